@@ -1,0 +1,106 @@
+"""What an algorithm provides: settings, a first state, and three kernels on that state."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar, Literal, NamedTuple, Self
+
+import numpy as np
+
+from ..problems import BadInput, Problem
+from ..problems.compiler import Part
+from ..problems.settings import setting
+from .solutions import Solutions
+from .stream import Stream
+from .weights import MOST_POPULATION, usual_population
+
+#: Evaluates points `(rows, variables)`, and counts them against the budget.
+Evaluate = Callable[[np.ndarray], Solutions]
+
+
+class Schedule(NamedTuple):
+    """How an algorithm spends evaluations: on generation 0, at one `ask`, and in each later generation."""
+
+    initial: int
+    brood: int
+    generation: int
+
+    def generations(self, budget: int) -> int:
+        """The number of the last generation, which may be cut short."""
+        return -(-(budget - self.initial) // self.generation)
+
+    def spent(self, generation: int, budget: int) -> int:
+        """The evaluations made by the end of a generation."""
+        return min(budget, self.initial + generation * self.generation)
+
+
+class Clock(NamedTuple):
+    """Where a run stands at an `ask`, and at the `tell` that follows it."""
+
+    generation: int  # from 1
+    generations: int  # the number of the last one
+    born: int  # children told so far in this generation
+    children: int  # rows of the brood to fill: fewer than usual only when the budget ends
+
+
+@dataclass(frozen=True)
+class Algorithm(ABC):
+    """An algorithm's settings. The first line of a subclass's docstring is what `moealab list` shows."""
+
+    #: Raised when a change alters results, so that stored runs are not taken for current ones.
+    revision: ClassVar[int] = 1
+
+    population: int | None = setting(
+        None, "N, the population; null takes the usual size for the number of objectives", least=2, most=MOST_POPULATION
+    )
+    external: bool = setting(False, "report the external population: all non-dominated solutions found so far")
+    initial: Literal["uniform", "mirrored"] = setting(
+        "uniform", "the first population: uniform in the box, or half of it the mirror image of the other half"
+    )
+    stream: int = setting(0, "entries with different numbers get independent random draws for a seed", least=0)
+
+    def size(self, problem: Problem) -> int:
+        """The population on this problem."""
+        return self.population or usual_population(problem.objectives)
+
+    def resolved(self, problem: Problem) -> Self:
+        """These settings, with each null that depends on the problem replaced by what it comes to."""
+        return replace(self, population=self.size(problem))
+
+    def check(self, problem: Problem) -> None:
+        """Raise `BadInput` if these settings cannot work on the problem."""
+        if self.initial == "mirrored" and self.size(problem) % 2:
+            raise BadInput(f"algorithm.initial=mirrored needs an even population, not {self.size(problem)}.")
+
+    @abstractmethod
+    def schedule(self, problem: Problem) -> Schedule:
+        """How evaluations are spent on this problem."""
+
+    @abstractmethod
+    def start(self, problem: Problem, random: np.random.Generator, evaluate: Evaluate) -> tuple[Any, ...]:
+        """One run's state at generation 0: a named tuple of arrays, numbers and named tuples like it.
+
+        Kernels change arrays in place. Numbers are constants, and they and all shapes are the same for every seed.
+        The field `population` holds the `Solutions` whose non-dominated members are the run's set.
+        """
+
+    def sample(self, problem: Problem, random: np.random.Generator) -> np.ndarray:
+        """The variables `(population, variables)` of generation 0."""
+        size, whole = self.size(problem), list(problem.integer)
+        shares = random.random((size // 2 if self.initial == "mirrored" else size, problem.variables))
+        if self.initial == "mirrored":
+            shares = np.concatenate([shares, 1 - shares])
+        X = np.minimum(problem.lower + shares * (problem.upper - problem.lower), problem.upper)
+        least, most = np.ceil(problem.lower[whole]), np.floor(problem.upper[whole])
+        X[:, whole] = np.minimum(least + np.floor(shares[:, whole] * (most - least + 1)), most)
+        return X
+
+
+@Part
+def ask(state: Any, clock: Clock, stream: Stream, brood: Solutions) -> None:
+    """Fill the first `clock.children` rows of `brood.X` with candidates."""
+
+
+@Part
+def tell(state: Any, clock: Clock, stream: Stream, brood: Solutions) -> None:
+    """Take in the candidates of the last `ask`, now with their `F` and `V`."""

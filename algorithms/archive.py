@@ -1,0 +1,163 @@
+"""A run's set at every generation, kept as each point's stay in it: from `born` up to, but without, `died`.
+
+The set is the distinct, feasible, non-dominated points: of the population, or of all that was ever evaluated.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..problems.compiler import allocating_kernel, kernel
+from .solutions import Solutions, joined, unused
+from .sorting import compare, covers, sort_rows
+
+#: `died` of a point that is still in the set, and `born` of one that never entered it.
+NEVER = -1
+
+
+class Stays(NamedTuple):
+    """A row for each stay."""
+
+    X: np.ndarray
+    F: np.ndarray
+    born: np.ndarray
+    died: np.ndarray
+
+
+class Sweep(NamedTuple):
+    """What the kernels work on: the present set in lexicographic order, and after it the rows offered to it."""
+
+    F: np.ndarray
+    V: np.ndarray
+    born: np.ndarray
+    died: np.ndarray
+    members: np.ndarray  # its first entries are the rows of the set, in lexicographic order
+
+
+class Archive:
+    """One run's set, and the stays that have ended."""
+
+    def __init__(self, like: Solutions, external: bool, variables: bool) -> None:
+        self.members = unused(0, like)
+        self._born = np.empty(0, dtype=np.int32)
+        self._ended: list[Stays] = []
+        self._follow = follow_external if external else follow_population
+        self._columns = slice(None if variables else 0)
+
+    def record(self, offered: Solutions, spans: np.ndarray) -> None:
+        """Bring the set up to date. Each row of `spans` is a generation, and the start and end of its offered rows.
+
+        Those rows are the whole population, or for an external population the points evaluated since the last span.
+        """
+        size = len(self._born)
+        X, F, V = joined(self.members, offered)
+        born, died = np.full((2, len(V)), NEVER, dtype=np.int32)
+        born[:size] = self._born
+        sweep = Sweep(F, V, born, died, np.arange(len(V)))
+        for_sweep = spans + np.array([0, size, size])
+        members = sweep.members[: self._follow(sweep, size, for_sweep)]
+        ended = np.flatnonzero(died > born)
+        self._ended.append(Stays(X[ended, self._columns], F[ended], born[ended], died[ended]))
+        self.members, self._born = Solutions(X[members], F[members], V[members]), born[members]
+
+    def stays(self) -> Stays:
+        """Every stay so far, in order of birth and then of the objectives."""
+        lasting = Stays(self.members.X[:, self._columns], self.members.F, self._born, np.full_like(self._born, NEVER))
+        stays = Stays(*(np.concatenate(column) for column in zip(*self._ended, lasting, strict=True)))
+        order = np.arange(len(stays.born))
+        sort_rows(np.column_stack([stays.born, stays.F]), order)
+        return Stays(*(column[order] for column in stays))
+
+
+def front_of(solutions: Solutions) -> Solutions:
+    """The distinct, feasible, non-dominated ones, in lexicographic order."""
+    archive = Archive(solutions, external=False, variables=False)
+    archive.record(solutions, np.array([[0, 0, len(solutions.V)]]))
+    return archive.members
+
+
+@kernel
+def is_covered(F: np.ndarray, earlier: np.ndarray, row: int) -> bool:
+    """Whether one of the non-dominated, sorted rows `earlier`, none of which comes after `row`, covers it."""
+    # With two objectives the last of them has the least second objective, and decides alone.
+    stop = max(len(earlier) - 2, -1) if F.shape[1] == 2 else -1
+    for place in range(len(earlier) - 1, stop, -1):  # noqa: SIM110
+        if covers(F, earlier[place], row):
+            return True
+    return False
+
+
+@allocating_kernel
+def follow_population(sweep: Sweep, size: int, spans: np.ndarray) -> int:
+    """For each span, make the set the front of the span's rows. Returns its last size."""
+    F, members = sweep.F, sweep.members
+    rows = np.empty(len(F), dtype=np.int64)
+    for span in range(len(spans)):
+        generation, feasible, count = spans[span, 0], 0, 0
+        for row in range(spans[span, 1], spans[span, 2]):
+            rows[feasible] = row
+            feasible += sweep.V[row] == 0
+        sort_rows(F, rows[:feasible])
+        for row in rows[:feasible]:
+            rows[count] = row
+            count += not is_covered(F, rows[:count], row)
+        # The old set and the new are both sorted, so one pass pairs the points that stay.
+        old = 0
+        for place in range(count):
+            while old < size and compare(F, members[old], rows[place]) < 0:
+                sweep.died[members[old]] = generation
+                old += 1
+            if old < size and compare(F, members[old], rows[place]) == 0:
+                rows[place] = members[old]
+                old += 1
+            else:
+                sweep.born[rows[place]] = generation
+        for member in members[old:size]:
+            sweep.died[member] = generation
+        for place in range(count):
+            members[place] = rows[place]
+        size = count
+    return size
+
+
+@kernel
+def place_after(F: np.ndarray, members: np.ndarray, row: int) -> int:
+    """By bisection, how many of the sorted `members` come no later than `row`."""
+    low, high = 0, len(members)
+    while low < high:
+        middle = (low + high) // 2
+        if compare(F, members[middle], row) <= 0:
+            low = middle + 1
+        else:
+            high = middle
+    return low
+
+
+@kernel
+def admit(sweep: Sweep, size: int, row: int, generation: int) -> int:
+    """Add a row to the set unless a member covers it, and drop the members that it dominates. Returns the size."""
+    F, members = sweep.F, sweep.members
+    place = place_after(F, members[:size], row)
+    if is_covered(F, members[:place], row):
+        return size
+    sweep.born[row] = generation
+    # Only later members can be dominated. `waiting` is the next to be written, so that the rest move up by one.
+    waiting, end = row, place
+    for member in members[place:size]:
+        if covers(F, row, member):
+            sweep.died[member] = generation
+        else:
+            members[end], waiting = waiting, member
+            end += 1
+    members[end] = waiting
+    return end + 1
+
+
+@kernel
+def follow_external(sweep: Sweep, size: int, spans: np.ndarray) -> int:
+    """Offer the set each feasible row of each span (MOEA/D's step 2.5). Returns its last size."""
+    for span in range(len(spans)):
+        for row in range(spans[span, 1], spans[span, 2]):
+            if sweep.V[row] == 0:
+                size = admit(sweep, size, row, spans[span, 0])
+    return size

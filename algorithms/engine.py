@@ -1,0 +1,160 @@
+"""Runs a batch: several seeds of one algorithm on one problem, in lockstep.
+
+Each run has its own state and random stream and nothing passes between runs, so a result does not depend on the
+batch. Lockstep is there so that a problem written in numpy gets the candidates of all runs in one call.
+"""
+
+import functools
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..problems import Problem
+from ..problems.compiled import routine_of
+from ..problems.compiler import Compiling
+from .algorithm import Algorithm
+from .archive import Archive, Stays, front_of
+from .loop import FAILED, SPENT, Run, Stretch, advance, settle
+from .solutions import Solutions, joined, unused
+from .stacking import stack, unstack
+from .stream import continue_from, generator
+
+#: A stretch is at most this many of a run's evaluations, and its trace at most this many bytes.
+STRETCH_EVALUATIONS = 10_000
+STRETCH_BYTES = 1 << 20
+
+
+class Recording(NamedTuple):
+    """Which generations' sets are kept (each `every`-th, the first and the last; with 0, only the last), and how."""
+
+    every: int = 1
+    variables: bool = False
+
+    def next_kept(self, generations: np.ndarray, last: int) -> np.ndarray:
+        """For each generation, the first recorded one from it on."""
+        if self.every == 0:
+            return np.full_like(generations, last)
+        return np.minimum(-(-generations // self.every) * self.every, last)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A finished run. Objectives have the user's signs."""
+
+    X: np.ndarray
+    F: np.ndarray
+    stays: Stays
+    evaluations: int
+    failed_evaluations: int
+    cpu_seconds: float
+
+
+class Batch:
+    """Runs under way. They can be taken forward a few generations at a time."""
+
+    def __init__(
+        self, algorithm: Algorithm, problem: Problem, seeds: Sequence[int], budget: int, recording: Recording
+    ) -> None:
+        self.algorithm, self.problem, self.budget, self.recording = algorithm, problem, budget, recording
+        self.schedule = algorithm.schedule(problem)
+        self.generation, self.generations = 0, self.schedule.generations(budget)
+        self.archives: list[Archive] = []
+        self.runs: Run = stack([self._start(seed) for seed in seeds])
+
+    def advance(self) -> None:
+        """Take all runs through the next stretch of generations, and record it."""
+        rows = self._trace_rows(self.runs.state.population.V.shape[1])
+        last = min(self.generation + self.runs.trace.V.shape[1] // rows, self.generations)
+        external = self.algorithm.external
+        stretch = Stretch(
+            self.generation + 1, last, self.generations, self.budget, self.schedule, self.problem.signs, external
+        )
+        objectives, brood = routine_of(self.problem), self.runs.brood
+        while pending := advance(self.runs, stretch, objectives):
+            F, V = self.problem.assess(brood.X[:, :pending].reshape(-1, self.problem.variables))
+            brood.F[:, :pending], brood.V[:, :pending] = F.reshape(len(brood.F), pending, -1), V.reshape(-1, pending)
+        spans = self._spans(last, rows)
+        if len(spans):
+            for index, archive in enumerate(self.archives):
+                archive.record(unstack(self.runs.trace, index), spans)
+        self.generation = last
+
+    def outcome(self, index: int) -> Outcome:
+        """What one run has found so far, without its share of the time."""
+        run, archive, signs = unstack(self.runs, index), self.archives[index], self.problem.signs
+        front = archive.members if self.algorithm.external else front_of(run.state.population)
+        stays = archive.stays()
+        spent, failed = int(run.counts[SPENT]), int(run.counts[FAILED])
+        return Outcome(front.X, front.F * signs, stays._replace(F=stays.F * signs), spent, failed, 0.0)
+
+    def _start(self, seed: int) -> Run:
+        evaluated: list[Solutions] = []
+        counts = np.zeros(3, dtype=np.int64)
+
+        def evaluate(X: np.ndarray) -> Solutions:
+            solutions = Solutions(X, *self.problem.assess(X))
+            counts[SPENT] += len(X)
+            counts[FAILED] += settle(solutions, len(X), self.problem.signs)
+            evaluated.append(solutions)
+            return solutions
+
+        random = generator(seed, self.algorithm.stream)
+        state: Any = self.algorithm.start(self.problem, random, evaluate)
+        if counts[SPENT] != self.schedule.initial:
+            raise RuntimeError(f"generation 0 took {counts[SPENT]} evaluations, not {self.schedule.initial}")
+        population, external = state.population, self.algorithm.external
+        offered = functools.reduce(joined, evaluated) if external else population
+        if not (external or self.recording.variables):
+            offered = offered._replace(X=offered.X[:, :0])
+        archive = Archive(offered, external, self.recording.variables)
+        self.archives.append(archive)
+        first = self.recording.next_kept(np.array([0]), self.generations)[0]
+        if external or first == 0:
+            archive.record(offered, np.array([[first, 0, len(offered.V)]]))
+        rows = self._trace_rows(len(population.V))
+        by_memory = STRETCH_BYTES // (rows * sum(column[0].nbytes for column in offered))
+        length = max(1, min(STRETCH_EVALUATIONS // self.schedule.generation, by_memory, self.generations))
+        brood = unused(self.schedule.brood, population)
+        return Run(state, continue_from(random), brood, counts, unused(length * rows, offered))
+
+    def _trace_rows(self, population: int) -> int:
+        return self.schedule.generation if self.algorithm.external else population
+
+    def _spans(self, last: int, rows: int) -> np.ndarray:
+        """The archive's instructions for the stretch that ends at the generation `last`."""
+        generations = np.arange(self.generation + 1, last + 1)
+        recorded = self.recording.next_kept(generations, self.generations)
+        starts = (generations - generations[0]) * rows
+        spans = np.column_stack([recorded, starts, starts + rows])
+        if not self.algorithm.external:
+            return spans[recorded == generations]
+        # An external population must see every child, and notes its changes at the next recorded generation.
+        spans[-1, 2] = self.schedule.spent(last, self.budget) - self.schedule.spent(self.generation, self.budget)
+        return spans
+
+
+def search(
+    algorithm: Algorithm,
+    problem: Problem,
+    seeds: Sequence[int],
+    budget: int,
+    recording: Recording = Recording(),  # noqa: B008
+    progress: Callable[[float], None] | None = None,
+) -> list[Outcome]:
+    """Run each seed for exactly `budget` evaluations. `progress` is told the share that is done."""
+    started = _cpu_seconds()
+    batch = Batch(algorithm, problem, seeds, budget, recording)
+    while batch.generation < batch.generations:
+        batch.advance()
+        if progress:
+            progress(batch.generation / batch.generations)
+    outcomes = [batch.outcome(index) for index in range(len(seeds))]
+    share = (_cpu_seconds() - started) / len(seeds)
+    return [replace(outcome, cpu_seconds=share) for outcome in outcomes]
+
+
+def _cpu_seconds() -> float:
+    return time.process_time() - Compiling.cpu_seconds

@@ -1,0 +1,102 @@
+"""The compiled loop that takes every run of a batch through ask, evaluate and tell."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..problems.compiled import Routine, evaluate_rows
+from ..problems.compiler import kernel
+from .algorithm import Clock, Schedule, ask, tell
+from .solutions import Solutions, put
+from .stacking import select
+from .stream import Stream
+
+#: The entries of `Run.counts`: evaluations told, those of them that failed, and candidates awaiting their `tell`.
+SPENT, FAILED, PENDING = range(3)
+
+
+class Run(NamedTuple):
+    """All that a run carries from one step to the next."""
+
+    state: Any
+    stream: Stream
+    brood: Solutions
+    counts: np.ndarray
+    trace: Solutions  # for the archive: each generation's children or its population, from the start of the stretch
+
+
+class Stretch(NamedTuple):
+    """The generations that one call of `advance` covers, and what all runs share."""
+
+    first: int
+    last: int
+    generations: int
+    budget: int
+    schedule: Schedule
+    signs: np.ndarray
+    external: bool
+
+
+@kernel
+def settle(solutions: Solutions, rows: int, signs: np.ndarray) -> int:
+    """The one place where objectives become ones to minimise and failures are marked. Returns how many failed."""
+    failures = 0
+    for row in range(rows):
+        sound = math.isfinite(solutions.V[row])
+        for i in range(len(signs)):
+            sound &= math.isfinite(solutions.F[row, i])
+        for i in range(len(signs)):
+            solutions.F[row, i] = solutions.F[row, i] * signs[i] if sound else np.inf
+        if not sound:
+            solutions.V[row] = np.inf
+            failures += 1
+    return failures
+
+
+@kernel
+def leave_trace(run: Run, clock: Clock, stretch: Stretch) -> None:
+    """Note what the archive needs of the step just told."""
+    population, earlier = run.state.population, clock.generation - stretch.first
+    if stretch.external:
+        for row in range(clock.children):
+            put(run.brood, row, run.trace, earlier * stretch.schedule.generation + clock.born + row)
+    elif clock.born + clock.children == stretch.schedule.generation or run.counts[SPENT] == stretch.budget:
+        for row in range(len(population.V)):
+            put(population, row, run.trace, earlier * len(population.V) + row)
+
+
+@kernel
+def advance_run(run: Run, stretch: Stretch, objectives: Routine) -> None:
+    schedule, counts, brood = stretch.schedule, run.counts, run.brood
+    finished, born = divmod(counts[SPENT] - schedule.initial, schedule.generation)
+    while finished < stretch.last and counts[SPENT] < stretch.budget:
+        clock = Clock(finished + 1, stretch.generations, born, min(schedule.brood, stretch.budget - counts[SPENT]))
+        if counts[PENDING] == 0:
+            ask(run.state, clock, run.stream, brood)
+            if objectives.address == 0:
+                counts[PENDING] = clock.children
+                return
+            evaluate_rows(objectives, brood.X, brood.F, clock.children)
+            for row in range(clock.children):
+                brood.V[row] = 0.0
+        counts[FAILED] += settle(brood, clock.children, stretch.signs)
+        tell(run.state, clock, run.stream, brood)
+        counts[SPENT] += clock.children
+        counts[PENDING] = 0
+        leave_trace(run, clock, stretch)
+        born += clock.children
+        if born == schedule.generation:
+            finished, born = finished + 1, 0
+
+
+@kernel
+def advance(runs: Run, stretch: Stretch, objectives: Routine) -> int:
+    """Take the stacked runs to the end of the stretch, and return 0.
+
+    Without compiled objectives each run stops after an `ask`, and the result is the number of candidates in each
+    brood. The caller fills in their `F` and `V`, for all runs at once, and calls again.
+    """
+    for index in range(len(runs.counts)):
+        advance_run(select(runs, index), stretch, objectives)
+    return runs.counts[0, PENDING]

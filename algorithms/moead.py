@@ -1,0 +1,173 @@
+"""MOEA/D, steady-state: each child sees the replacements that the one before it made.
+
+Zhang and Li, report CSM-450, University of Essex, 2006, section III; the steps are numbered as there. With
+`crossover=de`, `locality` and `replacements` it is MOEA/D-DE (Li and Zhang, IEEE TEVC 13(2):284-302, 2009).
+"""
+
+import functools
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from ..problems import BadInput, Problem
+from ..problems.compiler import kernel
+from ..problems.settings import setting
+from .algorithm import Clock, Evaluate, Schedule, ask, tell
+from .neighbourhoods import Candidates, Neighbourhoods, Ties, candidates, choose
+from .operators import Differential
+from .scalarisers import Scalariser, Subproblems, rescale, scalarise, subproblems
+from .solutions import Solutions, copy, lower_ideal, put
+from .stream import Stream, chance, distinct_pair, draw_next, shuffle
+from .variation import Variation, breed
+from .weighted import Weighted
+from .weights import on_simplex
+
+
+class Rules(NamedTuple):
+    locality: float
+    replacements: int
+    replace_equal: bool
+    shuffled: bool
+    normalise: bool
+
+
+class MOEADState(NamedTuple):
+    population: Solutions
+    goals: Subproblems
+    values: np.ndarray  # each member's value to its own subproblem
+    neighbourhoods: Neighbourhoods
+    order: np.ndarray  # in which this generation visits the subproblems
+    pool: np.ndarray  # its first `pool_size[0]` entries are the members that the current child mates and competes with
+    pool_size: np.ndarray
+    variation: Variation
+    rules: Rules
+
+
+@dataclass(frozen=True)
+class MOEAD(Weighted):
+    """MOEA/D: one scalar subproblem for each weight, solved with the help of its neighbours."""
+
+    neighbours: int = setting(20, "T, the size of a neighbourhood, its own subproblem included", least=2)
+    ties: Ties = setting("higher", "which weights get a neighbourhood's last places when they are equally near")
+    order: Literal["index", "shuffled"] = setting("index", "the order in which a generation visits the subproblems")
+    scalariser: Scalariser = setting("tchebycheff", "how a subproblem turns the objectives into one number")
+    power: float = setting(2.0, "p, the exponent of the lp scalariser", least=1)
+    penalty: float = setting(5.0, "theta, the penalty of the pbi scalariser", least=0)
+    zero_weight: float = setting(1e-6, "what stands in for a weight of zero", least=0, most=1)
+    normalise: bool = setting(False, "scale the objectives by their ranges in the population, anew each generation")
+    crossover: Literal["sbx", "de"] = setting("sbx", "simulated binary crossover, or differential evolution")
+    scale_factor: float = setting(0.5, "F, the factor on the difference in differential evolution", least=0, most=10)
+    locality: float = setting(1.0, "delta, the probability of mating in the neighbourhood", least=0, most=1)
+    replacements: int | None = setting(None, "n_r, the most members that one child replaces; null is no cap", least=1)
+    replace_equal: bool = setting(True, "a child also replaces a member whose value it only equals")
+
+    def check(self, problem: Problem) -> None:
+        super().check(problem)
+        if self.neighbours > (size := self.size(problem)):
+            raise BadInput(f"algorithm.neighbours={self.neighbours}: must be from 2 to the population, {size}.")
+        if self.scalariser == "tchebycheff_dividing" and self.zero_weight == 0:
+            raise BadInput("algorithm.zero_weight=0: must be above 0 for tchebycheff_dividing, which divides by it.")
+
+    def schedule(self, problem: Problem) -> Schedule:
+        return Schedule(initial=self.size(problem), brood=1, generation=self.size(problem))
+
+    def variation(self, problem: Problem) -> Variation:
+        variation = super().variation(problem)
+        if self.crossover == "de":
+            return variation._replace(crossover=Differential(self.crossover_rate, self.scale_factor))
+        return variation
+
+    def neighbourhoods(self, problem: Problem, random: np.random.Generator) -> Neighbourhoods:
+        """Step 1.2."""
+        return choose(_candidates(self, problem), self.ties, random)
+
+    def start(self, problem: Problem, random: np.random.Generator, evaluate: Evaluate) -> MOEADState:
+        size = self.size(problem)
+        population = evaluate(self.sample(problem, random))  # step 1.3
+        parameter = self.penalty if self.scalariser == "pbi" else self.power
+        goals = subproblems(self.scalariser, parameter, self.zero_weight, on_simplex(self.points(problem)))
+        goals.ideal[:] = population.F.min(axis=0)
+        cap = min(self.replacements or size, size)
+        return MOEADState(
+            population,
+            goals,
+            values=np.zeros(size),
+            neighbourhoods=self.neighbourhoods(problem, random),
+            order=np.arange(size),
+            pool=np.arange(size),
+            pool_size=np.zeros(1, dtype=np.int64),
+            variation=self.variation(problem),
+            rules=Rules(self.locality, cap, self.replace_equal, self.order == "shuffled", self.normalise),
+        )
+
+
+@functools.lru_cache(maxsize=1)
+def _candidates(algorithm: MOEAD, problem: Problem) -> Candidates:
+    """The part of step 1.2 that the runs of a batch share."""
+    return candidates(algorithm.points(problem), algorithm.neighbours)
+
+
+@kernel
+def revalue(state: MOEADState) -> None:
+    """Bring `values` up to date after a change of the subproblems."""
+    for j in range(len(state.values)):
+        state.values[j] = scalarise(state.goals, j, state.population.F[j])
+
+
+@kernel
+def begin_generation(state: MOEADState, stream: Stream) -> None:
+    if state.rules.shuffled:
+        shuffle(stream, state.order)
+    if state.rules.normalise:
+        rescale(state.goals, state.population.F)
+    revalue(state)
+
+
+@kernel
+def choose_pool(state: MOEADState, stream: Stream, i: int) -> None:
+    """B(i) with probability delta, and otherwise everyone."""
+    if chance(stream, state.rules.locality):
+        state.pool_size[0] = state.neighbourhoods.sizes[i]
+        copy(state.neighbourhoods.members[i], state.pool[: state.pool_size[0]])
+    else:
+        state.pool_size[0] = len(state.pool)
+        for j in range(len(state.pool)):
+            state.pool[j] = j
+
+
+@ask.of(MOEADState)
+def reproduce(state: MOEADState, clock: Clock, stream: Stream, brood: Solutions) -> None:
+    """Step 2.1: one child of two different members of the pool."""
+    if clock.born == 0:
+        begin_generation(state, stream)
+    i, X = state.order[clock.born], state.population.X
+    choose_pool(state, stream, i)
+    first, second = distinct_pair(stream, state.pool_size[0])
+    breed(state.variation, stream, (X[state.pool[first]], X[state.pool[second]], X[i]), brood.X[0])
+
+
+@kernel
+def beats(state: MOEADState, f: np.ndarray, violation: float, j: int) -> bool:
+    """Whether a child may take over subproblem j: the lesser violation wins, and then the lesser value."""
+    if violation != state.population.V[j]:
+        return violation < state.population.V[j]
+    value = scalarise(state.goals, j, f)
+    return value <= state.values[j] if state.rules.replace_equal else value < state.values[j]
+
+
+@tell.of(MOEADState)
+def update(state: MOEADState, clock: Clock, stream: Stream, brood: Solutions) -> None:
+    """Steps 2.3 and 2.4. The engine keeps the external population of step 2.5, which the search never reads."""
+    f, violation, pool, cap = brood.F[0], brood.V[0], state.pool, state.rules.replacements
+    if lower_ideal(state.goals.ideal, f):
+        revalue(state)
+    beaten = 0
+    for j in pool[: state.pool_size[0]]:
+        pool[beaten] = j
+        beaten += beats(state, f, violation, j)
+    # Drawing n_r of the beaten is the same as visiting the pool in random order and stopping after n_r.
+    for taken in range(min(beaten, cap)):
+        j = draw_next(stream, pool[:beaten], taken) if beaten > cap else pool[taken]
+        put(brood, 0, state.population, j)
+        state.values[j] = scalarise(state.goals, j, f)

@@ -1,0 +1,66 @@
+"""x^E and x^(1/E) for one fixed E >= 1, which is most of the work of SBX and polynomial mutation.
+
+The general `pow` costs several times as much. Both functions here are good to a few units in the last place.
+"""
+
+import functools
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..problems.compiler import kernel
+
+STEP_BITS = 7
+MANTISSA_BITS = 52
+ONE = 1023 << MANTISSA_BITS
+
+
+class Power(NamedTuple):
+    """An exponent E, and the tables for its root."""
+
+    exponent: float
+    whole: int  # E if that is a whole number, else 0
+    negligible: float  # below this, x^E is under 2^-64
+    octaves: np.ndarray  # (2^e)^(1/E), by the biased exponent of a float
+    steps: np.ndarray  # (128, 3): the middle c of each step of [1, 2), 1/c and c^(1/E)
+    series: tuple[float, ...]  # the binomial coefficients of (1 + r)^(1/E), from r to r^5
+
+
+@functools.cache
+def power(exponent: float) -> Power:
+    """The tables for one exponent."""
+    inverse = 1 / exponent
+    octaves = [0.0] + [math.ldexp(1, biased - 1023) ** inverse for biased in range(1, 1025)]
+    middles = [1 + (step + 0.5) / 2**STEP_BITS for step in range(2**STEP_BITS)]
+    series = tuple(math.prod((inverse - j) / (j + 1) for j in range(k)) for k in range(1, 6))
+    whole = int(exponent) if exponent.is_integer() else 0
+    steps = np.array([(c, 1 / c, c**inverse) for c in middles])
+    return Power(exponent, whole, 2 ** (-64 * inverse), np.array(octaves), steps, series)
+
+
+@kernel
+def root(of: Power, x: float) -> float:
+    """x^(1/E) for 0 <= x <= 2. With x = 2^e c (1 + r), two factors come from tables, and r is below 1/256."""
+    word = np.float64(x).view(np.int64)
+    mantissa = word & ((1 << MANTISSA_BITS) - 1)
+    step = mantissa >> (MANTISSA_BITS - STEP_BITS)
+    r = (np.int64(mantissa | ONE).view(np.float64) - of.steps[step, 0]) * of.steps[step, 1]
+    a, b, c, d, e = of.series
+    square = r * r
+    rest = 1 + (r * a + square * ((b + r * c) + square * (d + r * e)))
+    return of.octaves[(word >> MANTISSA_BITS) & 2047] * of.steps[step, 2] * rest
+
+
+@kernel
+def raised(to: Power, x: float) -> float:
+    """x^E for 0 <= x <= 1, but no less than 2^-64: that vanishes in a sum, and subnormal numbers are slow."""
+    x = max(x, to.negligible)
+    if to.whole == 0:
+        return x**to.exponent
+    result, remaining = 1.0, to.whole
+    while remaining:
+        result *= x if remaining & 1 else 1.0
+        x *= x
+        remaining >>= 1
+    return result

@@ -1,0 +1,61 @@
+"""What generational algorithms share: choosing mates, and replacing the population.
+
+Parents and children are numbered together, the parents first.
+"""
+
+import numpy as np
+
+from ..problems.compiler import allocating_kernel, kernel
+from .solutions import Solutions, copy, put
+from .sorting import compare
+from .stream import Stream, draw_next
+
+
+@kernel
+def hold_tournaments(standing: np.ndarray, entrants: np.ndarray, stream: Stream, winners: np.ndarray) -> None:
+    """Binary tournaments, won by the lexicographically lesser row of `standing`.
+
+    Entrants are drawn without replacement until none is left, as in Deb's code, so each member plays about twice.
+    They come in random order, so giving a tie to the first is fair.
+    """
+    drawn = 0
+    for place in range(len(winners)):
+        drawn = drawn if drawn + 2 <= len(entrants) else 0
+        first = draw_next(stream, entrants, drawn)
+        second = draw_next(stream, entrants, drawn + 1)
+        winners[place] = first if compare(standing, first, second) <= 0 else second
+        drawn += 2
+
+
+@allocating_kernel
+def merged(population: Solutions, brood: Solutions, children: int) -> tuple[np.ndarray, np.ndarray]:
+    """`F` and `V` of the parents, followed by those of the children."""
+    size = len(population.V)
+    F, V = np.empty((size + children, population.F.shape[1])), np.empty(size + children)
+    for row in range(size):
+        copy(population.F[row], F[row])
+        V[row] = population.V[row]
+    for row in range(children):
+        copy(brood.F[row], F[size + row])
+        V[size + row] = brood.V[row]
+    return F, V
+
+
+@allocating_kernel
+def take_places(population: Solutions, brood: Solutions, survivors: np.ndarray) -> np.ndarray:
+    """Make the N distinct `survivors` the population, and return who holds each place. Surviving parents stay put."""
+    size = len(population.V)
+    holders = np.empty(size, dtype=np.int64)
+    for place in range(size):
+        holders[place] = -1
+    for survivor in survivors:
+        if survivor < size:
+            holders[survivor] = survivor
+    place = 0
+    for survivor in survivors:
+        if survivor >= size:
+            while holders[place] >= 0:
+                place += 1
+            holders[place] = survivor
+            put(brood, survivor - size, population, place)
+    return holders

@@ -1,0 +1,1 @@
+"""The Hydra groups: study, algorithm, problem and executor."""

@@ -1,0 +1,1 @@
+_target_: moealab.algorithms.nsga2.NSGA2

@@ -1,0 +1,16 @@
+"""The error that stands for a mistake in what the user asked for."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class BadInput(ValueError):
+    """Something the user gave cannot be used. The command line prints the message alone and exits with status 2."""
+
+
+def unknown(what: str, name: str, allowed: Iterable[str]) -> BadInput:
+    """The error for a name that is not among the allowed ones, with the nearest as a suggestion."""
+    names = sorted(set(allowed))
+    nearest = difflib.get_close_matches(name.lower(), names, n=1, cutoff=0.6)
+    hint = f" Did you mean '{nearest[0]}'?" if nearest else ""
+    return BadInput(f"unknown {what} '{name}'.{hint} Allowed: {', '.join(names) or 'none'}.")

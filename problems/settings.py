@@ -1,0 +1,131 @@
+"""Settings as frozen dataclasses: a help line and a range for each, and one checked way in from plain data."""
+
+import dataclasses
+import functools
+import math
+import numbers
+import types
+import typing
+from collections.abc import Mapping
+from typing import Any, Literal, TypeVar
+
+import numpy as np
+
+from .errors import BadInput, unknown
+
+T = TypeVar("T")
+
+
+def setting(default: Any, description: str, *, least: float | None = None, most: float | None = None) -> Any:
+    """A dataclass field that users can set. `least` and `most` bound a number, or each number of a tuple."""
+    return dataclasses.field(default=default, metadata={"help": description, "least": least, "most": most})
+
+
+def fields_of(kind: Any) -> dict[str, dataclasses.Field[Any]]:
+    """The settings of a class or of an instance, by name."""
+    return {field.name: field for field in dataclasses.fields(kind) if "help" in field.metadata}
+
+
+def values_of(settings: Any) -> dict[str, Any]:
+    """The settings of an instance as data for JSON or YAML."""
+    return {name: plain(getattr(settings, name)) for name in fields_of(settings)}
+
+
+def plain(value: Any) -> Any:
+    """Tuples and arrays as lists, and numpy's numbers as Python's."""
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    return [plain(item) for item in value] if isinstance(value, list | tuple | range) else value
+
+
+def show(value: Any) -> str:
+    """A value as it is typed on the command line."""
+    if value is None:
+        return "null"
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, list | tuple):
+        return f"[{','.join(show(item) for item in value)}]"
+    if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
+        return str(int(value))
+    return str(value)
+
+
+def configure(kind: type[T], values: Mapping[str, Any], prefix: str = "") -> T:
+    """An instance of `kind` from plain data. Errors name a key as `prefix` followed by the setting's name."""
+    return kind(**{name: checked(kind, name, value, prefix) for name, value in values.items()})
+
+
+def checked(kind: type, name: str, value: Any, prefix: str = "") -> Any:
+    """`value` in the type of the setting `name`, or `BadInput` if it does not fit."""
+    fields = fields_of(kind)
+    if name not in fields:
+        raise unknown("key", f"{prefix}{name}", (prefix + known for known in fields))
+    value = plain(value)
+    least, most = fields[name].metadata["least"], fields[name].metadata["most"]
+    try:
+        return _convert(value, _hints(kind)[name], least, most)
+    except _Misfit:
+        raise BadInput(f"{prefix}{name}={show(value)}: must be {allowed(kind, name)}.") from None
+
+
+def allowed(kind: type, name: str) -> str:
+    """What a setting takes, in words."""
+    metadata = fields_of(kind)[name].metadata
+    return _describe(_hints(kind)[name], metadata["least"], metadata["most"])
+
+
+class _Misfit(Exception):
+    pass
+
+
+@functools.cache
+def _hints(kind: type) -> dict[str, Any]:
+    return typing.get_type_hints(kind)
+
+
+def _convert(value: Any, hint: Any, least: float | None, most: float | None) -> Any:
+    origin, arguments = typing.get_origin(hint), typing.get_args(hint)
+    if origin in (types.UnionType, typing.Union):
+        for option in arguments:
+            try:
+                return _convert(value, option, least, most)
+            except _Misfit:
+                continue
+    elif origin is Literal:
+        if isinstance(value, str) and value.lower() in arguments:
+            return value.lower()
+    elif origin is tuple:
+        items = value if isinstance(value, list) else [value]
+        if items:
+            return tuple(_convert(item, arguments[0], least, most) for item in items)
+    elif hint in (int, float):
+        return _number(value, hint, least, most)
+    elif isinstance(value, hint):
+        return value
+    raise _Misfit
+
+
+def _number(value: Any, hint: type, least: float | None, most: float | None) -> int | float:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not abs(value) < 1e300:
+        raise _Misfit
+    below, above = least is not None and float(value) < least, most is not None and float(value) > most
+    if below or above or (hint is int and value != math.floor(value)):
+        raise _Misfit
+    return math.floor(value) if hint is int else float(value)
+
+
+def _describe(hint: Any, least: float | None, most: float | None) -> str:
+    origin, arguments = typing.get_origin(hint), typing.get_args(hint)
+    if origin in (types.UnionType, typing.Union):
+        return ", or ".join(_describe(option, least, most) for option in arguments)
+    if origin is Literal:
+        return "one of " + ", ".join(arguments)
+    if origin is tuple:
+        return f"a list, each item {_describe(arguments[0], least, most)}"
+    if hint in (int, float):
+        noun = "a whole number" if hint is int else "a number"
+        if least is None:
+            return noun
+        return f"{noun} of at least {least:,}" if most is None else f"{noun} from {least:,} to {most:,}"
+    return {bool: "true or false", str: "text", type(None): "null"}[hint]
