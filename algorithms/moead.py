@@ -15,8 +15,9 @@ from ..problems.compiler import kernel
 from ..problems.settings import setting
 from .algorithm import Clock, Evaluate, Schedule, ask, tell
 from .neighbourhoods import Candidates, Neighbourhoods, Ties, candidates, choose
+from .normalising import rescale
 from .operators import Differential
-from .scalarisers import Scalariser, Subproblems, rescale, scalarise, subproblems
+from .scalarisers import Scalariser, Subproblems, scalarise, subproblems
 from .solutions import Solutions, copy, lower_ideal, put
 from .stream import Stream, chance, distinct_pair, draw_next, shuffle
 from .variation import Variation, breed
@@ -55,7 +56,7 @@ class MOEAD(Weighted):
     power: float = setting(2.0, "p, the exponent of the lp scalariser", least=1)
     penalty: float = setting(5.0, "theta, the penalty of the pbi scalariser", least=0)
     zero_weight: float = setting(1e-6, "what stands in for a weight of zero", least=0, most=1)
-    normalise: bool = setting(False, "scale the objectives by their ranges in the population, anew each generation")
+    normalise: bool = setting(False, "divide each objective by a running estimate of its range in the population")
     crossover: Literal["sbx", "de"] = setting("sbx", "simulated binary crossover, or differential evolution")
     scale_factor: float = setting(0.5, "F, the factor on the difference in differential evolution", least=0, most=10)
     locality: float = setting(1.0, "delta, the probability of mating in the neighbourhood", least=0, most=1)
@@ -116,11 +117,11 @@ def revalue(state: MOEADState) -> None:
 
 
 @kernel
-def begin_generation(state: MOEADState, stream: Stream) -> None:
+def begin_generation(state: MOEADState, clock: Clock, stream: Stream) -> None:
     if state.rules.shuffled:
         shuffle(stream, state.order)
     if state.rules.normalise:
-        rescale(state.goals, state.population.F)
+        rescale(state.goals.scale, state.goals.ideal, state.population.F, clock.generation == 1)
     revalue(state)
 
 
@@ -140,7 +141,7 @@ def choose_pool(state: MOEADState, stream: Stream, i: int) -> None:
 def reproduce(state: MOEADState, clock: Clock, stream: Stream, brood: Solutions) -> None:
     """Step 2.1: one child of two different members of the pool."""
     if clock.born == 0:
-        begin_generation(state, stream)
+        begin_generation(state, clock, stream)
     i, X = state.order[clock.born], state.population.X
     choose_pool(state, stream, i)
     first, second = distinct_pair(stream, state.pool_size[0])

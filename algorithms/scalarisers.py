@@ -107,15 +107,3 @@ def scalarise(goals: Subproblems, j: int, f: np.ndarray) -> float:
     if goals.kind == PBI:
         return pbi(goals, j, f)
     return lp_norm(goals, j, f)
-
-
-@kernel
-def rescale(goals: Subproblems, F: np.ndarray) -> None:
-    """Scale each objective by the range from the ideal point to its worst value in `F`, if it has a range."""
-    for i in range(F.shape[1]):
-        worst = -np.inf
-        for row in range(len(F)):
-            if worst < F[row, i] < np.inf:
-                worst = F[row, i]
-        if worst - goals.ideal[i] > 1e-100:
-            goals.scale[i] = 1 / (worst - goals.ideal[i])

@@ -65,6 +65,9 @@ class Problem:
         self.name = name
         self._front = front
 
+    def __repr__(self) -> str:
+        return f"<Problem {self.name or 'without a name'}: {self.variables} variables, {self.objectives} objectives>"
+
     @property
     def variables(self) -> int:
         """The number of variables."""

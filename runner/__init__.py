@@ -1,0 +1,20 @@
+"""Runs studies and opens their results: `run` and `load`."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from ..analysis.results import Results, load
+    from .api import run
+    from .driver import RunsFailed
+
+__all__ = ["Results", "RunsFailed", "load", "run"]
+
+_HOMES = {"Results": "..analysis.results", "RunsFailed": ".driver", "load": "..analysis.results", "run": ".api"}
+
+
+def __getattr__(name: str) -> Any:
+    # On first use: the command line and every worker import this package too, and need none of these.
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(_HOMES[name], __name__), name)

@@ -1,0 +1,127 @@
+"""Quality indicators of a set of points `(points, objectives)`.
+
+Objectives keep their own signs; `maximise` says for each, or for all, whether more is better.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple, Self
+
+import moocore
+import numpy as np
+from numpy.typing import ArrayLike
+
+Directions = bool | Sequence[bool]
+
+#: The exact hypervolume's cost grows exponentially with the objectives. moocore's estimate serves up to its own limit.
+MOST_EXACT_OBJECTIVES = 6
+MOST_ESTIMATED_OBJECTIVES = 31
+#: The default reference point lies beyond the front's worst values by this share of its ranges.
+MARGIN = 0.1
+
+
+def igd(points: ArrayLike, front: ArrayLike) -> float:
+    """The mean distance from a point of `front` to the nearest of `points`: the D-metric of Zhang and Li.
+
+    NaN for an empty set.
+
+    >>> igd([[0, 1]], [[0, 1], [3, 5]])
+    2.5
+    """
+    return float(moocore.igd(points, front)) if np.size(points) else math.nan
+
+
+def igd_plus(points: ArrayLike, front: ArrayLike, *, maximise: Directions = False) -> float:
+    """IGD counting only the objectives in which a point is worse (Ishibuchi, Masuda, Tanigaki and Nojima, 2015).
+
+    >>> igd_plus([[1, 1]], [[0, 3]])
+    1.0
+    """
+    return float(moocore.igd_plus(points, front, maximise=maximise)) if np.size(points) else math.nan
+
+
+def hypervolume(points: ArrayLike, reference: ArrayLike, *, maximise: Directions = False) -> float:
+    """The volume that the points dominate up to `reference`, in the objectives' own units.
+
+    Exact up to 6 objectives, moocore's deterministic estimate up to 31, and NaN beyond.
+
+    >>> hypervolume([[1, 2], [2, 1]], [3, 3])
+    3.0
+    """
+    if np.size(reference) > MOST_ESTIMATED_OBJECTIVES:
+        return math.nan
+    measure = moocore.hypervolume if np.size(reference) <= MOST_EXACT_OBJECTIVES else moocore.hv_approx
+    return float(measure(points, reference, maximise=maximise)) if np.size(points) else 0.0
+
+
+def coverage(first: ArrayLike, second: ArrayLike, *, maximise: Directions = False) -> float:
+    """C(first, second): the share of `second` that some point of `first` dominates. An equal point does not.
+
+    NaN if `second` is empty.
+
+    >>> coverage([[1, 1]], [[1, 1], [1, 2], [0, 5], [3, 3]])
+    0.5
+    """
+    if not np.size(second):
+        return math.nan
+    if not np.size(first):
+        return 0.0
+    signs = np.where(maximise, -1.0, 1.0)
+    A, B = np.asarray(first) * signs, np.asarray(second) * signs
+    dominated = 0
+    for block in np.array_split(B, -(-len(A) * len(B) // 2**20)):
+        no_worse, better = np.ones((len(block), len(A)), dtype=bool), np.zeros((len(block), len(A)), dtype=bool)
+        for i in range(A.shape[1]):
+            no_worse &= A[:, i] <= block[:, i, None]
+            better |= A[:, i] < block[:, i, None]
+        dominated += np.count_nonzero((no_worse & better).any(axis=1))
+    return int(dominated) / len(B)
+
+
+@dataclass(frozen=True)
+class Yardstick:
+    """What all runs on one problem are measured against. What is not known is None."""
+
+    maximise: tuple[bool, ...]
+    front: np.ndarray | None
+    reference: np.ndarray | None
+
+    @classmethod
+    def of(cls, maximise: Sequence[bool], front: np.ndarray | None, reference: ArrayLike | None = None) -> Self:
+        """With no `reference` given, it lies a tenth of the front's range beyond its worst value in each objective."""
+        if reference is None and front is not None:
+            low, high = front.min(axis=0), front.max(axis=0)
+            margin = MARGIN * np.where(high > low, high - low, np.maximum(np.abs(high), 1))
+            reference = np.where(maximise, low - margin, high + margin)
+        return cls(tuple(maximise), front, None if reference is None else np.asarray(reference, dtype=np.float64))
+
+    def score(self, name: str, points: np.ndarray) -> float:
+        """The indicator `name` of a set, or NaN where it is not defined."""
+        return INDICATORS[name].measure(self, points)
+
+
+class Indicator(NamedTuple):
+    title: str
+    higher_is_better: bool
+    measure: Callable[[Yardstick, np.ndarray], float]
+
+
+def _igd(against: Yardstick, points: np.ndarray) -> float:
+    return math.nan if against.front is None else igd(points, against.front)
+
+
+def _igd_plus(against: Yardstick, points: np.ndarray) -> float:
+    return math.nan if against.front is None else igd_plus(points, against.front, maximise=against.maximise)
+
+
+def _hypervolume(against: Yardstick, points: np.ndarray) -> float:
+    return math.nan if against.reference is None else hypervolume(points, against.reference, maximise=against.maximise)
+
+
+#: By the name of their column.
+INDICATORS = {
+    "igd": Indicator("IGD", False, _igd),
+    "igd_plus": Indicator("IGD+", False, _igd_plus),
+    "hv": Indicator("Hypervolume", True, _hypervolume),
+}

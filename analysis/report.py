@@ -1,0 +1,80 @@
+"""The report: a function of the results folder alone."""
+
+import base64
+import io
+import os
+from collections.abc import Callable
+from pathlib import Path
+
+import jinja2
+import matplotlib
+import pandas as pd
+
+from ..problems import BadInput
+from . import plots, provenance, sections
+from .blocks import Figure, Section, Table
+from .evidence import Evidence
+
+#: By their names in `report.sections`.
+SECTIONS: dict[str, Callable[[Evidence], Section]] = {
+    "indicators": sections.indicators,
+    "coverage": sections.coverage,
+    "cpu": sections.cpu,
+    "convergence": sections.convergence,
+    "fronts": sections.fronts,
+}
+
+
+def write_report(evidence: Evidence) -> None:
+    """Write the page, with each table beside it as CSV and each figure as PNG and PDF."""
+    page, pictures = evidence.results.report, {}
+    with matplotlib.rc_context(plots.STYLE):
+        parts = [SECTIONS[name](evidence) for name in evidence.settings.sections if len(evidence.runs)]
+        parts = [part for part in parts if part.blocks] + [provenance.reproduction(evidence)]
+        for block in (block for part in parts for block in part.blocks):
+            if isinstance(block, Table):
+                _write(page.parent / f"{block.name}.csv", _as_text(block.data).to_csv(index=False).encode())
+            elif isinstance(block, Figure):
+                pictures[block.name] = base64.b64encode(_save(block, page.parent)).decode()
+    templates = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent / "templates"),
+        autoescape=True,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        undefined=jinja2.StrictUndefined,
+    )
+    html = templates.get_template("report.html").render(
+        manifest=evidence.manifest,
+        scope=provenance.scope(evidence),
+        cautions=provenance.cautions(evidence),
+        sections=parts,
+        pictures=pictures,
+        kind=lambda block: type(block).__name__,
+    )
+    _write(page, html.encode())
+
+
+def _save(figure: Figure, folder: Path) -> bytes:
+    """Write a figure's files, and return its PNG."""
+    png, pdf = io.BytesIO(), io.BytesIO()
+    figure.drawing.savefig(png, format="png", dpi=150)
+    figure.drawing.set_layout_engine("none")  # it is laid out now, and doing that again is half the cost
+    figure.drawing.savefig(pdf, format="pdf", metadata={"CreationDate": None})
+    _write(folder / f"{figure.name}.png", png.getvalue())
+    _write(folder / f"{figure.name}.pdf", pdf.getvalue())
+    return png.getvalue()
+
+
+def _as_text(data: pd.DataFrame) -> pd.DataFrame:
+    """With an apostrophe before any text that a spreadsheet would run as a formula."""
+    return data.replace(r"^([=+\-@\t\r])", r"'\1", regex=True)
+
+
+def _write(path: Path, content: bytes) -> None:
+    scratch = path.with_name(f".{path.name}.{os.getpid()}")
+    try:
+        path.parent.mkdir(exist_ok=True)
+        scratch.write_bytes(content)
+        scratch.replace(path)
+    except OSError as error:
+        raise BadInput(f"cannot write the report in {path.parent}: {error.strerror}.") from None

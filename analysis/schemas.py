@@ -1,0 +1,69 @@
+"""The columns of the four tables, and how they go to and from Parquet."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from ..problems import BadInput
+
+NUMBERS = pa.list_(pa.field("element", pa.float64()))
+KEYS = [("run_id", pa.string()), ("algorithm", pa.string()), ("problem", pa.string()), ("seed", pa.int64())]
+SCORES = [("igd", pa.float64()), ("igd_plus", pa.float64()), ("hv", pa.float64())]
+COLUMNS = {
+    "runs": [
+        ("evaluations", pa.int64()),
+        ("cpu_seconds", pa.float64()),
+        *SCORES,
+        ("points", pa.int64()),
+        ("failed_evaluations", pa.int64()),
+        ("generations", pa.int64()),
+        ("record_every", pa.int64()),
+        ("config", pa.string()),
+        ("host", pa.string()),
+        ("versions", pa.string()),
+    ],
+    "fronts": [("f", NUMBERS), ("x", NUMBERS)],
+    "archives": [("f", NUMBERS), ("born", pa.int32()), ("died", pa.int32())],
+    "history": [("generation", pa.int64()), ("evaluations", pa.int64()), *SCORES],
+}
+
+
+def schema_of(table: str, variables: bool) -> pa.Schema:
+    """A table's columns. `variables` says whether the archives have `x`."""
+    return pa.schema([*KEYS, *COLUMNS[table], *([("x", NUMBERS)] if table == "archives" and variables else [])])
+
+
+def lists(rows: np.ndarray) -> pa.Array:
+    """An array `(rows, width)` as a column of lists."""
+    offsets = np.arange(len(rows) + 1, dtype=np.int64) * rows.shape[1]
+    return pa.ListArray.from_arrays(pa.array(offsets, pa.int32()), pa.array(rows.ravel(), pa.float64()), NUMBERS)
+
+
+def encode(table: pa.Table) -> bytes:
+    """A table as the bytes of a Parquet file."""
+    buffer = pa.BufferOutputStream()
+    # Objectives hardly repeat, and compress better with their bytes regrouped. Without Arrow's own copy of the
+    # schema, dictionary columns read back as plain text.
+    repeating = [name if name != "x" else "x.list.element" for name in table.column_names if name != "f"]
+    pq.write_table(
+        table,
+        buffer,
+        compression="zstd",
+        use_dictionary=repeating,
+        column_encoding={"f.list.element": "BYTE_STREAM_SPLIT"},
+        write_statistics=[name for name in table.column_names if name not in ("f", "x", "config", "versions")],
+        store_schema=False,
+    )
+    return bytes(buffer.getvalue().to_pybytes())
+
+
+def read(path: Path, columns: Sequence[str] | None = None, dictionary: Sequence[str] | None = None) -> pa.Table:
+    """One Parquet file, with the columns named in `dictionary` left encoded."""
+    try:
+        with pq.ParquetFile(path, read_dictionary=dictionary) as file:
+            return file.read(columns, use_threads=False)
+    except (OSError, pa.ArrowException) as error:
+        raise BadInput(f"{path} is missing or damaged: {error}") from None

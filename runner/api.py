@@ -1,0 +1,63 @@
+"""The command line's `run`, from Python."""
+
+from collections.abc import Mapping, Sequence
+from os import PathLike, fspath
+from typing import Any
+
+from ..analysis.results import Results
+from ..problems import BadInput, Problem
+from ..problems.settings import plain
+from .driver import carry_out
+from .overrides import parse
+
+AlgorithmEntry = str | Mapping[str, Any]
+ProblemEntry = str | Problem | Mapping[str, Any]
+
+
+def run(
+    study: str | PathLike[str] | None = None,
+    *,
+    algorithm: AlgorithmEntry | Sequence[AlgorithmEntry] | None = None,
+    problem: ProblemEntry | Sequence[ProblemEntry] | None = None,
+    seeds: int | Sequence[int] | None = None,
+    evaluations: int | Sequence[int] | None = None,
+    output: str | PathLike[str] | None = None,
+    executor: str | None = None,
+    workers: int | None = None,
+    batch_size: int | None = None,
+    overrides: Sequence[str] = (),
+    quiet: bool = False,
+) -> Results:
+    """Run what a study's folder lacks, write the report, and return the folder's results.
+
+    The arguments are the command line's keys, and None leaves a key as the study has it. An algorithm or a problem
+    may also be a mapping, as in a study file: `{"name": "moead", "neighbours": 10}`. Any other key goes in
+    `overrides`, as it would be typed: `["record.variables=true", "algorithm.neighbours=10,20"]`.
+
+    Raises:
+        BadInput: something given cannot be used.
+        RunsFailed: some runs raised. The others are stored, and are the error's `results`.
+    """
+    swept = {"algorithm": algorithm, "problem": problem, "evaluations": evaluations}
+    single = {
+        "study": study and fspath(study),
+        "seeds": seeds,
+        "output": output and fspath(output),
+        "executor": executor,
+        "workers": workers,
+        "batch_size": batch_size,
+    }
+    given = {key: [value] for key, value in single.items() if value is not None}
+    for key, value in swept.items():
+        if value is not None:
+            given[key] = values if isinstance(values := plain(value), list) else [values]
+            if not given[key]:
+                raise BadInput(f"{key}=[]: must not be empty.")
+    typed = parse([overrides] if isinstance(overrides, str) else overrides)
+    for key in given.keys() & typed.keys():
+        raise BadInput(f"{key} is given twice, as an argument and in overrides.")
+    shown = {
+        key: value for key, value in {**swept, **single, "overrides": overrides or None}.items() if value is not None
+    }
+    command = f"moealab.runner.run({', '.join(f'{key}={value!r}' for key, value in shown.items())})"
+    return carry_out(given | typed, command, quiet)

@@ -1,0 +1,66 @@
+"""Fits a study's labels to those already in its folder: one label never stands for two sets of settings.
+
+What the folder already holds keeps its label. What would take another's label gets the differing keys added to it.
+"""
+
+import itertools
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from ..analysis.folder import CellRecord, ProblemRecord
+from .entries import qualified
+from .grid import Cell, Target
+
+
+def relabel(cells: Sequence[Cell], stored: Sequence[CellRecord], problems: Sequence[ProblemRecord]) -> list[Cell]:
+    """The cells under the labels that they have, or will have, in a folder that holds `stored` on `problems`."""
+    taken, targets = {record.label: record for record in problems}, dict[str, Target]()
+    for cell in cells:
+        if cell.target.record.key not in targets:
+            targets[cell.target.record.key] = target = _placed(cell, taken)
+            taken[target.record.label] = target.record
+    by_key = {record.key: record for record in stored}
+    by_labels = {(record.algorithm, record.problem): record for record in stored}
+    holders = {record.algorithm: record for record in stored}
+    known = {record.entry: record.algorithm for record in reversed(stored)}
+    placed = []
+    for cell in cells:
+        target = targets[cell.target.record.key]
+        record = replace(cell.record, problem=target.record.label)
+        if record.key in by_key:
+            record = replace(record, algorithm=by_key[record.key].algorithm, entry=by_key[record.key].entry)
+        else:
+            wanted = known.get(record.entry, record.algorithm)
+            rival = by_labels.get((wanted, record.problem)) or holders.get(wanted)
+            for label in _labels(wanted, record.identity, rival.identity if rival else {}, record.config["algorithm"]):
+                if (label, record.problem) not in by_labels and holders.get(label, record).entry == record.entry:
+                    record = replace(record, algorithm=label)
+                    break
+            by_labels[record.algorithm, record.problem] = holders[record.algorithm] = record
+        placed.append(Cell(record, cell.algorithm, target))
+    return placed
+
+
+def _placed(cell: Cell, taken: Mapping[str, ProblemRecord]) -> Target:
+    record = cell.target.record
+    same = (label for label, other in taken.items() if other.key == record.key)
+    rival = taken[record.label].identity if record.label in taken else {}
+    labels = _labels(record.label, record.identity, rival, cell.record.config["problem"])
+    label = next(itertools.chain(same, (label for label in labels if label not in taken)))
+    return replace(cell.target, record=replace(record, label=label))
+
+
+def _labels(
+    label: str, ours: Mapping[str, Any], theirs: Mapping[str, Any], resolved: Mapping[str, Any]
+) -> Iterator[str]:
+    """Labels to try: as wanted, then with what differs from its holder, then numbered."""
+    yield label
+    differing = {
+        key: ours.get(key, resolved.get(key)) for key in {**theirs, **ours} if ours.get(key) != theirs.get(key)
+    }
+    if differing.get("code"):
+        differing["code"] = differing["code"][:6]
+    label = qualified(label, differing)
+    yield label
+    yield from (f"{label} #{number}" for number in itertools.count(2))

@@ -1,0 +1,45 @@
+"""The keys of a study that belong to no algorithm and no problem."""
+
+from dataclasses import dataclass
+
+from ..analysis.folder import IndicatorName
+from ..problems.settings import setting
+
+MOST_RUNS = 1_000_000
+MOST_EVALUATIONS = 2_000_000_000
+MOST_SEED = 2**63 - 1
+
+
+@dataclass(frozen=True)
+class Options:
+    name: str | None = setting(None, "the study's name; null takes its file's, or its problems'")
+    title: str | None = setting(None, "the report's heading")
+    description: str = setting("", "a sentence or two under the heading")
+    seeds: int | tuple[int, ...] = setting(20, "a count, meaning 0 to n - 1, or a list", least=0, most=MOST_SEED)
+    output: str | None = setting(None, "the results folder; null is results/<name>")
+    workers: int | None = setting(None, "how many batches run at once; null is one for each CPU", least=1, most=10_000)
+    batch_size: int | None = setting(None, "the seeds in one batch; null chooses. No result depends on it", least=1)
+
+
+@dataclass(frozen=True)
+class Terms:
+    """What a study says of a problem, beside the problem's own settings."""
+
+    evaluations: int = setting(
+        25_000, "each run's budget, the first population included", least=1, most=MOST_EVALUATIONS
+    )
+    hv_reference: tuple[float, ...] | None = setting(
+        None, "the hypervolume's reference point; null is a tenth of the front's range beyond its worst values"
+    )
+
+
+@dataclass(frozen=True)
+class Record:
+    every: int = setting(
+        1, "keep every n-th generation's set, and the last; 0 keeps only the last", least=0, most=10**9
+    )
+    variables: bool = setting(False, "keep the variables in the archives too; the final fronts always have them")
+    history: int = setting(25, "into how many equal steps the history divides a run", least=1, most=10**9)
+    indicators: tuple[IndicatorName, ...] = setting(
+        ("igd", "igd_plus", "hv"), "the indicators computed along the history; the final set always gets all"
+    )

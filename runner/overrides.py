@@ -1,0 +1,68 @@
+"""Overrides in Hydra's grammar, read into the list of values that each key takes."""
+
+import itertools
+from collections.abc import Sequence
+from typing import Any
+
+from hydra.core.override_parser.overrides_parser import OverridesParser
+from hydra.core.override_parser.types import Glob, QuotedString
+from hydra.errors import HydraException
+
+from ..problems import BadInput
+from . import catalogue
+from .options import MOST_RUNS
+
+#: Taken as typed unless quoted: Hydra's grammar has no room for the accents, commas and brackets of real paths.
+TEXT_KEYS = ("study", "output", "name", "title", "description", "report.baseline")
+
+
+def parse(arguments: Sequence[str]) -> dict[str, list[Any]]:
+    """Each key's values: one, or those of a sweep. A key given twice takes the later, as in Hydra."""
+    overrides = {}
+    for argument in arguments:
+        key, equals, text = argument.partition("=")
+        key = key.lstrip("+")
+        if not equals or not key or key.startswith("~"):
+            raise BadInput(f"'{argument}' is not an override: write key=value, as in study=zdt or seeds=30.")
+        if not text.strip():
+            raise BadInput(f"{key}= has no value. To unset a key, give it null.")
+        overrides[key] = _values(key, text)
+    return overrides
+
+
+def _values(key: str, text: str) -> list[Any]:
+    if key in TEXT_KEYS and text != "null" and text[0] not in "'\"":
+        return [text]
+    try:
+        override = OverridesParser.create().parse_override(f"key={text}")
+    except HydraException as error:
+        if ".py:" in text:
+            return text.split(",")
+        reason = str(error).partition("\n")[0]
+        raise BadInput(f"{key}={text}: Hydra's grammar cannot read the value ({reason}).") from None
+    value = override.value()
+    if isinstance(value, Glob):
+        matches = value.filter(catalogue.names(key)) if key in ("algorithm", "problem") else []
+        if not matches:
+            raise BadInput(f"{key}={text} matches no name. glob() works on algorithm and problem; see moealab list.")
+        return list(matches)
+    if not override.is_sweep_override():
+        return [_unquoted(value)]
+    if not override.is_discrete_sweep():
+        raise BadInput(f"{key}={text}: a sweep must list its values, as a,b or range(start,stop,step).")
+    try:
+        values = [_unquoted(item) for item in itertools.islice(override.sweep_iterator(), MOST_RUNS + 1)]
+    except (ValueError, ArithmeticError) as error:
+        raise BadInput(f"{key}={text}: {error}.") from None
+    if not 1 <= len(values) <= MOST_RUNS:
+        raise BadInput(f"{key}={text}: a sweep must have from 1 to {MOST_RUNS:,} values.")
+    # A sweep of seeds is the list of them, even when it has only one.
+    return [values] if key == "seeds" else values
+
+
+def _unquoted(value: Any) -> Any:
+    if isinstance(value, QuotedString):
+        return value.text
+    if isinstance(value, dict):
+        return {key: _unquoted(item) for key, item in value.items()}
+    return [_unquoted(item) for item in value] if isinstance(value, list) else value

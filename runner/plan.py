@@ -1,0 +1,142 @@
+"""The plan: which runs a folder still lacks, and the batches that will make them."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from ..analysis.folder import CellRecord, Manifest
+from ..problems import BadInput
+from ..problems.errors import unknown
+from ..problems.settings import values_of
+from .grid import Cell, cells_of, run_id
+from .jobs import Job
+from .labels import relabel
+from .options import Record
+from .store import Holdings
+from .study import Study
+from .user_problems import UserProblem
+
+#: Beyond this, lockstep saves little more of the cost of calling numpy.
+MOST_AUTOMATIC_BATCH = 25
+#: An automatic batch holds about this many numbers in its populations, and works through about this many.
+BATCH_NUMBERS = 20_000_000
+BATCH_WORK = 100_000_000
+
+
+@dataclass(frozen=True)
+class Plan:
+    study: Study
+    cells: list[Cell]
+    missing: dict[str, list[int]]  # the seeds still to run, by the cell's key
+    jobs: list[Job]
+    workers: int
+    manifest: Manifest
+    notices: list[str]
+
+    @property
+    def runs(self) -> int:
+        return len(self.cells) * len(self.study.seeds)
+
+    @property
+    def to_run(self) -> int:
+        return sum(map(len, self.missing.values()))
+
+
+def check_study(study: Study) -> list[Cell]:
+    """The study's cells. Any mistake in it that can be found without the folder is raised here."""
+    cells = cells_of(study)
+    labels = [cell.record.algorithm for cell in cells]
+    if study.report.baseline is not None and study.report.baseline not in labels:
+        raise unknown("report.baseline", study.report.baseline, labels)
+    return cells
+
+
+def make_plan(study: Study, wanted: Sequence[Cell], held: Holdings, command: str) -> Plan:
+    """The plan for the study's cells in a folder that already holds `held`."""
+    old = held.manifest
+    # A cell that an earlier command planned and never began is forgotten, and frees its labels.
+    stored = [cell for cell in old.cells if any(run_id(cell.key, s) in held.runs for s in cell.seeds)] if old else []
+    problems = [record for record in old.problems if record.label in {c.problem for c in stored}] if old else []
+    cells = relabel(wanted, stored, problems)
+    record, notices = _recording(study, cells, held, bool(stored))
+    notices += _label_notices(wanted, cells)
+    missing = {c.record.key: [s for s in study.seeds if run_id(c.record.key, s) not in held.runs] for c in cells}
+    workers = study.executor.workers(study.options.workers)
+    busy = sum(bool(seeds) for seeds in missing.values())
+    jobs = [
+        Job(cell.record, cell.algorithm, cell.target.source, cell.target.yardstick, record, seeds)
+        for cell in cells
+        for seeds in _batches(cell, missing[cell.record.key], study.options.batch_size, workers, busy)
+    ]
+    renamed = {(a.record.algorithm, a.record.problem): b.record.algorithm for a, b in zip(wanted, cells, strict=True)}
+    baseline = next((new for (label, _), new in renamed.items() if label == study.report.baseline), None)
+    manifest = Manifest(
+        name=study.name,
+        title=study.options.title or study.name,
+        description=study.options.description,
+        source=str(study.published.get("source", "")),
+        report=values_of(replace(study.report, baseline=baseline)),
+        variables=record.variables,
+        commands=[*(line for line in (old.commands if old and stored else []) if line != command), command],
+        problems=list({record.key: record for record in [*problems, *(c.target.record for c in cells)]}.values()),
+        cells=_merged(stored, [cell.record for cell in cells], held),
+    )
+    if old and stored and not manifest.source:
+        manifest = replace(manifest, source=old.source)
+    return Plan(study, cells, missing, jobs, workers, manifest, notices)
+
+
+def _merged(stored: Sequence[CellRecord], planned: Sequence[CellRecord], held: Holdings) -> list[CellRecord]:
+    """The folder's cells and the study's. A cell in both is now to have the study's seeds and those that are done."""
+    cells = {cell.key: cell for cell in stored}
+    for cell in planned:
+        if old := cells.get(cell.key):
+            seeds = sorted({*cell.seeds, *(seed for seed in old.seeds if run_id(cell.key, seed) in held.runs)})
+            cell = replace(cell if cell.published else old, seeds=seeds)
+        cells[cell.key] = cell
+    return list(cells.values())
+
+
+def _recording(study: Study, cells: Sequence[Cell], held: Holdings, has_runs: bool) -> tuple[Record, list[str]]:
+    """How to record. Finished runs that kept less than is now asked for are refused, as they cannot be extended."""
+    record, advice = study.record, "Stored runs are never replaced: choose another output."
+    for every in {held.runs.get(run_id(cell.record.key, seed), 1) for cell in cells for seed in study.seeds}:
+        if record.every and (every == 0 or record.every % every):
+            raise BadInput(
+                f"record.every={record.every}: {study.output} has these runs with record.every={every}. {advice}"
+            )
+    if not has_runs or held.manifest is None or held.manifest.variables == record.variables:
+        return record, []
+    if record.variables:
+        raise BadInput(f"record.variables=true: the archives in {study.output} have no variables. {advice}")
+    return replace(record, variables=True), [
+        f"The archives in {study.output} have variables, so new runs keep them too."
+    ]
+
+
+def _label_notices(wanted: Sequence[Cell], placed: Sequence[Cell]) -> list[str]:
+    changes: dict[str, set[str]] = defaultdict(set)
+    for before, after in zip(wanted, placed, strict=True):
+        changes[before.record.algorithm].add(after.record.algorithm)
+        changes[before.record.problem].add(after.record.problem)
+    return [
+        f"{label} is labelled {new} in this folder, where one label stands for one set of settings and code."
+        for label, labels in changes.items()
+        for new in sorted(labels - {label})
+    ]
+
+
+def _batches(cell: Cell, seeds: Sequence[int], size: int | None, workers: int, cells: int) -> list[tuple[int, ...]]:
+    """A cell's seeds in batches of `size`, or else in even batches small enough for memory and for sharing out."""
+    if not seeds:
+        return []
+    if size is None:
+        width = cell.target.problem.variables + cell.target.problem.objectives
+        by_memory = BATCH_NUMBERS // (cell.record.initial * width)
+        size = max(1, min(MOST_AUTOMATIC_BATCH, by_memory, BATCH_WORK // (cell.target.evaluations * width)))
+        count = math.ceil(len(seeds) / size)
+        if isinstance(cell.target.source, UserProblem):  # its cost is unknown and may be great: leave no worker idle
+            count = max(count, math.ceil(workers / cells))
+        size = math.ceil(len(seeds) / count)
+    return [tuple(seeds[start : start + size]) for start in range(0, len(seeds), size)]

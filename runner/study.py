@@ -1,0 +1,200 @@
+"""A study: its file, with the user's overrides applied and every value checked."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from fnmatch import fnmatchcase
+from pathlib import Path
+from typing import Any
+
+from ..analysis.folder import ReportSettings
+from ..problems import BadInput
+from ..problems.errors import unknown
+from ..problems.settings import configure, fields_of, show, values_of
+from . import catalogue
+from .config import dump_config, is_file, load_config
+from .entries import Entry, mapping, read_entry
+from .options import MOST_RUNS, Options, Record
+
+GROUPS = ("algorithm", "problem")
+#: The keys that hold keys of their own, the executor apart.
+NESTED = {"record": Record, "report": ReportSettings}
+
+
+@dataclass(frozen=True)
+class Study:
+    name: str
+    options: Options
+    record: Record
+    report: ReportSettings
+    executor: Any
+    algorithms: list[Entry]
+    problems: list[Entry]
+    published: dict[str, Any]
+
+    @property
+    def seeds(self) -> Sequence[int]:
+        return range(self.options.seeds) if isinstance(self.options.seeds, int) else self.options.seeds
+
+    @property
+    def output(self) -> Path:
+        folder = re.sub(r"[^\w.+-]+", "_", self.name).strip(".")[:100] or "study"
+        return Path(self.options.output).expanduser() if self.options.output else Path("results", folder)
+
+    def text(self) -> str:
+        """The study as a file. Where and how it is run are left out, since no result depends on them."""
+        kept = {
+            key: value for key, value in values_of(self.options).items() if key in ("title", "description", "seeds")
+        }
+        return dump_config(
+            {
+                "name": self.name,
+                **kept,
+                "algorithms": [entry.written() for entry in self.algorithms],
+                "problems": [entry.written() for entry in self.problems],
+                "record": values_of(self.record),
+                "report": values_of(self.report),
+                "published": self.published,
+            }
+        )
+
+
+def compose_study(overrides: Mapping[str, Sequence[Any]]) -> Study:
+    """The study that these overrides ask for. Each key comes with its one value, or with those of its sweep."""
+    given = dict(overrides)
+    source = _single("study", given.pop("study", [None]))
+    source = None if source is None else str(source)
+    config = load_config(source)
+    folder = Path(source).expanduser().absolute().parent if source and is_file(source) else Path.cwd()
+    entries = {
+        group: [read_entry(group, item, folder) for item in _listed(config.pop(f"{group}s"))] for group in GROUPS
+    }
+    _check_per_problem(entries["algorithm"], entries["problem"])
+    for group in GROUPS:
+        if group in given:
+            entries[group] = _narrowed(group, entries[group], given.pop(group))
+    if (budget := config.pop("evaluations", None)) is not None:
+        entries["problem"] = [
+            entry
+            if "evaluations" in {*entry.settings, *entry.sweep}
+            else entry.with_values("evaluations", _listed(budget))
+            for entry in entries["problem"]
+        ]
+    tuned = {key: given.pop(key) for key in list(given) if key == "evaluations" or key.partition(".")[0] in GROUPS}
+    published = mapping(config.pop("published", {}), "published")
+    parts = _parts(config, given)
+    for group in GROUPS:
+        if not entries[group]:
+            example = "algorithm=moead,nsga2 problem=zdt1"
+            raise BadInput(f"no {group} is given. Name a study, as in study=zdt, or a grid, as in {example}.")
+    for key, values in tuned.items():
+        _tune(entries, key, values, noted=bool(published))
+    entries["problem"] = [_applicable(problem, entries["algorithm"]) for problem in entries["problem"]]
+    options = parts["options"]
+    _check_seeds(options.seeds)
+    name = options.name or "-".join(dict.fromkeys(entry.label for entry in entries["problem"]))
+    return Study(name, algorithms=entries["algorithm"], problems=entries["problem"], published=published, **parts)
+
+
+def applies(pattern: str, algorithm: Entry) -> bool:
+    """Whether a pattern among a problem's `algorithms` means this one."""
+    return pattern == algorithm.label or fnmatchcase(algorithm.name, pattern)
+
+
+def _listed(value: Any) -> list[Any]:
+    return value if isinstance(value, list) else [] if value is None else [value]
+
+
+def _single(key: str, values: Sequence[Any]) -> Any:
+    if len(values) != 1:
+        raise BadInput(
+            f"{key}={','.join(map(show, values))}: this key takes one value, or one list in square brackets. Only "
+            "algorithm, problem, their settings, evaluations and seeds can be swept."
+        )
+    return values[0]
+
+
+def _parts(config: dict[str, Any], overrides: Mapping[str, Sequence[Any]]) -> dict[str, Any]:
+    """The settings that belong to no entry, from the study's file and then the overrides."""
+    flat: dict[str, Any] = {}
+    for key, value in config.items():
+        flat |= {f"{key}.{k}": v for k, v in mapping(value, key).items()} if key in NESTED else {str(key): value}
+    flat |= {key: _single(key, values) for key, values in overrides.items()}
+    executor = catalogue.preset("executor", catalogue.require("executor", flat.pop("executor")))
+    kinds = {"": Options, "executor.": executor.kind, **{f"{key}.": kind for key, kind in NESTED.items()}}
+    known = {prefix + name: (prefix, name) for prefix, kind in kinds.items() for name in fields_of(kind)}
+    values: dict[str, dict[str, Any]] = {prefix: {} for prefix in kinds} | {"executor.": dict(executor.settings)}
+    for key, value in flat.items():
+        if key not in known:
+            lists = [f"{group}s" for group in GROUPS] if key in config else ["study", *GROUPS]
+            raise _unknown_key(key, [*known, *lists, "evaluations", "executor"])
+        values[known[key][0]][known[key][1]] = value
+    return {prefix[:-1] or "options": configure(kind, values[prefix], prefix) for prefix, kind in kinds.items()}
+
+
+def _unknown_key(key: str, known: Sequence[str]) -> BadInput:
+    """The error for a key at the top, which may be an entry's key without its group or with the group misspelt."""
+    kinds = {(group, catalogue.preset(group, name).kind) for group in GROUPS for name in catalogue.names(group)}
+    inner = {f"{group}.{name}" for group, kind in kinds for name in fields_of(kind)}
+    meant = sorted(name for name in inner if name.partition(".")[2] == key.rpartition(".")[2])
+    if meant:
+        return BadInput(f"unknown key '{key}'. Did you mean '{meant[0]}'?")
+    return unknown("key", key, known)
+
+
+def _narrowed(group: str, entries: Sequence[Entry], wanted: Sequence[Any]) -> list[Entry]:
+    """The study's entries of these names, with their settings, and a new entry for each name that it lacks."""
+    chosen = []
+    for item in (item for value in wanted for item in _listed(value)):
+        kept = [entry for entry in entries if isinstance(item, str) and item in (entry.name, entry.label)]
+        chosen += kept or [read_entry(group, item, Path.cwd())]
+    return chosen
+
+
+def _tune(entries: dict[str, list[Entry]], key: str, values: Sequence[Any], noted: bool) -> None:
+    """Give a key's values to the entries that have it."""
+    group, _, name = ("problem.evaluations" if key == "evaluations" else key).partition(".")
+    if not any(name in entry.owners for entry in entries[group]):
+        holders = ", ".join(dict.fromkeys(entry.label for entry in entries[group]))
+        raise unknown(f"key of {holders}", key, (f"{group}.{k}" for entry in entries[group] for k in entry.owners))
+    departure = f"{key}={','.join(map(show, values))}"
+    for place, entry in enumerate(entries[group]):
+        if name in entry.owners:
+            tuned = entry.with_values(name, values)
+            if noted and name not in tuned.sweep and tuned.value(name) != entry.value(name):
+                tuned = replace(tuned, departures=(*tuned.departures, departure))
+            entries[group][place] = tuned
+    for place, problem in enumerate(entries["problem"] if group == "algorithm" else []):
+        if any(name in settings for settings in problem.algorithms.values()):
+            rest = {to: {k: v for k, v in given.items() if k != name} for to, given in problem.algorithms.items()}
+            departures = (*problem.departures, departure) if noted else ()
+            entries["problem"][place] = replace(problem, algorithms=rest, departures=departures)
+
+
+def _check_per_problem(algorithms: Sequence[Entry], problems: Sequence[Entry]) -> None:
+    for problem in problems:
+        for pattern, settings in problem.algorithms.items():
+            meant = [algorithm for algorithm in algorithms if applies(pattern, algorithm)]
+            if not meant:
+                raise unknown(f"algorithm in the settings of {problem.label}", pattern, (a.name for a in algorithms))
+            for key, value in settings.items():
+                next((entry for entry in meant if key in entry.owners), meant[0]).checked(key, value)
+
+
+def _applicable(problem: Entry, algorithms: Sequence[Entry]) -> Entry:
+    """Without the settings for algorithms that the study no longer has."""
+    kept = {}
+    for pattern, settings in problem.algorithms.items():
+        keys = {key for algorithm in algorithms if applies(pattern, algorithm) for key in algorithm.owners}
+        if keys & set(settings):
+            kept[pattern] = {key: value for key, value in settings.items() if key in keys}
+    return replace(problem, algorithms=kept)
+
+
+def _check_seeds(seeds: int | tuple[int, ...]) -> None:
+    if isinstance(seeds, int) and not 1 <= seeds <= MOST_RUNS:
+        raise BadInput(
+            f"seeds={seeds}: a count must be from 1 to {MOST_RUNS:,}. For that one seed, write seeds=[{seeds}]."
+        )
+    if isinstance(seeds, tuple) and len(set(seeds)) < len(seeds):
+        raise BadInput(f"seeds={show(seeds)}: a seed stands twice, and would only repeat its run.")

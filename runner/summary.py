@@ -1,0 +1,72 @@
+"""What the terminal shows of a results folder."""
+
+from pathlib import Path
+
+from rich.console import Console
+from rich.text import Text
+
+from ..analysis.blocks import Table, counted
+from ..analysis.evidence import Evidence
+from ..analysis.results import Results
+from .listing import plain_table
+from .store import is_in_use
+
+#: A table with more columns than this is turned, a row for each cell, so that it fits a terminal.
+MOST_COLUMNS = 5
+MOST_ROWS = 60
+
+
+def conclude(folder: Path, write: bool, out: Console) -> Results:
+    """Print the main table, and write the report if asked."""
+    results = Results(folder)
+    if write:
+        from ..analysis.provenance import cautions
+        from ..analysis.report import write_report
+        from ..analysis.tables import indicator_table
+
+        evidence = Evidence(results)
+        if len(results.runs):
+            _print_table(indicator_table(evidence, evidence.primary), out)
+        for line in cautions(evidence):
+            out.print(line)
+        write_report(evidence)
+        out.print(f"Report: {folder / results.report.relative_to(results.path)}")
+    return results
+
+
+def print_status(folder: Path, out: Console) -> None:
+    """How many runs of each cell are done, failed and missing."""
+    results = Results(folder)
+    done = results.runs.groupby(["algorithm", "problem"]).size()
+    failed = results.failures.groupby(["algorithm", "problem"]).size()
+    rows = []
+    for cell in results._manifest.cells:
+        counts = [int(sizes.get((cell.algorithm, cell.problem), 0)) for sizes in (done, failed)]
+        rows.append([cell.problem, cell.algorithm, *map(str, counts), str(len(cell.seeds) - sum(counts))])
+    planned = sum(len(cell.seeds) for cell in results._manifest.cells)
+    state = "running" if is_in_use(folder) else "complete" if len(results.runs) == planned else "not running"
+    out.print(plain_table(["Problem", "Algorithm", "Done", "Failed", "Missing"], rows))
+    out.print(
+        f"{results._manifest.name}: {len(results.runs):,} of {counted(planned, 'run')} done, "
+        f"{len(results.failures):,} failed; {state}."
+    )
+
+
+def _print_table(table: Table, out: Console) -> None:
+    header = table.header
+    rows = [
+        [Text(" ".join(filter(None, (text.main, text.aside, text.mark))), "bold" if text.best else "") for text in row]
+        for row in table.rows
+    ]
+    if len(header) > MOST_COLUMNS:
+        turned = []
+        for row in rows:
+            for column in (column for column in range(1, len(header)) if header[column] != "published"):
+                published = row[column + 1 : column + 2] if header[column + 1 : column + 2] == ["published"] else []
+                turned.append([row[0], Text(header[column]), row[column], *published])
+        header, rows = [header[0], "Algorithm", table.title, *(["published"] if "published" in header else [])], turned
+    out.print(f"\n{table.title}", style="bold")
+    out.print(plain_table(header, rows[:MOST_ROWS]))
+    if len(rows) > MOST_ROWS:
+        out.print(f"The report has {len(rows) - MOST_ROWS:,} more rows.")
+    out.print(table.note, soft_wrap=not out.is_terminal)
