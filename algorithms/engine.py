@@ -14,7 +14,7 @@ import numpy as np
 
 from ..problems import Problem
 from ..problems.compiled import routine_of
-from ..problems.compiler import Compiling
+from ..problems.kernel_cache import Overhead
 from .algorithm import Algorithm
 from .archive import Archive, Stays, front_of
 from .loop import FAILED, SPENT, Run, Stretch, advance, settle
@@ -157,4 +157,4 @@ def search(
 
 
 def _cpu_seconds() -> float:
-    return time.process_time() - Compiling.cpu_seconds
+    return time.process_time() - Overhead.cpu_seconds

@@ -4,6 +4,8 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from ..problems.kernel_cache import Overhead
+
 Ties = Literal["higher", "lower", "random", "all"]
 
 
@@ -31,7 +33,8 @@ def candidates(points: np.ndarray, size: int) -> Candidates:
 
     Give whole numbers where there are ties: in floating point, rounding would decide them.
     """
-    from scipy.spatial import KDTree
+    with Overhead.counting():  # slow to import, and a refused study should not wait for it
+        from scipy.spatial import KDTree
 
     tree = KDTree(points)
     radii = tree.query(points, k=[size])[0][:, 0]

@@ -91,7 +91,7 @@ def sbx(operator: SBX, box: Box, stream: Stream, parents: Parents, child: np.nda
     for start in range(0, len(child), 64):
         crossing = bits(stream) >> np.uint64(max(0, start + 64 - len(child)))  # a coin for each of 64 variables
         while crossing:
-            i = start + np.int64(trailing_zeros(crossing))
+            i = start + int(np.int64(trailing_zeros(crossing)))
             crossing &= crossing - np.uint64(1)
             word = bits(stream)
             u, upwards = fraction(word), bool(word & np.uint64(1))

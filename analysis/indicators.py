@@ -75,8 +75,8 @@ def coverage(first: ArrayLike, second: ArrayLike, *, maximise: Directions = Fals
         for i in range(A.shape[1]):
             no_worse &= A[:, i] <= block[:, i, None]
             better |= A[:, i] < block[:, i, None]
-        dominated += np.count_nonzero((no_worse & better).any(axis=1))
-    return int(dominated) / len(B)
+        dominated += int((no_worse & better).any(axis=1).sum())
+    return dominated / len(B)
 
 
 @dataclass(frozen=True)

@@ -34,11 +34,11 @@ def indicator_table(evidence: Evidence, name: str) -> Table:
 
 def cpu_table(evidence: Evidence) -> Table:
     """CPU time per run."""
-    data = summarise(evidence, "cpu_seconds")
-    note = "Mean (standard deviation) of search and recording, without compiling or scoring."
-    note += " The runs of a batch share its time equally."
+    data = summarise(evidence, "cpu_seconds").drop(columns=["sd", "median", "iqr", "empty"])
+    note = "The mean time of search and recording, without compiling or scoring."
     note += " The published times are from other hardware." if data.published.notna().any() else ""
-    return Table("cpu_seconds", "CPU seconds per run", *_grid(data, "algorithm", _sample), data, note)
+    grid = _grid(data, "algorithm", lambda row: Text(number(row.mean, 3)))
+    return Table("cpu_seconds", "CPU seconds per run", *grid, data, note)
 
 
 def coverage_table(evidence: Evidence) -> Table | None:

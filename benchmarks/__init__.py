@@ -1,0 +1,1 @@
+"""moealab beside its peers. Run `python -m benchmarks` from the checkout."""

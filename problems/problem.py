@@ -1,7 +1,6 @@
 """A problem: the user's own, or one that is shipped."""
 
 from collections.abc import Callable, Sequence
-from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -51,7 +50,7 @@ class Problem:
             raise BadInput(f"Problem(evaluate={evaluate!r}): must be a function.")
         if constraints is not None and not callable(constraints):
             raise BadInput(f"Problem(constraints={constraints!r}): must be one function that returns all of them.")
-        if not isinstance(objectives, Integral) or not 2 <= objectives <= MOST_OBJECTIVES:
+        if not isinstance(objectives, int | np.integer) or not 2 <= objectives <= MOST_OBJECTIVES:
             raise BadInput(f"Problem(objectives={objectives!r}): must be a whole number from 2 to {MOST_OBJECTIVES}.")
         if name is not None and not (isinstance(name, str) and name.strip()):
             raise BadInput(f"Problem(name={name!r}): must be text.")

@@ -3,7 +3,6 @@
 import dataclasses
 import functools
 import math
-import numbers
 import types
 import typing
 from collections.abc import Mapping
@@ -107,7 +106,7 @@ def _convert(value: Any, hint: Any, least: float | None, most: float | None) -> 
 
 
 def _number(value: Any, hint: type, least: float | None, most: float | None) -> int | float:
-    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not abs(value) < 1e300:
+    if isinstance(value, bool) or not isinstance(value, int | float) or not abs(value) < 1e300:
         raise _Misfit
     below, above = least is not None and float(value) < least, most is not None and float(value) > most
     if below or above or (hint is int and value != math.floor(value)):

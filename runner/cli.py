@@ -9,7 +9,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 from ..problems import BadInput
-from .progress import console
+from .terminal import console
 
 DONE, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
 

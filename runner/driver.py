@@ -5,11 +5,11 @@ from contextlib import closing
 from typing import TYPE_CHECKING, Any
 
 from ..analysis.blocks import counted
-from ..problems.compiler import Compiling
 from . import store
 from .plan import Plan, check_study, make_plan
-from .progress import console, tally
+from .progress import tally
 from .study import compose_study
+from .terminal import console
 
 if TYPE_CHECKING:
     from ..analysis.results import Results
@@ -44,17 +44,13 @@ def carry_out(overrides: Mapping[str, Sequence[Any]], command: str, quiet: bool 
             log.print(line)
         failed = 0
         if plan.jobs:
-            Compiling.announce = lambda: log.print("Compiling. This happens once, and takes some seconds an algorithm.")
-            try:
-                with (
-                    tally(plan.to_run, log) as count,
-                    closing(study.executor.execute(plan.jobs, plan.workers, count.under_way)) as deliveries,
-                ):
-                    for delivery in deliveries:
-                        store.commit(folder, delivery)
-                        count.delivered(delivery)
-            finally:
-                Compiling.announce = None
+            with (
+                tally(plan.to_run, log) as count,
+                closing(study.executor.execute(plan.jobs, plan.workers, count.under_way)) as deliveries,
+            ):
+                for delivery in deliveries:
+                    store.commit(folder, delivery)
+                    count.delivered(delivery)
             failed = count.failed
         from .summary import conclude
 

@@ -10,7 +10,7 @@ from typing import Any
 
 from ..cluster.local import HOME_VARIABLES, local_ray, set_environment
 from ..problems import BadInput
-from ..problems.compiler import cache_folder
+from ..problems.kernel_cache import cache_folder
 from .jobs import Delivery, Job
 
 #: Told how many runs' worth of work is done in jobs that have not yet delivered.
@@ -54,18 +54,17 @@ class Local(Inline):
         if len(jobs) <= 1:
             yield from super().execute(jobs, 1, under_way)
             return
-        from .warming import warm_up
-
         # Packed first, so that a problem that cannot travel is refused before Ray starts.
         sources = {id(job.source): job.source for job in jobs}
         packed = {key: pickle.dumps(source) for key, source in sources.items()}
-        warm_up(jobs)
-        variables = {"MOEALAB_CACHE": str(cache_folder().parent), **dict.fromkeys(THREAD_VARIABLES, "1")}
+        variables = {"MOEALAB_CACHE": str(cache_folder()), **dict.fromkeys(THREAD_VARIABLES, "1")}
         with local_ray(min(workers, len(jobs)), variables) as ray:
-            yield from _on_ray(ray, jobs, packed, workers)
+            yield from _on_ray(ray, jobs, packed, workers, under_way)
 
 
-def _on_ray(ray: Any, jobs: Sequence[Job], sources: Mapping[int, bytes], workers: int) -> Deliveries:
+def _on_ray(
+    ray: Any, jobs: Sequence[Job], sources: Mapping[int, bytes], workers: int, under_way: UnderWay
+) -> Deliveries:
     """Keep as many tasks in flight as there are workers, so that the driver's memory does not grow with the study."""
     task = ray.remote(num_cpus=1, max_retries=RETRIES)(_task)
     home = {name: os.environ.get(name) for name in HOME_VARIABLES}
@@ -79,7 +78,9 @@ def _on_ray(ray: Any, jobs: Sequence[Job], sources: Mapping[int, bytes], workers
     try:
         launch()
         while flying:
-            (ready,), _ = ray.wait(list(flying))
+            while not (finished := ray.wait(list(flying), timeout=1)[0]):
+                under_way(0)
+            ready = finished[0]
             job = flying.pop(ready)
             launch()
             try:

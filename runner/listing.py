@@ -1,31 +1,18 @@
 """What the terminal shows of the catalogue and of a plan."""
 
-from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
-from rich import box
 from rich.console import Console
-from rich.table import Table
-from rich.text import Text
 
 from ..problems.errors import unknown
 from ..problems.settings import allowed, fields_of, show
 from . import catalogue
+from .terminal import plain_table
 
 if TYPE_CHECKING:
     from .plan import Plan
 
 GROUPS = {"studies": "study", "algorithms": "algorithm", "problems": "problem", "executors": "executor"}
-
-
-def plain_table(header: Sequence[str], rows: Iterable[Sequence[str | Text]]) -> Table:
-    """A table that wraps a long cell, and never cuts one."""
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-    for heading in header:
-        table.add_column(Text(heading), overflow="fold")
-    for row in rows:
-        table.add_row(*(Text(cell) if isinstance(cell, str) else cell for cell in row))
-    return table
 
 
 def print_list(kind: str | None, out: Console) -> None:

@@ -1,27 +1,18 @@
 """Tells the user how a study is getting on: a bar on a terminal, and plain lines elsewhere."""
 
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 from datetime import timedelta
-from typing import TYPE_CHECKING
+from time import monotonic
 
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
-if TYPE_CHECKING:
-    from .jobs import Delivery
+from ..problems.kernel_cache import Overhead, last_build
+from .jobs import Delivery
 
 SECONDS_BETWEEN_LINES = 10
 MOST_FAILURES_SHOWN = 10
-
-
-def console(*, quiet: bool = False, stderr: bool = False) -> Console:
-    """A console that prints text as it is: users' labels are not markup."""
-    made = Console(quiet=quiet, stderr=stderr, markup=False, highlight=False, emoji=False, soft_wrap=True)
-    if not made.is_terminal:
-        made.width = 240
-    return made
 
 
 class Tally:
@@ -31,10 +22,16 @@ class Tally:
         self.total, self.done, self.failed = total, 0, 0
         self._out, self._bar = out, bar
         self._task = bar.add_task(f"0/{total:,} runs", total=total, left="")
-        self._started = self._printed = time.monotonic()
+        self._started = self._printed = monotonic()
         self._first: tuple[float, float] | None = None
+        self._last_build, self._told_of_compiling = last_build(), False
 
-    def delivered(self, delivery: "Delivery") -> None:
+    def compiling(self) -> None:
+        if not self._told_of_compiling:
+            self._out.print("Compiling: 10 to 20 seconds an algorithm, and only the first time it is used.")
+        self._told_of_compiling, self._first = True, None
+
+    def delivered(self, delivery: Delivery) -> None:
         for failure in delivery.failures[: max(0, MOST_FAILURES_SHOWN - self.failed)]:
             self._out.print(f"Failed: {failure.algorithm} on {failure.problem}, seed {failure.seed}: {failure.error}")
         self.done += len(delivery.run_ids)
@@ -42,10 +39,14 @@ class Tally:
         self.under_way(0)
 
     def under_way(self, runs: float) -> None:
-        now, reached = time.monotonic(), self.done + self.failed + runs
-        self._first = self._first or (now, reached)
+        now, reached = monotonic(), self.done + self.failed + runs
+        if (latest := last_build()) != self._last_build:  # a worker is at it
+            self._last_build = latest
+            self.compiling()
+        if self._first is None and reached:
+            self._first = now, reached
         left = ""
-        if self._first[1] < reached < self.total and now > self._first[0] + 0.5:
+        if self._first and self._first[1] < reached < self.total and now > self._first[0] + 0.5:
             seconds = (self.total - reached) * (now - self._first[0]) / (reached - self._first[1])
             left = f"about {timedelta(seconds=round(seconds))} left"
         counts = f"{self.done:,}/{self.total:,} runs" + (f", {self.failed:,} failed" if self.failed else "")
@@ -61,4 +62,9 @@ def tally(total: int, out: Console) -> Iterator[Tally]:
     columns = TextColumn("{task.description}"), BarColumn(), TimeElapsedColumn(), TextColumn("{task.fields[left]}")
     bar = Progress(*columns, console=out, disable=not out.is_terminal, refresh_per_second=4)
     with nullcontext() if bar.disable else bar:
-        yield Tally(total, out, bar)
+        count = Tally(total, out, bar)
+        Overhead.on_build = count.compiling
+        try:
+            yield count
+        finally:
+            Overhead.on_build = None

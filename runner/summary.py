@@ -8,8 +8,8 @@ from rich.text import Text
 from ..analysis.blocks import Table, counted
 from ..analysis.evidence import Evidence
 from ..analysis.results import Results
-from .listing import plain_table
 from .store import is_in_use
+from .terminal import plain_table
 
 #: A table with more columns than this is turned, a row for each cell, so that it fits a terminal.
 MOST_COLUMNS = 5

@@ -1,0 +1,35 @@
+"""Runs the benchmarks that are named, or all, and prints their tables as Markdown."""
+
+import argparse
+import os
+import platform
+from contextlib import suppress
+from importlib.metadata import version
+from pathlib import Path
+
+from . import zdt
+
+CASES = {"zdt": zdt.against_peers, "study": zdt.whole_study}
+
+
+def machine() -> str:
+    name = platform.processor() or platform.machine()
+    with suppress(OSError, StopIteration):
+        lines = Path("/proc/cpuinfo").read_text().splitlines()
+        name = next(line.partition(":")[2].strip() for line in lines if line.startswith("model name"))
+    libraries = ", ".join(f"{library} {version(library)}" for library in ("numba", "ray", "pygmo", "pymoo"))
+    return f"{name}, {os.cpu_count()} cores; Python {platform.python_version()}, {libraries}"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("cases", nargs="*", metavar="CASE", help=", ".join(CASES))
+    names = parser.parse_args().cases or list(CASES)
+    if unknown := set(names) - set(CASES):
+        parser.error(f"unknown case {', '.join(unknown)}: choose from {', '.join(CASES)}")
+    print(machine())
+    for name in names:
+        print(f"\n{CASES[name].__doc__}\n\n{CASES[name]()}", flush=True)
+
+
+main()

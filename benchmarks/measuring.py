@@ -1,0 +1,57 @@
+"""Times us and the peers in the same way."""
+
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from moealab.runner import run
+
+
+class Cost(NamedTuple):
+    seconds: float  # of CPU for one run
+    quality: float  # the mean indicator of the final sets
+    in_all: float | None = None  # ours alone: with the planning, the scoring and the Parquet files too
+
+
+def ours(indicator: str, overrides: Sequence[str] = (), **keys: Any) -> Cost:
+    """A study of one cell, in this process."""
+    with tempfile.TemporaryDirectory() as folder:
+        started = time.process_time()
+        results = run(
+            **keys, output=folder, executor="inline", quiet=True, overrides=["report.write=false", *overrides]
+        )
+        in_all, runs = time.process_time() - started, results.runs
+    return Cost(runs.cpu_seconds.mean(), runs[indicator].mean(), in_all / len(runs))
+
+
+def theirs(solve: Callable[[int], np.ndarray], seeds: int, score: Callable[[np.ndarray], float]) -> Cost:
+    """A peer, given as a function from a seed to the final objectives. It records and scores nothing on the clock."""
+    started = time.process_time()
+    finals = [solve(seed) for seed in range(seeds)]
+    return Cost((time.process_time() - started) / seeds, statistics.mean(map(score, finals)))
+
+
+def in_turns(contestants: dict[str, Callable[[], Cost]], rounds: int) -> dict[str, Cost]:
+    """Each one's median round. They take turns, so that a slow spell of the machine falls on all alike."""
+    costs = [{name: measure() for name, measure in contestants.items()} for _ in range(rounds)]
+    return {name: sorted(one[name] for one in costs)[rounds // 2] for name in contestants}
+
+
+def wall_seconds(*arguments: str) -> float:
+    """How long a `moealab` command takes in an empty folder."""
+    with tempfile.TemporaryDirectory() as folder:
+        started = time.perf_counter()
+        subprocess.run(
+            [sys.executable, "-m", "moealab.runner", *arguments], cwd=folder, check=True, capture_output=True
+        )
+        return time.perf_counter() - started
+
+
+def markdown(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    return "\n".join(f"| {' | '.join(row)} |" for row in [header, ["---"] * len(header), *rows])

@@ -1,0 +1,34 @@
+import pytest
+from hypothesis import settings
+
+from moealab.cluster.local import local_ray
+from moealab.problems.kernel_cache import cache_folder
+from moealab.runner.cli import main
+
+settings.register_profile("quick", derandomize=True, deadline=None, max_examples=60, database=None)
+settings.load_profile("quick")
+
+
+@pytest.fixture(autouse=True)
+def _in_a_scratch_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture(scope="session")
+def shared_ray():
+    """One guarded Ray for all tests that run `executor=local` in this process."""
+    with local_ray(2, {"MOEALAB_CACHE": str(cache_folder())}) as ray:
+        yield ray
+
+
+@pytest.fixture
+def cli(capsys):
+    """Runs a command line in this process, and returns its exit status, output and errors."""
+
+    def call(*arguments):
+        status = main(
+            [word for argument in arguments for word in (argument if isinstance(argument, list) else argument.split())]
+        )
+        return (status, *capsys.readouterr())
+
+    return call

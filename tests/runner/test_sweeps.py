@@ -1,0 +1,108 @@
+from pathlib import Path
+
+import pytest
+
+from moealab.runner import catalogue
+from moealab.runner.driver import preview
+from moealab.runner.overrides import parse
+
+STUDY = """
+seeds: [4, 9]
+evaluations: 1e3
+algorithms:
+  - {name: moead, sweep: {neighbours: [4, 5]}}
+  - {name: nsga2, label: ours, crossover_index: 10}
+problems:
+  - {name: zdt1, evaluations: 2_000, algorithms: {"*": {population: 30}, ours: {population: 40}}}
+  - zdt2
+"""
+
+
+def cells(line):
+    return {(cell.record.algorithm, cell.record.problem): cell for cell in preview(parse(line.split()), "").cells}
+
+
+def labels(line):
+    return [f"{algorithm} {problem}" for algorithm, problem in cells(line)]
+
+
+def test_a_swept_key_applies_to_the_entries_that_have_it():
+    assert labels("algorithm=moead,nsga2 algorithm.neighbours=range(10,12) problem=zdt1") == [
+        "moead(neighbours=10) zdt1",
+        "moead(neighbours=11) zdt1",
+        "nsga2 zdt1",
+    ]
+
+
+def test_problem_settings_budgets_and_globs_sweep():
+    assert labels("algorithm=nsga2 problem=glob(zdt*,exclude=[zdt3,zdt4,zdt6])") == ["nsga2 zdt1", "nsga2 zdt2"]
+    assert labels("algorithm=nsga2 problem=zdt1 problem.variables=5 evaluations=500,1e3") == [
+        "nsga2 zdt1(evaluations=500)",
+        "nsga2 zdt1(evaluations=1000)",
+    ]
+
+
+@pytest.mark.parametrize(("text", "seeds"), [("3", [0, 1, 2]), ("[3]", [3]), ("7,3", [7, 3]), ("range(5,6)", [5])])
+def test_seeds(text, seeds):
+    assert list(preview(parse(["study=zdt", f"seeds={text}"]), "").study.seeds) == seeds
+
+
+def test_a_study_file_gives_settings_for_each_problem():
+    Path("s.yaml").write_text(STUDY)
+    grid = cells("study=s.yaml")
+    assert {key: (cell.algorithm.population, cell.target.evaluations) for key, cell in grid.items()} == {
+        ("moead(neighbours=4)", "zdt1"): (30, 2000),
+        ("moead(neighbours=5)", "zdt1"): (30, 2000),
+        ("ours", "zdt1"): (40, 2000),
+        ("moead(neighbours=4)", "zdt2"): (None, 1000),
+        ("moead(neighbours=5)", "zdt2"): (None, 1000),
+        ("ours", "zdt2"): (None, 1000),
+    }
+
+
+def test_overrides_narrow_a_study_replace_its_axes_and_beat_its_settings():
+    Path("s.yaml").write_text(STUDY)
+    assert labels("study=s.yaml algorithm=moead,moead_de problem=zdt2 algorithm.neighbours=7") == [
+        "moead(neighbours=7) zdt2",
+        "moead_de zdt2",
+    ]
+    (kept,) = cells("study=s.yaml algorithm=nsga2 problem=zdt1").values()
+    assert (kept.algorithm.population, kept.algorithm.crossover_index) == (40, 10)
+    grid = cells("study=s.yaml algorithm.population=50 evaluations=700").values()
+    assert {(cell.algorithm.population, cell.target.evaluations) for cell in grid} == {(50, 700)}
+
+
+def test_namesakes_are_told_apart_and_repeats_stand_once():
+    Path("s.yaml").write_text("algorithms: [moead, {name: moead, scalariser: pbi}, moead]\nproblems: [zdt1, zdt1]")
+    assert labels("study=s.yaml") == ["moead zdt1", "moead(scalariser=pbi) zdt1"]
+
+
+@pytest.mark.parametrize("study", [*catalogue.names("study"), "s.yaml"])
+def test_the_resolved_study_gives_the_same_study(study):
+    Path("s.yaml").write_text(STUDY + r"title: a \${b} c")
+    plan = preview(parse([f"study={study}"]), "")
+    Path("again.yaml").write_text(plan.study.text())
+    again = preview(parse(["study=again.yaml"]), "")
+    assert again.manifest == plan.manifest
+    assert again.study.text() == plan.study.text()
+
+
+def test_a_dry_run_shows_the_grid_the_settings_and_what_is_done(cli):
+    line = "study=zdt problem=zdt1 evaluations=200 executor=inline report.write=false"
+    status, out, _ = cli(f"run {line} --dry-run seeds=3 -m")
+    assert status == 0
+    assert "neighbours: 20" in out
+    assert "6 runs; 6 to run" in out
+    assert not Path("results").exists()
+    cli(f"run {line} seeds=2")
+    assert ["zdt1", "nsga2", "100", "200", "2", "1"] in map(
+        str.split, cli(f"run {line} seeds=3 --dry-run")[1].splitlines()
+    )
+
+
+def test_list_shows_every_name_and_the_settings_of_each(cli):
+    everything = cli("list")[1]
+    assert all(name in everything for group in ("study", "algorithm", "problem") for name in catalogue.names(group))
+    assert "zdt1" not in cli("list algorithms")[1]
+    assert ["algorithm.locality", "0.9"] in [line.split()[:2] for line in cli("list moead_de")[1].splitlines()]
+    assert "record.every" in cli("list keys")[1]

@@ -1,0 +1,93 @@
+"""Slow and obvious versions of things, and small helpers, that several test files share."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+
+from moealab.algorithms.solutions import Solutions
+from moealab.problems import Problem
+from moealab.runner import catalogue
+
+ROOT = Path(__file__).parent.parent
+
+
+def shipped(group, name, **settings):
+    """An algorithm's or a problem's settings, by its name."""
+    preset = catalogue.preset(group, name)
+    entry = {key: tuple(value) if isinstance(value, list) else value for key, value in preset.settings.items()}
+    return preset.kind(**entry | settings)
+
+
+def zdt(number=1, variables=6):
+    return shipped("problem", f"zdt{number}", variables=variables).build()
+
+
+def bowls(objectives=2, variables=4, **options):
+    """A problem in plain numpy: the squared distance to one corner for each objective."""
+    corners = np.eye(objectives, variables)
+
+    def evaluate(X):
+        return np.column_stack([((X - corner) ** 2).sum(axis=1) for corner in corners])
+
+    return Problem(evaluate, [-1] * variables, [2] * variables, objectives, **options)
+
+
+def watched(problem):
+    """The same problem in numpy, and the list that gathers each array of points it is given."""
+    seen = []
+
+    def evaluate(X):
+        seen.append(X.copy())
+        return problem.evaluate(X)
+
+    keys = {key: getattr(problem, key) for key in ("constraints", "maximise", "integer")}
+    return Problem(evaluate, problem.lower, problem.upper, problem.objectives, **keys), seen
+
+
+def dominates(a, b):
+    return bool(np.all(a <= b) and np.any(a < b))
+
+
+def slow_front(F):
+    """The distinct non-dominated rows, in lexicographic order."""
+    distinct = np.unique(F, axis=0)
+    return distinct[[not ((distinct <= f).all(axis=1) & (distinct < f).any(axis=1)).any() for f in distinct]]
+
+
+def solutions(F, V=None):
+    F = np.array(F, dtype=float)
+    return Solutions(np.arange(len(F), dtype=float)[:, None], F, np.zeros(len(F)) if V is None else np.array(V, float))
+
+
+def fronts_of(results):
+    """Each run's final variables and objectives as bytes, by its labels and seed."""
+    return {
+        (run.algorithm, run.problem, run.seed): (
+            results.front(run.run_id).tobytes(),
+            results.variables(run.run_id).tobytes(),
+        )
+        for run in results.runs.itertuples()
+    }
+
+
+def files_of(folder, tables=("runs", "fronts", "archives", "history")):
+    return {
+        path: (path.stat().st_mtime_ns, path.read_bytes()) for table in tables for path in (folder / table).iterdir()
+    }
+
+
+def command(*arguments):
+    return [sys.executable, "-m", "moealab.runner", *arguments]
+
+
+def clean_environment(**variables):
+    """Without what the suite's shared Ray has set."""
+    return {key: value for key, value in os.environ.items() if not key.startswith("RAY_")} | variables
+
+
+def finish(arguments, **options):
+    options.setdefault("env", clean_environment())
+    return subprocess.run(arguments, capture_output=True, text=True, timeout=600, check=False, **options)
