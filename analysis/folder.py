@@ -6,7 +6,9 @@ from pathlib import Path
 from typing import Any, Literal, Self
 
 from ..problems import BadInput
+from ..problems.errors import unknown
 from ..problems.settings import setting
+from .sections import NAMES
 
 FORMAT = 1
 MANIFEST = "manifest.json"
@@ -18,7 +20,6 @@ REPORT = "report"
 TABLES = ("fronts", "archives", "history", "runs")
 
 IndicatorName = Literal["igd", "igd_plus", "hv"]
-SectionName = Literal["indicators", "coverage", "cpu", "convergence", "fronts"]
 
 
 @dataclass(frozen=True)
@@ -29,9 +30,14 @@ class ReportSettings:
     )
     baseline: str | None = setting(None, "the algorithm that the others are tested against; null is the first")
     front: Literal["median", "best"] = setting("median", "which run's front is drawn")
-    sections: tuple[SectionName, ...] = setting(
-        ("indicators", "coverage", "cpu", "convergence", "fronts"), "the report's sections, in order"
+    sections: tuple[str, ...] = setting(
+        ("indicators", "coverage", "cpu", "convergence", "fronts"),
+        f"the report's sections, in order, from {', '.join(NAMES)}",
     )
+
+    def __post_init__(self) -> None:
+        for name in set(self.sections) - set(NAMES):
+            raise unknown("section in report.sections", name, NAMES)
 
 
 @dataclass(frozen=True)

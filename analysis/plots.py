@@ -1,8 +1,8 @@
 """The figures."""
 
 import math
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Iterator, Sequence
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -13,6 +13,8 @@ from matplotlib.ticker import EngFormatter, MaxNLocator
 #: Okabe and Ito's palette, which readers with any kind of colour blindness can tell apart, less its yellow.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 DASHES: tuple[Any, ...] = ("-", "--", ":", "-.")
+PANELS_A_FIGURE = 12
+T = TypeVar("T")
 FRONT_COLOUR = "#B5B5B5"
 STYLE: dict[Any, Any] = {
     "font.size": 9,
@@ -32,6 +34,12 @@ def plain(label: str) -> str:
 def pen(index: int) -> dict[str, Any]:
     """The colour and dash of the algorithm with this place in the study."""
     return {"color": COLOURS[index % len(COLOURS)], "linestyle": DASHES[index // len(COLOURS) % len(DASHES)]}
+
+
+def pages(items: Sequence[T]) -> Iterator[tuple[str, Sequence[T]]]:
+    """The items in groups that fit one figure, each with the suffix of its file."""
+    for page, start in enumerate(range(0, len(items), PANELS_A_FIGURE), start=1):
+        yield f"-part-{page}" if len(items) > PANELS_A_FIGURE else "", items[start : start + PANELS_A_FIGURE]
 
 
 def panels(titles: Sequence[str], solid: Sequence[bool] | None = None, across: int = 3) -> tuple[Figure, list[Any]]:

@@ -1,9 +1,9 @@
 """The report: a function of the results folder alone."""
 
 import base64
+import importlib
 import io
 import os
-from collections.abc import Callable
 from pathlib import Path
 
 import jinja2
@@ -15,21 +15,12 @@ from . import plots, provenance, sections
 from .blocks import Figure, Section, Table
 from .evidence import Evidence
 
-#: By their names in `report.sections`.
-SECTIONS: dict[str, Callable[[Evidence], Section]] = {
-    "indicators": sections.indicators,
-    "coverage": sections.coverage,
-    "cpu": sections.cpu,
-    "convergence": sections.convergence,
-    "fronts": sections.fronts,
-}
-
 
 def write_report(evidence: Evidence) -> None:
     """Write the page, with each table beside it as CSV and each figure as PNG and PDF."""
     page, pictures = evidence.results.report, {}
     with matplotlib.rc_context(plots.STYLE):
-        parts = [SECTIONS[name](evidence) for name in evidence.settings.sections if len(evidence.runs)]
+        parts = [_section(name, evidence) for name in evidence.settings.sections if len(evidence.runs)]
         parts = [part for part in parts if part.blocks] + [provenance.reproduction(evidence)]
         for block in (block for part in parts for block in part.blocks):
             if isinstance(block, Table):
@@ -52,6 +43,11 @@ def write_report(evidence: Evidence) -> None:
         kind=lambda block: type(block).__name__,
     )
     _write(page, html.encode())
+
+
+def _section(name: str, evidence: Evidence) -> Section:
+    made: Section = importlib.import_module(f"{sections.__name__}.{name}").section(evidence)
+    return made
 
 
 def _save(figure: Figure, folder: Path) -> bytes:

@@ -4,12 +4,13 @@ import argparse
 import os
 import platform
 from contextlib import suppress
+from importlib import import_module
 from importlib.metadata import version
 from pathlib import Path
 
-from . import zdt
-
-CASES = {"zdt": zdt.against_peers, "study": zdt.whole_study}
+#: Each module beside this one may have `CASES`: functions that return a table, by name.
+MODULES = [f"benchmarks.{path.stem}" for path in sorted(Path(__file__).parent.glob("[!_]*.py"))]
+CASES = {name: case for module in MODULES for name, case in getattr(import_module(module), "CASES", {}).items()}
 
 
 def machine() -> str:

@@ -79,3 +79,6 @@ def whole_study() -> str:
         seconds = statistics.median(wall_seconds("run", "study=zdt", f"executor={executor}") for _ in range(3))
         rows.append([executor, f"{seconds:.1f}"])
     return markdown(["Executor", "Seconds"], rows)
+
+
+CASES = {"zdt": against_peers, "zdt_study": whole_study}

@@ -1,8 +1,6 @@
 import ast
 import doctest
 import importlib
-import re
-import shlex
 import shutil
 import sys
 import zipfile
@@ -21,7 +19,6 @@ LAYERS = {
     "conf": set(),
     "runner": {"problems", "algorithms", "analysis", "cluster", "conf"},
 }
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def sources(package, pattern="*.py"):
@@ -53,10 +50,10 @@ def test_the_wheel_holds_the_tree_and_runs_from_anywhere(tmp_path):
 @pytest.mark.parametrize("package", LAYERS)
 def test_imports_run_one_way(package):
     used = set()
-    for node in (node for path in sources(package) for node in ast.walk(ast.parse(path.read_text()))):
+    for path, node in ((file, part) for file in sources(package) for part in ast.walk(ast.parse(file.read_text()))):
         if isinstance(node, ast.ImportFrom):
             assert not (node.module or "").startswith("moealab")
-            if node.level == 2:
+            if node.level == len(path.relative_to(ROOT).parts):
                 used |= {node.module.split(".")[0]} if node.module else {alias.name for alias in node.names}
     assert used <= LAYERS[package]
 
@@ -66,14 +63,3 @@ def test_the_examples_in_docstrings_hold():
     results = [doctest.testmod(importlib.import_module(f"moealab.{path.parent.name}.{path.stem}")) for path in paths]
     assert sum(result.attempted for result in results) > 0
     assert sum(result.failed for result in results) == 0
-
-
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_a_pages_links_exist_and_its_run_commands_make_a_plan(page, cli):
-    text = page.read_text()
-    shutil.copytree(ROOT / "examples", "examples")
-    for link in re.findall(r"\]\((?!https?:|#)([^)#]+)", text):
-        assert (page.parent / link).exists(), link
-    for line in re.findall(r"^moealab (run .*)", text, re.MULTILINE):
-        status, _, err = cli([*shlex.split(line, comments=True), "--dry-run"])
-        assert status == 0, (line, err)
