@@ -26,6 +26,7 @@ class Problem:
         vectorised: false if the functions take one point `(variables,)` a call.
         front: points of the true front in the objectives' own signs, or a function that returns them.
         name: the label in tables and figures.
+        front_note: a sentence on what `front` is or lacks, shown before the run and in the report.
 
     >>> line = Problem(lambda X: np.column_stack([X[:, 0], 1 - X[:, 0]]), lower=[0], upper=[1], objectives=2)
     >>> line.assess(np.array([[0.25]]))
@@ -45,6 +46,7 @@ class Problem:
         vectorised: bool = True,
         front: ArrayLike | Callable[[], ArrayLike] | None = None,
         name: str | None = None,
+        front_note: str = "",
     ) -> None:
         if not callable(evaluate):
             raise BadInput(f"Problem(evaluate={evaluate!r}): must be a function.")
@@ -62,6 +64,7 @@ class Problem:
         self.integer = _whole_variables(integer, self.lower, self.upper)
         self.vectorised = vectorised
         self.name = name
+        self.front_note = str(front_note)
         self._front = front
 
     def __repr__(self) -> str:
