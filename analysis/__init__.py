@@ -1,5 +1,5 @@
 """Indicators, statistics and the report."""
 
-from .indicators import coverage, hypervolume, igd, igd_plus
+from .indicators import coverage, hypervolume, igd, igd_plus, offset
 
-__all__ = ["coverage", "hypervolume", "igd", "igd_plus"]
+__all__ = ["coverage", "hypervolume", "igd", "igd_plus", "offset"]

@@ -27,6 +27,7 @@ class Table:
     rows: list[list[Text]]
     data: "pd.DataFrame"  # the numbers behind it, unrounded
     note: str = ""
+    across: str = ""  # what the columns after the first stand for, if they are all of one kind
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,8 @@ class Notes:
 class Section:
     title: str
     blocks: list[str | Notes | Table | Figure] = field(default_factory=list)
+    #: The first table and these sentences are also what the terminal shows of a report that opens with the section.
+    verdict: list[str] = field(default_factory=list)
 
 
 def number(value: float, digits: int = 4) -> str:

@@ -11,7 +11,7 @@ from .statistics import LEVEL, holm, rank_sum, vargha_delaney
 def losses(runs: pd.DataFrame, name: str) -> np.ndarray:
     """An indicator as something to minimise. A run that has no value, because its set is empty, comes last."""
     values = runs[name].to_numpy()
-    return np.where(np.isnan(values), np.inf, -values if INDICATORS[name].higher_is_better else values)
+    return np.where(np.isnan(values), np.inf, INDICATORS[name].loss(values))
 
 
 def summarise(evidence: Evidence, name: str) -> pd.DataFrame:

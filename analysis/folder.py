@@ -19,7 +19,7 @@ REPORT = "report"
 #: In the order of writing. A file counts only once `runs` has one of the same name.
 TABLES = ("fronts", "archives", "history", "runs")
 
-IndicatorName = Literal["igd", "igd_plus", "hv"]
+IndicatorName = Literal["igd", "igd_plus", "hv", "offset"]
 
 
 @dataclass(frozen=True)
@@ -50,6 +50,7 @@ class ProblemRecord:
     maximise: list[bool]
     hv_reference: list[float] | None
     has_front: bool
+    front_note: str = ""
 
 
 @dataclass(frozen=True)
@@ -65,6 +66,7 @@ class CellRecord:
     seeds: list[int]
     initial: int  # the evaluations of generation 0
     generation: int  # those of each later one
+    mean_weights: list[str] | None = None  # of each objective over MOEA/D's neighbourhoods, as exact fractions
     published: dict[str, float] = field(default_factory=dict)
     departures: list[str] = field(default_factory=list)  # overrides of the study that the published figures are for
 

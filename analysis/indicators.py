@@ -6,7 +6,7 @@ Objectives keep their own signs; `maximise` says for each, or for all, whether m
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple, Self
+from typing import Any, Literal, NamedTuple, Self
 
 import moocore
 import numpy as np
@@ -79,6 +79,25 @@ def coverage(first: ArrayLike, second: ArrayLike, *, maximise: Directions = Fals
     return dominated / len(B)
 
 
+def offset(points: ArrayLike, *, maximise: Directions = False) -> float:
+    """Michalak's S: where a two-objective set lies across the diagonal, as the mean of (f2 - f1) / sqrt(2).
+
+    It is above 0 if the set leans to the end where the first objective is best. NaN for an empty set, and for any
+    other number of objectives.
+
+    >>> round(offset([[0, 2], [1, 1]]), 4)
+    0.7071
+    """
+    return float(_offsets(np.asarray(points), maximise).mean()) if np.size(points) else math.nan
+
+
+def _offsets(points: np.ndarray, maximise: Directions) -> np.ndarray:
+    if points.shape[1] != 2:
+        return np.full(len(points), np.nan)
+    first, second = (points * np.where(maximise, -1.0, 1.0)).T
+    return (second - first) / math.sqrt(2)
+
+
 @dataclass(frozen=True)
 class Yardstick:
     """What all runs on one problem are measured against. What is not known is None."""
@@ -103,8 +122,14 @@ class Yardstick:
 
 class Indicator(NamedTuple):
     title: str
-    higher_is_better: bool
+    better: Literal["lower", "higher", "nearer 0"]
     measure: Callable[[Yardstick, np.ndarray], float]
+    #: If the indicator is the mean of a value of each point, those values. All generations then take one pass.
+    of_each: Callable[[Yardstick, np.ndarray], np.ndarray] | None = None
+
+    def loss(self, values: Any) -> Any:
+        """Its values as something to minimise."""
+        return {"lower": np.positive, "higher": np.negative, "nearer 0": np.abs}[self.better](values)
 
 
 def _igd(against: Yardstick, points: np.ndarray) -> float:
@@ -121,7 +146,13 @@ def _hypervolume(against: Yardstick, points: np.ndarray) -> float:
 
 #: By the name of their column.
 INDICATORS = {
-    "igd": Indicator("IGD", False, _igd),
-    "igd_plus": Indicator("IGD+", False, _igd_plus),
-    "hv": Indicator("Hypervolume", True, _hypervolume),
+    "igd": Indicator("IGD", "lower", _igd),
+    "igd_plus": Indicator("IGD+", "lower", _igd_plus),
+    "hv": Indicator("Hypervolume", "higher", _hypervolume),
+    "offset": Indicator(
+        "Offset S",
+        "nearer 0",
+        lambda against, points: offset(points, maximise=against.maximise),
+        lambda against, points: _offsets(points, against.maximise),
+    ),
 }

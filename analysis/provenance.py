@@ -1,11 +1,12 @@
 """What a reader must know before trusting the numbers, and how to get them again."""
 
 import json
+from collections.abc import Sequence
 
 from ..problems.settings import show
 from .blocks import Notes, Section, counted
 from .evidence import Evidence
-from .folder import STUDY
+from .folder import STUDY, CellRecord
 
 MOST_TRACEBACKS = 5
 
@@ -29,11 +30,25 @@ def cautions(evidence: Evidence) -> list[str]:
         lines.append(f"{counted(empty, 'run')} found no feasible point. Such a run ranks last in the tests.")
     if failures := int(runs.failed_evaluations.sum()):
         lines.append(f"{counted(failures, 'evaluation')} gave NaN or infinity, and lost every comparison.")
+    lines += [f"{record.label}: {record.front_note}" for record in evidence.manifest.problems if record.front_note]
+    lines += _bias(cells)
     if departures := list(dict.fromkeys(item for cell in cells if cell.published for item in cell.departures)):
         lines.append(
             f"The published figures are for the study's own settings, but some runs have {', '.join(departures)}."
         )
     return lines
+
+
+def _bias(cells: Sequence[CellRecord]) -> list[str]:
+    biased = [cell for cell in cells if len(cell.mean_weights or ()) == 2 and cell.mean_weights != ["1/2", "1/2"]]
+    if not biased:
+        return []
+    labels = list(dict.fromkeys(cell.algorithm for cell in biased))
+    who = ", ".join(labels) if len(labels) <= 3 else f"{len(labels)} of the algorithms"
+    return [
+        f"The neighbourhoods of {who} are biased towards one objective, because ties for their last place always go "
+        "the same way. algorithm.ties=random or an odd algorithm.neighbours removes that."
+    ]
 
 
 def reproduction(evidence: Evidence) -> Section:

@@ -16,12 +16,12 @@ from .blocks import Figure, Section, Table
 from .evidence import Evidence
 
 
-def write_report(evidence: Evidence) -> None:
-    """Write the page, with each table beside it as CSV and each figure as PNG and PDF."""
+def write_report(evidence: Evidence) -> list[Section]:
+    """Write the page, with each table beside it as CSV and each figure as PNG and PDF. Returns its sections."""
     page, pictures = evidence.results.report, {}
     with matplotlib.rc_context(plots.STYLE):
         parts = [_section(name, evidence) for name in evidence.settings.sections if len(evidence.runs)]
-        parts = [part for part in parts if part.blocks] + [provenance.reproduction(evidence)]
+        parts = [part for part in parts if part.blocks or part.verdict] + [provenance.reproduction(evidence)]
         for block in (block for part in parts for block in part.blocks):
             if isinstance(block, Table):
                 _write(page.parent / f"{block.name}.csv", _as_text(block.data).to_csv(index=False).encode())
@@ -43,6 +43,7 @@ def write_report(evidence: Evidence) -> None:
         kind=lambda block: type(block).__name__,
     )
     _write(page, html.encode())
+    return parts
 
 
 def _section(name: str, evidence: Evidence) -> Section:

@@ -79,7 +79,10 @@ class Results:
 
     def variables(self, run_id: str) -> np.ndarray:
         """The variables `(points, variables)` of a run's final set, in the order of `front`."""
-        width = json.loads(self._run(run_id)["config"])["problem"]["variables"]
+        run = self._run(run_id)
+        if not run["has_variables"]:
+            raise BadInput(f"the variables of run {run_id} were not kept: it has record.front_variables=false.")
+        width = json.loads(run["config"])["problem"]["variables"]
         return matrix(next(self._rows("fronts", [run_id], ["x"]))[1]["x"], width)
 
     # The rest serves the report, and is not public.

@@ -8,10 +8,11 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from ..problems import BadInput
+from .indicators import INDICATORS
 
 NUMBERS = pa.list_(pa.field("element", pa.float64()))
 KEYS = [("run_id", pa.string()), ("algorithm", pa.string()), ("problem", pa.string()), ("seed", pa.int64())]
-SCORES = [("igd", pa.float64()), ("igd_plus", pa.float64()), ("hv", pa.float64())]
+SCORES = [(name, pa.float64()) for name in INDICATORS]
 COLUMNS = {
     "runs": [
         ("evaluations", pa.int64()),
@@ -21,6 +22,7 @@ COLUMNS = {
         ("failed_evaluations", pa.int64()),
         ("generations", pa.int64()),
         ("record_every", pa.int64()),
+        ("has_variables", pa.bool_()),
         ("config", pa.string()),
         ("host", pa.string()),
         ("versions", pa.string()),

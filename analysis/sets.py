@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from .indicators import Yardstick
+from .indicators import INDICATORS, Yardstick
 
 
 class StayTable(NamedTuple):
@@ -27,9 +27,26 @@ class StayTable(NamedTuple):
 
     def scores(self, against: Yardstick, names: Sequence[str], generations: Sequence[int]) -> dict[str, np.ndarray]:
         """Each named indicator at each of the generations."""
-        sets = (self.F[self.present(generation)] for generation in generations)
-        values = np.array([[against.score(name, points) for name in names] for points in sets])
-        return dict(zip(names, values.reshape(len(generations), len(names)).T, strict=True))
+        scores = {name: np.empty(len(generations)) for name in names if not INDICATORS[name].of_each}
+        for place, generation in enumerate(generations if scores else ()):
+            points = self.F[self.present(generation)]
+            for name, values in scores.items():
+                values[place] = against.score(name, points)
+        for name in names:
+            if of_each := INDICATORS[name].of_each:
+                scores[name] = self.means(of_each(against, self.F), max(generations, default=0))[list(generations)]
+        return scores
+
+    def means(self, values: np.ndarray, last: int) -> np.ndarray:
+        """The mean over the set of a value of each row, at generations 0 to `last`, in one pass. NaN for no set."""
+        died = np.where(self.died < 0, last + 1, self.died)
+
+        def running(weights: np.ndarray | None) -> np.ndarray:
+            gained, lost = (np.bincount(when, weights, last + 1)[: last + 1] for when in (self.born, died))
+            return np.cumsum(gained - lost)
+
+        sizes = running(None)
+        return np.where(sizes > 0, running(values) / np.maximum(sizes, 1), np.nan)
 
 
 def matrix(lists: pa.ChunkedArray, width: int) -> np.ndarray:

@@ -1,6 +1,7 @@
 """Tests of significance and effect sizes."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -32,6 +33,31 @@ def vargha_delaney(first: np.ndarray, second: np.ndarray) -> float:
     """A12: the probability that a value of `first` exceeds one of `second`, a tie counting half."""
     ranks = stats.rankdata(np.concatenate([first, second]))[: len(first)]
     return float((ranks.mean() - (len(first) + 1) / 2) / len(second))
+
+
+class MeanTest(NamedTuple):
+    """For each column of a sample. All but `size` and `mean` are NaN where it is not testable."""
+
+    size: np.ndarray
+    mean: np.ndarray
+    low: np.ndarray
+    high: np.ndarray
+    p: np.ndarray
+
+
+def t_test(values: np.ndarray) -> MeanTest:
+    """Student's two-sided test that each column of `(runs, columns)` has mean 0, with its 95% confidence interval.
+
+    NaN is a missing value. A column is not testable with fewer than two values, or with no variance beyond rounding.
+    """
+    present = ~np.isnan(values)
+    count = present.sum(axis=0)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        mean = np.nansum(values, axis=0) / count
+        deviation = np.sqrt(np.nansum((values - mean) ** 2, axis=0) / (count - 1))
+        error = np.where((count > 1) & (deviation > 1e-12 * np.abs(mean)), deviation / np.sqrt(count), np.nan)
+    reach = stats.t.ppf(1 - LEVEL / 2, count - 1) * error
+    return MeanTest(count, mean, mean - reach, mean + reach, 2 * stats.t.sf(np.abs(mean / error), count - 1))
 
 
 def holm(p_values: ArrayLike) -> np.ndarray:

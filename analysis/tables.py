@@ -19,17 +19,19 @@ def indicator_table(evidence: Evidence, name: str) -> Table:
     """An indicator's mean and deviation, with the tests against the baseline."""
     data, indicator = compare(evidence, name), INDICATORS[name]
     # A mean over only the runs that found something does not compete with one over all.
-    complete = data["mean"].where(data["empty"] == 0).groupby(data.problem)
-    best = data["mean"] == complete.transform("max" if indicator.higher_is_better else "min")
-    best &= (data["empty"] == 0) & (data["mean"].groupby(data.problem).transform("nunique") > 1)
+    loss = indicator.loss(data["mean"].where(data["empty"] == 0))
+    best = loss == loss.groupby(data.problem).transform("min")
+    best &= data["mean"].groupby(data.problem).transform("nunique") > 1
 
     def cell(row: Any) -> Text:
         hint = "" if math.isnan(row.p) else f"p = {row.p:.2g}, after Holm {row.p_holm:.2g}; A12 = {row.a12:.2f}"
         return _sample(row)._replace(mark=MARKS[row.verdict], best=bool(best[row.Index]), hint=hint)
 
-    note = f"Mean (standard deviation); {'higher' if indicator.higher_is_better else 'lower'} is better."
+    note = f"Mean (standard deviation); {indicator.better} is better."
     note += " The best mean is in bold." if best.any() else ""
-    return Table(name, indicator.title, *_grid(data, "algorithm", cell), data, note + _test_note(evidence, data))
+    return Table(
+        name, indicator.title, *_grid(data, "algorithm", cell), data, note + _test_note(evidence, data), "Algorithm"
+    )
 
 
 def cpu_table(evidence: Evidence) -> Table:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..algorithms.algorithm import Algorithm
+from ..algorithms.bias import mean_weights
 from ..analysis.folder import CellRecord, ProblemRecord
 from ..analysis.indicators import Yardstick
 from ..problems import BadInput, Problem
@@ -89,6 +90,7 @@ def _target(entry: Entry) -> Target:
         list(problem.maximise),
         plain(yardstick.reference),
         yardstick.front is not None,
+        problem.front_note,
     )
     return Target(record, source, problem, evaluations, yardstick)
 
@@ -112,6 +114,7 @@ def _cell(entry: Entry, on: Entry, target: Target, seeds: list[int], published: 
         "problem": {"name": on.name, **own, "objectives": problem.objectives, "variables": problem.variables},
         "evaluations": target.evaluations,
     }
+    weights = mean_weights(algorithm, problem)
     record = CellRecord(
         key=digest([identity, target.record.key]),
         algorithm=entry.label,
@@ -122,6 +125,7 @@ def _cell(entry: Entry, on: Entry, target: Target, seeds: list[int], published: 
         seeds=seeds,
         initial=schedule.initial,
         generation=schedule.generation,
+        mean_weights=[str(weight) for weight in weights] if weights else None,
         published=published,
         departures=list(dict.fromkeys([*entry.departures, *on.departures])),
     )

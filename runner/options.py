@@ -38,8 +38,9 @@ class Record:
     every: int = setting(
         1, "keep every n-th generation's set, and the last; 0 keeps only the last", least=0, most=10**9
     )
-    variables: bool = setting(False, "keep the variables in the archives too; the final fronts always have them")
+    variables: bool = setting(False, "keep the variables in the archives too")
+    front_variables: bool = setting(True, "keep the variables of the final sets")
     history: int = setting(25, "into how many equal steps the history divides a run", least=1, most=10**9)
     indicators: tuple[IndicatorName, ...] = setting(
-        ("igd", "igd_plus", "hv"), "the indicators computed along the history; the final set always gets all"
+        ("igd", "igd_plus", "hv", "offset"), "the indicators computed along the history; the final set always gets all"
     )

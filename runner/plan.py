@@ -61,6 +61,8 @@ def make_plan(study: Study, wanted: Sequence[Cell], held: Holdings, command: str
     cells = relabel(wanted, stored, problems)
     record, notices = _recording(study, cells, held, bool(stored))
     notices += _label_notices(wanted, cells)
+    targets = {cell.record.problem: cell.target.record for cell in cells}
+    notices += [f"{label}: {target.front_note}" for label, target in targets.items() if target.front_note]
     missing = {c.record.key: [s for s in study.seeds if run_id(c.record.key, s) not in held.runs] for c in cells}
     workers = study.executor.workers(study.options.workers)
     busy = sum(bool(seeds) for seeds in missing.values())
@@ -101,7 +103,9 @@ def _merged(stored: Sequence[CellRecord], planned: Sequence[CellRecord], held: H
 def _recording(study: Study, cells: Sequence[Cell], held: Holdings, has_runs: bool) -> tuple[Record, list[str]]:
     """How to record. Finished runs that kept less than is now asked for are refused, as they cannot be extended."""
     record, advice = study.record, "Stored runs are never replaced: choose another output."
-    for every in {held.runs.get(run_id(cell.record.key, seed), 1) for cell in cells for seed in study.seeds}:
+    for every, kept in {held.runs.get(run_id(c.record.key, seed), (1, True)) for c in cells for seed in study.seeds}:
+        if record.front_variables and not kept:
+            raise BadInput(f"record.front_variables=true: {study.output} has these runs without variables. {advice}")
         if record.every and (every == 0 or record.every % every):
             raise BadInput(
                 f"record.every={record.every}: {study.output} has these runs with record.every={every}. {advice}"

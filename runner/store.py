@@ -30,7 +30,7 @@ class Holdings(NamedTuple):
     """What a folder holds."""
 
     manifest: Manifest | None
-    runs: dict[str, int]  # each finished run's `record.every`, by its id
+    runs: dict[str, tuple[int, bool]]  # each finished run's `record.every` and `record.front_variables`, by its id
 
 
 def check_usable(folder: Path) -> None:
@@ -51,10 +51,10 @@ def check_usable(folder: Path) -> None:
 def holdings(folder: Path) -> Holdings:
     if not os.path.lexists(folder / MANIFEST):
         return Holdings(None, {})
-    runs: dict[str, int] = {}
+    runs: dict[str, tuple[int, bool]] = {}
     for name in committed(folder):
-        table = read(folder / "runs" / name, ["run_id", "record_every"])
-        runs.update(zip(table["run_id"].to_pylist(), table["record_every"].to_pylist(), strict=True))
+        table = read(folder / "runs" / name, ["run_id", "record_every", "has_variables"])
+        runs |= {run: (every, kept) for run, every, kept in zip(*table.to_pydict().values(), strict=True)}
     return Holdings(Manifest.read(folder), runs)
 
 

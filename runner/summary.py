@@ -17,19 +17,18 @@ MOST_ROWS = 60
 
 
 def conclude(folder: Path, write: bool, out: Console) -> Results:
-    """Print the main table, and write the report if asked."""
+    """If asked, write the report and print its first table."""
     results = Results(folder)
     if write:
         from ..analysis.provenance import cautions
         from ..analysis.report import write_report
-        from ..analysis.tables import indicator_table
 
         evidence = Evidence(results)
-        if len(results.runs):
-            _print_table(indicator_table(evidence, evidence.primary), out)
-        for line in cautions(evidence):
-            out.print(line)
-        write_report(evidence)
+        first = write_report(evidence)[0]
+        for table in [block for block in first.blocks if isinstance(block, Table)][:1]:
+            _print_table(table, out)
+        for line in (*first.verdict, *cautions(evidence)):
+            out.print(line, soft_wrap=not out.is_terminal)
         out.print(f"Report: {folder / results.report.relative_to(results.path)}")
     return results
 
@@ -58,13 +57,13 @@ def _print_table(table: Table, out: Console) -> None:
         [Text(" ".join(filter(None, (text.main, text.aside, text.mark))), "bold" if text.best else "") for text in row]
         for row in table.rows
     ]
-    if len(header) > MOST_COLUMNS:
+    if table.across and len(header) > MOST_COLUMNS:
         turned = []
         for row in rows:
             for column in (column for column in range(1, len(header)) if header[column] != "published"):
                 published = row[column + 1 : column + 2] if header[column + 1 : column + 2] == ["published"] else []
                 turned.append([row[0], Text(header[column]), row[column], *published])
-        header, rows = [header[0], "Algorithm", table.title, *(["published"] if "published" in header else [])], turned
+        header, rows = [header[0], table.across, table.title, *(["published"] if "published" in header else [])], turned
     out.print(f"\n{table.title}", style="bold")
     out.print(plain_table(header, rows[:MOST_ROWS]))
     if len(rows) > MOST_ROWS:

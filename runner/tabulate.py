@@ -39,12 +39,13 @@ def tabulate(job: Job, outcomes: Mapping[int, Outcome]) -> dict[str, bytes]:
             "failed_evaluations": outcome.failed_evaluations,
             "generations": last,
             "record_every": job.record.every,
+            "has_variables": job.record.front_variables,
             "config": json.dumps(job.cell.config),
             "host": platform.node(),
             "versions": _versions(),
         }
         parts["runs"].append({name: [value] for name, value in run.items()})
-        parts["fronts"].append({"f": outcome.F, "x": outcome.X})
+        parts["fronts"].append({"f": outcome.F, "x": outcome.X if job.record.front_variables else outcome.X[:, :0]})
         died = np.ma.masked_equal(stays.died, NEVER)
         parts["archives"].append({"f": stays.F, "born": stays.born, "died": died, "x": stays.X})
         unscored = np.full(len(scored), np.nan)

@@ -25,7 +25,7 @@ def test_the_tables_open_in_plain_pandas_and_agree_with_each_other():
     keys = ["run_id", "algorithm", "problem", "seed"]
     assert list(fronts) == [*keys, "f", "x"]
     assert list(archives) == [*keys, "f", "born", "died"]
-    assert list(history) == [*keys, "generation", "evaluations", "igd", "igd_plus", "hv"]
+    assert list(history) == [*keys, "generation", "evaluations", "igd", "igd_plus", "hv", "offset"]
     assert sorted(zip(runs.algorithm, runs.seed, strict=True)) == [
         ("moead", 0),
         ("moead", 1),
@@ -139,6 +139,12 @@ def test_recording_is_never_less_than_was_asked_for():
     for more in ("record.every=1", "record.every=2 record.variables=true"):
         with pytest.raises(BadInput, match="choose another output"):
             small(*more.split())
+    bare = small("record.front_variables=false", output="bare")
+    assert len(bare.front(bare.runs.run_id[0])) > 0
+    with pytest.raises(BadInput, match="were not kept"):
+        bare.variables(bare.runs.run_id[0])
+    with pytest.raises(BadInput, match="without variables"):
+        small(output="bare")
     small("record.variables=true", output="x")
     archives = small(seeds=3, output="x").archives
     assert np.array_equal(np.stack(archives.f), zdt(1, 30).evaluate(np.stack(archives.x)))

@@ -1,0 +1,1 @@
+_target_: moealab.problems.two_points.TwoPoints
