@@ -1,21 +1,27 @@
 """What an algorithm provides: settings, a first state, and three kernels on that state."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any, ClassVar, Literal, NamedTuple, Self
+from typing import Any, ClassVar, Literal, NamedTuple, Protocol, Self
 
 import numpy as np
 
 from ..problems import BadInput, Problem
 from ..problems.compiler import Part
+from ..problems.guide import Guide
 from ..problems.settings import setting
 from .solutions import Solutions
 from .stream import Stream
 from .weights import MOST_POPULATION, usual_population
 
-#: Evaluates points `(rows, variables)`, and counts them against the budget.
-Evaluate = Callable[[np.ndarray], Solutions]
+
+class Evaluate(Protocol):
+    """Repairs and evaluates points `(rows, variables)`, and counts them against the budget.
+
+    `guide` is in terms of objectives to minimise. Without one, each point gets a weighted sum with random weights.
+    """
+
+    def __call__(self, X: np.ndarray, guide: Guide | None = None, /) -> Solutions: ...
 
 
 class Schedule(NamedTuple):
@@ -86,14 +92,22 @@ class Algorithm(ABC):
 
     def sample(self, problem: Problem, random: np.random.Generator) -> np.ndarray:
         """The variables `(population, variables)` of generation 0."""
-        size, whole = self.size(problem), list(problem.integer)
+        size = self.size(problem)
         shares = random.random((size // 2 if self.initial == "mirrored" else size, problem.variables))
         if self.initial == "mirrored":
             shares = np.concatenate([shares, 1 - shares])
-        X = np.minimum(problem.lower + shares * (problem.upper - problem.lower), problem.upper)
-        least, most = np.ceil(problem.lower[whole]), np.floor(problem.upper[whole])
-        X[:, whole] = np.minimum(least + np.floor(shares[:, whole] * (most - least + 1)), most)
-        return X
+        return at_shares(problem, shares)
+
+
+def at_shares(problem: Problem, shares: np.ndarray) -> np.ndarray:
+    """The points that lie these shares `(rows, variables)` of the way through each variable's values."""
+    if problem.bits:
+        return (shares >= 0.5).astype(problem.dtype)
+    whole = list(problem.integer)
+    X = np.minimum(problem.lower + shares * (problem.upper - problem.lower), problem.upper)
+    least, most = np.ceil(problem.lower[whole]), np.floor(problem.upper[whole])
+    X[:, whole] = np.minimum(least + np.floor(shares[:, whole] * (most - least + 1)), most)
+    return X
 
 
 @Part
@@ -103,4 +117,4 @@ def ask(state: Any, clock: Clock, stream: Stream, brood: Solutions) -> None:
 
 @Part
 def tell(state: Any, clock: Clock, stream: Stream, brood: Solutions) -> None:
-    """Take in the candidates of the last `ask`, now with their `F` and `V`."""
+    """Take in the candidates of the last `ask`, now with their `F` and `V`. A repair may have changed their `X`."""

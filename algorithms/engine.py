@@ -13,11 +13,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..problems import Problem
-from ..problems.compiled import routine_of
+from ..problems.compiled import routines_of
+from ..problems.guide import Guide
 from ..problems.kernel_cache import Overhead
 from .algorithm import Algorithm
 from .archive import Archive, Stays, front_of
-from .loop import FAILED, SPENT, Run, Stretch, advance, settle
+from .loop import FAILED, SPENT, Run, Stretch, advance, settle, turn_guide
 from .solutions import Solutions, joined, unused
 from .stacking import stack, unstack
 from .stream import continue_from, generator
@@ -68,13 +69,15 @@ class Batch:
         """Take all runs through the next stretch of generations, and record it."""
         rows = self._trace_rows(self.runs.state.population.V.shape[1])
         last = min(self.generation + self.runs.trace.V.shape[1] // rows, self.generations)
-        external = self.algorithm.external
-        stretch = Stretch(
-            self.generation + 1, last, self.generations, self.budget, self.schedule, self.problem.signs, external
-        )
-        objectives, brood = routine_of(self.problem), self.runs.brood
-        while pending := advance(self.runs, stretch, objectives):
-            F, V = self.problem.assess(brood.X[:, :pending].reshape(-1, self.problem.variables))
+        terms = self.schedule, self.problem.signs, self.algorithm.external, self.problem.repair is not None
+        stretch = Stretch(self.generation + 1, last, self.generations, self.budget, *terms)
+        routines, brood = routines_of(self.problem), self.runs.brood
+        while pending := advance(self.runs, stretch, routines):
+            X = brood.X[:, :pending].reshape(-1, self.problem.variables)
+            if stretch.repairs:
+                X = self.problem.repaired(X, Guide(*(np.concatenate(part[:, :pending]) for part in self.runs.guide)))
+                brood.X[:, :pending] = X.reshape(len(brood.X), pending, -1)
+            F, V = self.problem.assess(X)
             brood.F[:, :pending], brood.V[:, :pending] = F.reshape(len(brood.F), pending, -1), V.reshape(-1, pending)
         spans = self._spans(last, rows)
         if len(spans):
@@ -93,15 +96,19 @@ class Batch:
     def _start(self, seed: int) -> Run:
         evaluated: list[Solutions] = []
         counts = np.zeros(3, dtype=np.int64)
+        random, objectives = generator(seed, self.algorithm.stream), self.problem.objectives
 
-        def evaluate(X: np.ndarray) -> Solutions:
+        def evaluate(X: np.ndarray, guide: Guide | None = None) -> Solutions:
+            if self.problem.repair is not None:
+                guide = guide or Guide.sums(random.dirichlet(np.ones(objectives), len(X)))
+                turn_guide(guide, len(X), self.problem.signs)
+                X = self.problem.repaired(X, guide)
             solutions = Solutions(X, *self.problem.assess(X))
             counts[SPENT] += len(X)
             counts[FAILED] += settle(solutions, len(X), self.problem.signs)
             evaluated.append(solutions)
             return solutions
 
-        random = generator(seed, self.algorithm.stream)
         state: Any = self.algorithm.start(self.problem, random, evaluate)
         if counts[SPENT] != self.schedule.initial:
             raise RuntimeError(f"generation 0 took {counts[SPENT]} evaluations, not {self.schedule.initial}")
@@ -118,7 +125,14 @@ class Batch:
         by_memory = STRETCH_BYTES // (rows * sum(column[0].nbytes for column in offered))
         length = max(1, min(STRETCH_EVALUATIONS // self.schedule.generation, by_memory, self.generations))
         brood = unused(self.schedule.brood, population)
-        return Run(state, continue_from(random), brood, counts, unused(length * rows, offered))
+        return Run(
+            state,
+            continue_from(random),
+            brood,
+            Guide.sums(np.zeros(brood.F.shape)),
+            counts,
+            unused(length * rows, offered),
+        )
 
     def _trace_rows(self, population: int) -> int:
         return self.schedule.generation if self.algorithm.external else population

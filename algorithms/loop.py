@@ -5,9 +5,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..problems.compiled import Routine, evaluate_rows
+from ..problems.compiled import Routines, evaluate_rows, repair_rows
 from ..problems.compiler import kernel
+from ..problems.guide import Guide
 from .algorithm import Clock, Schedule, ask, tell
+from .guiding import direct
 from .solutions import Solutions, put
 from .stacking import select
 from .stream import Stream
@@ -22,6 +24,7 @@ class Run(NamedTuple):
     state: Any
     stream: Stream
     brood: Solutions
+    guide: Guide  # a row for each of the brood
     counts: np.ndarray
     trace: Solutions  # for the archive: each generation's children or its population, from the start of the stretch
 
@@ -36,6 +39,7 @@ class Stretch(NamedTuple):
     schedule: Schedule
     signs: np.ndarray
     external: bool
+    repairs: bool
 
 
 @kernel
@@ -55,6 +59,15 @@ def settle(solutions: Solutions, rows: int, signs: np.ndarray) -> int:
 
 
 @kernel
+def turn_guide(guide: Guide, rows: int, signs: np.ndarray) -> None:
+    """Put a guide in terms of the objectives' own signs, which are what a repair knows."""
+    for row in range(rows):
+        for i in range(len(signs)):
+            guide.weights[row, i] *= signs[i]
+            guide.ideal[row, i] *= signs[i]
+
+
+@kernel
 def leave_trace(run: Run, clock: Clock, stretch: Stretch) -> None:
     """Note what the archive needs of the step just told."""
     population, earlier = run.state.population, clock.generation - stretch.first
@@ -67,17 +80,22 @@ def leave_trace(run: Run, clock: Clock, stretch: Stretch) -> None:
 
 
 @kernel
-def advance_run(run: Run, stretch: Stretch, objectives: Routine) -> None:
+def advance_run(run: Run, stretch: Stretch, problem: Routines) -> None:
     schedule, counts, brood = stretch.schedule, run.counts, run.brood
     finished, born = divmod(counts[SPENT] - schedule.initial, schedule.generation)
     while finished < stretch.last and counts[SPENT] < stretch.budget:
         clock = Clock(finished + 1, stretch.generations, born, min(schedule.brood, stretch.budget - counts[SPENT]))
         if counts[PENDING] == 0:
             ask(run.state, clock, run.stream, brood)
-            if objectives.address == 0:
+            if stretch.repairs:
+                direct(run.state, clock, run.stream, run.guide)
+                turn_guide(run.guide, clock.children, stretch.signs)
+            if problem.objectives.address == 0:
                 counts[PENDING] = clock.children
                 return
-            evaluate_rows(objectives, brood.X, brood.F, clock.children)
+            if stretch.repairs:
+                repair_rows(problem.repair, brood.X, run.guide, clock.children)
+            evaluate_rows(problem.objectives, brood.X, brood.F, clock.children)
             for row in range(clock.children):
                 brood.V[row] = 0.0
         counts[FAILED] += settle(brood, clock.children, stretch.signs)
@@ -91,12 +109,12 @@ def advance_run(run: Run, stretch: Stretch, objectives: Routine) -> None:
 
 
 @kernel
-def advance(runs: Run, stretch: Stretch, objectives: Routine) -> int:
+def advance(runs: Run, stretch: Stretch, problem: Routines) -> int:
     """Take the stacked runs to the end of the stretch, and return 0.
 
     Without compiled objectives each run stops after an `ask`, and the result is the number of candidates in each
-    brood. The caller fills in their `F` and `V`, for all runs at once, and calls again.
+    brood. The caller repairs them and fills in their `F` and `V`, for all runs at once, and calls again.
     """
     for index in range(len(runs.counts)):
-        advance_run(select(runs, index), stretch, objectives)
+        advance_run(select(runs, index), stretch, problem)
     return runs.counts[0, PENDING]

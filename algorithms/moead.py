@@ -12,8 +12,10 @@ import numpy as np
 
 from ..problems import BadInput, Problem
 from ..problems.compiler import kernel
+from ..problems.guide import Guide
 from ..problems.settings import setting
 from .algorithm import Clock, Evaluate, Schedule, ask, tell
+from .guiding import by_subproblem, direct, first_population, probes
 from .neighbourhoods import Candidates, Neighbourhoods, Ties, candidates, choose
 from .normalising import rescale
 from .operators import Differential
@@ -71,7 +73,8 @@ class MOEAD(Weighted):
             raise BadInput("algorithm.zero_weight=0: must be above 0 for tchebycheff_dividing, which divides by it.")
 
     def schedule(self, problem: Problem) -> Schedule:
-        return Schedule(initial=self.size(problem), brood=1, generation=self.size(problem))
+        size = self.size(problem)
+        return Schedule(initial=size + probes(problem, self.scalariser), brood=1, generation=size)
 
     def variation(self, problem: Problem) -> Variation:
         variation = super().variation(problem)
@@ -85,10 +88,9 @@ class MOEAD(Weighted):
 
     def start(self, problem: Problem, random: np.random.Generator, evaluate: Evaluate) -> MOEADState:
         size = self.size(problem)
-        population = evaluate(self.sample(problem, random))  # step 1.3
         parameter = self.penalty if self.scalariser == "pbi" else self.power
         goals = subproblems(self.scalariser, parameter, self.zero_weight, on_simplex(self.points(problem)))
-        goals.ideal[:] = population.F.min(axis=0)
+        population = first_population(self, goals, problem, random, evaluate)  # step 1.3
         cap = min(self.replacements or size, size)
         return MOEADState(
             population,
@@ -146,6 +148,12 @@ def reproduce(state: MOEADState, clock: Clock, stream: Stream, brood: Solutions)
     choose_pool(state, stream, i)
     first, second = distinct_pair(stream, state.pool_size[0])
     breed(state.variation, stream, (X[state.pool[first]], X[state.pool[second]], X[i]), brood.X[0])
+
+
+@direct.of(MOEADState)
+def improve(state: MOEADState, clock: Clock, stream: Stream, guide: Guide) -> None:
+    """Step 2.2: a problem's repair works for the subproblem that the child was made for."""
+    by_subproblem(state.goals, state.order[clock.born], guide, 0)
 
 
 @kernel

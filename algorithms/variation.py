@@ -5,11 +5,12 @@ from typing import Any, Literal, NamedTuple, Self
 
 import numpy as np
 
-from ..problems import Problem
+from ..problems import BadInput, Problem
 from ..problems.compiler import kernel
 from ..problems.settings import setting
 from .algorithm import Algorithm
-from .operators import CLIP, REDRAW, SBX, SCALE, Box, Parents, Polynomial, cross, gap_scale, mutate
+from .bit_operators import BitCrossover, BitFlip
+from .operators import CLIP, REDRAW, SBX, SCALE, Box, Differential, Parents, Polynomial, cross, gap_scale, mutate
 from .powers import power
 from .stream import Stream
 
@@ -26,6 +27,7 @@ class Genetic(Algorithm):
 
     crossover_rate: float = setting(1.0, "p_c, the probability that a pair crosses; CR for DE", least=0, most=1)
     crossover_index: float = setting(20.0, "eta_c, the distribution index of SBX", least=0, most=10_000)
+    bit_crossover: Literal["one_point", "uniform"] = setting("one_point", "the crossover of strings of bits")
     mutation_rate: float | None = setting(
         None, "p_m, the probability that a variable mutates; null is 1/n", least=0, most=1
     )
@@ -37,16 +39,25 @@ class Genetic(Algorithm):
     def resolved(self, problem: Problem) -> Self:
         return replace(super().resolved(problem), mutation_rate=self._mutation_rate(problem))
 
+    def check(self, problem: Problem) -> None:
+        super().check(problem)
+        if problem.bits and isinstance(self.variation(problem).crossover, Differential):
+            raise BadInput(
+                "differential evolution cannot cross strings of bits. Choose an algorithm that crosses two parents, "
+                "such as moead, mogls or nsga2."
+            )
+
     def variation(self, problem: Problem) -> Variation:
         """The operators for this problem."""
         lower, upper, whole = problem.lower.copy(), problem.upper.copy(), np.array(problem.integer, dtype=np.int64)
         lower[whole], upper[whole] = np.ceil(lower[whole]) - 0.5, np.floor(upper[whole]) + 0.5
         rule = {"scale": SCALE, "clip": CLIP, "redraw": REDRAW}[self.bounds]
-        return Variation(
-            SBX(self.crossover_rate, power(self.crossover_index + 1)),
-            Polynomial(gap_scale(self._mutation_rate(problem)), power(self.mutation_index + 1)),
-            Box(lower, upper, np.isin(np.arange(problem.variables), whole), whole, rule),
-        )
+        box = Box(lower, upper, np.isin(np.arange(problem.variables), whole), whole, rule)
+        spacing = gap_scale(self._mutation_rate(problem))
+        if problem.bits:
+            return Variation(BitCrossover(self.crossover_rate, self.bit_crossover == "uniform"), BitFlip(spacing), box)
+        crossover = SBX(self.crossover_rate, power(self.crossover_index + 1))
+        return Variation(crossover, Polynomial(spacing, power(self.mutation_index + 1)), box)
 
     def _mutation_rate(self, problem: Problem) -> float:
         return 1 / problem.variables if self.mutation_rate is None else self.mutation_rate

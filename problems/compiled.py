@@ -1,13 +1,15 @@
-"""Objectives that are compiled, so that a search can call them without returning to Python."""
+"""Objectives and repairs that are compiled, so that a search can call them without returning to Python."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numba
 import numpy as np
 from numba.extending import intrinsic
+from numpy.typing import ArrayLike, DTypeLike
 
 from .compiler import kernel
+from .guide import Guide
 from .problem import Problem
 
 
@@ -21,33 +23,79 @@ class Routine(NamedTuple):
     parameters: np.ndarray
 
 
-class CompiledObjectives:
-    """The `evaluate` of a `Problem`, made from a kernel `(x, f, parameters)` that fills `f` for one point."""
+class Routines(NamedTuple):
+    """All that a search calls of a problem. Without `objectives` it leaves the repair to Python too."""
 
-    def __init__(self, point: Callable[..., None], objectives: int, parameters: Sequence[float] = ()) -> None:
+    objectives: Routine
+    repair: Routine
+
+
+VECTOR = numba.float64[::1]
+
+
+def _address(point: Any, dtype: DTypeLike, *others: Any) -> int:
+    signature = (numba.from_dtype(np.dtype(dtype))[::1], *others)
+    point.compile(signature)
+    built = point.overloads[signature]
+    return int(built.library.get_pointer_to_function(built.fndesc.llvm_func_name))
+
+
+class CompiledObjectives:
+    """The `evaluate` of a `Problem`, made from a kernel `(x, f, parameters)` that fills `f` for one point.
+
+    `dtype` is that of the problem.
+    """
+
+    def __init__(
+        self, point: Callable[..., None], objectives: int, parameters: ArrayLike = (), dtype: DTypeLike = np.float64
+    ) -> None:
+        self.dtype = dtype
         self.point: Any = point
         self.objectives = objectives
         self.parameters = np.array(parameters, dtype=np.float64)
 
     def routine(self) -> Routine:
         """The kernel, compiled for this process."""
-        signature = (numba.float64[::1],) * 3
-        self.point.compile(signature)
-        built = self.point.overloads[signature]
-        return Routine(built.library.get_pointer_to_function(built.fndesc.llvm_func_name), self.parameters)
+        return Routine(_address(self.point, self.dtype, VECTOR, VECTOR), self.parameters)
 
     def __call__(self, X: np.ndarray) -> np.ndarray:
         """The objectives `(rows, objectives)` of the points `(rows, variables)`."""
         F = np.empty((len(X), self.objectives))
-        evaluate_rows(self.routine(), np.array(X, dtype=np.float64, order="C"), F, len(X))
+        evaluate_rows(self.routine(), np.array(X, dtype=self.dtype, order="C"), F, len(X))
         return F
 
 
-def routine_of(problem: Problem) -> Routine:
-    """The kernel that is all there is to evaluating this problem, if there is one."""
-    if isinstance(problem.evaluate, CompiledObjectives) and problem.constraints is None:
-        return problem.evaluate.routine()
-    return Routine(0, np.empty(0))
+class CompiledRepair:
+    """The `repair` of a `Problem`, made from a kernel `(x, weights, ideal, summed, parameters)` that changes `x`.
+
+    The kernel gets one row of a `Guide`, and may use `parameters` as room to work in. It must leave `x` feasible: a
+    compiled search does not look at the constraints again.
+    """
+
+    def __init__(self, point: Callable[..., None], parameters: ArrayLike, dtype: DTypeLike) -> None:
+        self.point, self.parameters, self.dtype = point, np.array(parameters, dtype=np.float64), dtype
+
+    def routine(self) -> Routine:
+        """The kernel, compiled for this process."""
+        return Routine(_address(self.point, self.dtype, VECTOR, VECTOR, numba.boolean, VECTOR), self.parameters)
+
+    def __call__(self, X: np.ndarray, guide: Guide) -> np.ndarray:
+        """The repaired points `(rows, variables)`."""
+        points = np.array(X, dtype=self.dtype, order="C")
+        weights, ideal = (np.array(part, dtype=np.float64, order="C") for part in (guide.weights, guide.ideal))
+        repair_rows(self.routine(), points, Guide(weights, ideal, np.array(guide.summed, dtype=bool)), len(points))
+        return points
+
+
+def routines_of(problem: Problem) -> Routines:
+    """The kernels that are all there is to repairing and evaluating this problem's points, if there are such."""
+    evaluate, repair, absent = problem.evaluate, problem.repair, Routine(0, np.empty(0))
+    if isinstance(evaluate, CompiledObjectives) and evaluate.dtype == problem.dtype:
+        if isinstance(repair, CompiledRepair) and repair.dtype == problem.dtype:
+            return Routines(evaluate.routine(), repair.routine())
+        if repair is None and problem.constraints is None:
+            return Routines(evaluate.routine(), absent)
+    return Routines(absent, absent)
 
 
 @intrinsic
@@ -69,3 +117,10 @@ def evaluate_rows(objectives: Routine, X: np.ndarray, F: np.ndarray, rows: int) 
     """Fill the first `rows` rows of `F` with the objectives of those of `X`."""
     for row in range(rows):
         call(objectives.address, (X[row], F[row], objectives.parameters))
+
+
+@kernel
+def repair_rows(repair: Routine, X: np.ndarray, guide: Guide, rows: int) -> None:
+    """Repair the first `rows` rows of `X` in place."""
+    for row in range(rows):
+        call(repair.address, (X[row], guide.weights[row], guide.ideal[row], guide.summed[row], repair.parameters))

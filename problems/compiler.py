@@ -30,7 +30,8 @@ class Part:
     """A step with one kernel for each class of named tuple that can be its first argument.
 
     `functools.singledispatch` for compiled code: the choice is made while compiling, and costs nothing in the loop.
-    Register a class's kernel in the file that defines the class, where the cache looks for changes.
+    Register a class's kernel in the file that defines the class, where the cache looks for changes. A kernel
+    registered for `object` serves the classes that have none.
     """
 
     def __init__(self, declaration: Callable[..., Any]) -> None:
@@ -38,10 +39,10 @@ class Part:
         self._kernels: dict[type, Callable[..., Any]] = {}
 
         def call(*arguments: Any) -> Any:
-            return self._kernels[type(arguments[0])](*arguments)
+            return self._kernel_of(type(arguments[0]))(*arguments)
 
         def choose(*types: Any) -> Any:
-            chosen: Any = self._kernels[types[0].instance_class]
+            chosen: Any = self._kernel_of(types[0].instance_class)
             return chosen.py_func
 
         overload(call, strict=False, jit_options={**_OPTIONS, "_nrt": False, "forceinline": True})(choose)
@@ -53,6 +54,9 @@ class Part:
 
     def __call__(self, *arguments: Any) -> Any:
         return self._call(*arguments)
+
+    def _kernel_of(self, owner: type) -> Callable[..., Any]:
+        return self._kernels.get(owner, self._kernels.get(object)) or self._kernels[owner]
 
     def of(self, owner: type) -> Callable[[Function], Function]:
         """Decorator: compile a function as a `kernel`, and make it this step for the class `owner`."""

@@ -7,19 +7,23 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .errors import BadInput
+from .guide import Guide
 
 MOST_OBJECTIVES = 100
 MOST_VARIABLES = 1_000_000
 
 
 class Problem:
-    """A multi-objective problem over a box.
+    """A multi-objective problem over a box, or over strings of bits.
 
     Args:
         evaluate: maps points `(rows, variables)` to their objectives `(rows, objectives)`.
         lower: each variable's least value.
         upper: each variable's greatest value.
         objectives: how many objectives there are.
+        bits: in place of `lower` and `upper`, the length of a string of bits. The functions get them as 0.0 and 1.0.
+        repair: maps candidates `(rows, variables)` and a guide to the points that are evaluated and kept in their
+            place. `guide(F)` gives each row's objectives a value, less being better, to its candidate's subproblem.
         constraints: maps points to values `(rows, constraints)`; a point is feasible when all of its are at most 0.
         maximise: for each objective, or for all at once, whether more is better.
         integer: the indices of the variables that take whole values.
@@ -36,10 +40,12 @@ class Problem:
     def __init__(
         self,
         evaluate: Callable[[np.ndarray], ArrayLike],
-        lower: ArrayLike,
-        upper: ArrayLike,
-        objectives: int,
+        lower: ArrayLike | None = None,
+        upper: ArrayLike | None = None,
+        objectives: int | None = None,
         *,
+        bits: int | None = None,
+        repair: Callable[[np.ndarray, Guide], ArrayLike] | None = None,
         constraints: Callable[[np.ndarray], ArrayLike] | None = None,
         maximise: bool | Sequence[bool] = False,
         integer: Sequence[int] = (),
@@ -52,6 +58,8 @@ class Problem:
             raise BadInput(f"Problem(evaluate={evaluate!r}): must be a function.")
         if constraints is not None and not callable(constraints):
             raise BadInput(f"Problem(constraints={constraints!r}): must be one function that returns all of them.")
+        if repair is not None and not callable(repair):
+            raise BadInput(f"Problem(repair={repair!r}): must be a function of the candidates and a guide.")
         if not isinstance(objectives, int | np.integer) or not 2 <= objectives <= MOST_OBJECTIVES:
             raise BadInput(f"Problem(objectives={objectives!r}): must be a whole number from 2 to {MOST_OBJECTIVES}.")
         if name is not None and not (isinstance(name, str) and name.strip()):
@@ -59,7 +67,9 @@ class Problem:
         self.evaluate = evaluate
         self.constraints = constraints
         self.objectives = int(objectives)
-        self.lower, self.upper = _box(lower, upper)
+        self.repair = repair
+        self.lower, self.upper = _box(lower, upper) if bits is None else _string(bits, lower, upper, integer)
+        self.bits = None if bits is None else int(bits)
         self.maximise = _directions(maximise, self.objectives)
         self.integer = _whole_variables(integer, self.lower, self.upper)
         self.vectorised = vectorised
@@ -74,6 +84,11 @@ class Problem:
     def variables(self) -> int:
         """The number of variables."""
         return len(self.lower)
+
+    @property
+    def dtype(self) -> np.dtype:
+        """How a search holds the variables."""
+        return np.dtype(np.uint8 if self.bits else np.float64)
 
     @property
     def signs(self) -> np.ndarray:
@@ -104,10 +119,32 @@ class Problem:
             raise self._wrong_shape("constraints", G, X, "constraints")
         return F, np.maximum(G, 0).reshape(len(X), -1).sum(axis=1)
 
-    def _apply(self, role: str, function: Callable[[np.ndarray], ArrayLike], X: np.ndarray) -> np.ndarray:
-        # A copy, so that a function that writes to its argument harms nothing.
-        X = X.copy()
-        values = function(X) if self.vectorised else [function(x) for x in X]
+    def repaired(self, X: np.ndarray, guide: Guide) -> np.ndarray:
+        """The points that the repair makes of the candidates `X`, each with its row of `guide`."""
+        if self.repair is None:
+            return X
+        points = self._apply("repair", self.repair, X, guide)
+        if points.shape != X.shape:
+            raise self._wrong_shape("repair", points, X, self.variables)
+        valid = (self.lower <= points) & (points <= self.upper)
+        whole = slice(None) if self.bits else list(self.integer)
+        valid[:, whole] &= points[:, whole] == np.floor(points[:, whole])
+        for row, index in np.argwhere(~valid):
+            kind = "whole number" if self.bits or index in self.integer else "number"
+            raise BadInput(
+                f"the problem's repair gave variable {index} the value {points[row, index]:g}: it must be a {kind} "
+                f"from {self.lower[index]:g} to {self.upper[index]:g}."
+            )
+        return points.astype(self.dtype)
+
+    def _apply(self, role: str, function: Callable[..., ArrayLike], X: np.ndarray, *guides: Guide) -> np.ndarray:
+        # A copy, so that a function that writes to its argument harms nothing. Bytes would wrap round in arithmetic.
+        X = X.astype(np.float64, order="C")
+        values: Any
+        if self.vectorised:
+            values = function(X, *guides)
+        else:
+            values = [function(x, *(Guide(*(part[row] for part in g)) for g in guides)) for row, x in enumerate(X)]
         try:
             return np.array(values, dtype=np.float64, order="C")
         except (TypeError, ValueError) as error:
@@ -133,7 +170,20 @@ def _numbers(key: str, values: Any) -> np.ndarray:
     return array
 
 
-def _box(lower: ArrayLike, upper: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
+def _string(bits: int, lower: Any, upper: Any, integer: Sequence[int]) -> tuple[np.ndarray, np.ndarray]:
+    if isinstance(bits, bool) or not isinstance(bits, int | np.integer) or not 1 <= bits <= MOST_VARIABLES:
+        raise BadInput(f"Problem(bits={bits!r}): must be the length of the string, from 1 to {MOST_VARIABLES:,}.")
+    if lower is not None or upper is not None or len(integer):
+        raise BadInput(
+            "Problem(bits=...) takes no lower, upper or integer. For bits among other variables, leave out bits and "
+            "list them in integer, with the bounds 0 and 1."
+        )
+    return np.zeros(bits), np.ones(bits)
+
+
+def _box(lower: ArrayLike | None, upper: ArrayLike | None) -> tuple[np.ndarray, np.ndarray]:
+    if lower is None or upper is None:
+        raise BadInput("Problem: give the bounds as lower and upper, or the length of a string of bits as bits.")
     low, high = _numbers("lower", lower), _numbers("upper", upper)
     if low.ndim != 1 or low.shape != high.shape or not 1 <= len(low) <= MOST_VARIABLES:
         raise BadInput(

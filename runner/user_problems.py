@@ -93,7 +93,10 @@ def from_file(reference: str, folder: Path) -> UserProblem:
 
 def _fingerprint(problem: Problem) -> Fingerprint:
     box = problem.lower, problem.upper, problem.integer
-    return Fingerprint(problem.evaluate, problem.constraints, problem.vectorised, problem.maximise, box, problem.front)
+    parts = [problem.evaluate, problem.constraints, problem.vectorised, problem.maximise, box, problem.front]
+    # Like a setting at its default, an argument that is not used leaves no mark, so that a release may add one.
+    optional = {"bits": problem.bits, "repair": problem.repair}
+    return Fingerprint(*parts, *(item for item in optional.items() if item[1] is not None))
 
 
 @contextmanager

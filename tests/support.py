@@ -43,8 +43,9 @@ def watched(problem):
         seen.append(X.copy())
         return problem.evaluate(X)
 
-    keys = {key: getattr(problem, key) for key in ("constraints", "maximise", "integer")}
-    return Problem(evaluate, problem.lower, problem.upper, problem.objectives, **keys), seen
+    names = ["objectives", "constraints", "maximise", "integer", "repair"]
+    names += ["bits"] if problem.bits else ["lower", "upper"]
+    return Problem(evaluate, **{name: getattr(problem, name) for name in names}), seen
 
 
 def dominates(a, b):

@@ -6,7 +6,7 @@ import pytest
 from moealab.algorithms.engine import Recording, search
 from moealab.analysis import igd
 from moealab.analysis.sets import StayTable
-from moealab.problems import Problem
+from moealab.problems import BadInput, Problem
 from moealab.runner import catalogue
 from support import bowls, shipped, slow_front, watched, zdt
 
@@ -144,3 +144,31 @@ def test_a_flat_problem_does_no_harm(make, value):
     problem, seen = watched(Problem(lambda X: np.full((len(X), 2), value), [0, 0], [1, 1], 2))
     assert len(search(make(), problem, [0], BUDGET)[0].F) == (value == 0)
     assert np.isfinite(np.concatenate(seen)).all()
+
+
+def test_only_repaired_points_are_evaluated_and_kept_whatever_the_batch(make):
+    def repair(X, guide):
+        X[:, 3] = guide(np.ones((len(X), 2))) > guide(np.tile([0.0, 2.0], (len(X), 1)))
+        return X
+
+    problem, seen = watched(bowls(repair=repair))
+    runs = search(make(), problem, [0, 1], BUDGET, Recording(1, True))
+    assert len(np.concatenate(seen)) == 2 * BUDGET
+    assert set(np.concatenate(seen)[:, 3]) == {0, 1}
+    assert np.array_equal(problem.evaluate(runs[1].stays.X), runs[1].stays.F)
+    assert same(runs[1], search(make(), problem, [1], BUDGET)[0])
+
+
+def test_strings_of_bits_are_solved_or_refused(make):
+    def evaluate(X):  # the front is all strings that end in twenty zeros
+        return np.column_stack([X[:, :4].sum(axis=1), (1 - X[:, :4]).sum(axis=1)]) + X[:, 4:].sum(axis=1)[:, None]
+
+    problem, seen = watched(Problem(evaluate, objectives=2, bits=24))
+    if getattr(make(), "crossover", None) == "de":
+        with pytest.raises(BadInput, match="strings of bits"):
+            make().check(problem)
+        return
+    run = search(make(external=True), problem, [0], 4000)[0]
+    assert set(np.concatenate(seen).ravel()) == {0, 1}
+    assert run.F.tolist() == [[k, 4 - k] for k in range(5)]
+    assert np.array_equal(evaluate(run.X.astype(float)), run.F)
