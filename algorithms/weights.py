@@ -7,12 +7,12 @@ IEEE TEVC 18(4):577-601, 2014).
 
 import bisect
 import functools
-import itertools
 import math
 
 import numpy as np
 
 from ..problems import BadInput
+from ..problems.fronts import lattice, lattice_size
 from ..problems.settings import show
 
 MOST_POPULATION = 100_000
@@ -21,11 +21,6 @@ MOST_DENOMINATOR = 2**31
 
 #: The divisions of each layer in common use, by the number of objectives.
 USUAL_DIVISIONS = {2: (99,), 3: (12,), 4: (8,), 5: (6,), 6: (4, 1), 7: (4, 2), 8: (3, 2), 9: (3, 2), 10: (3, 2)}
-
-
-def lattice_size(objectives: int, divisions: int) -> int:
-    """How many vectors one layer has."""
-    return math.comb(divisions + objectives - 1, objectives - 1)
 
 
 def usual_divisions(objectives: int) -> tuple[int, ...]:
@@ -51,13 +46,6 @@ def divisions_for(objectives: int, population: int | None) -> tuple[int, ...]:
         f"The nearest {'sizes are' if len(nearest) > 1 else 'size is'} {' and '.join(nearest)}; "
         "algorithm.divisions=[H1,H2] gives layered weights."
     )
-
-
-def lattice(objectives: int, divisions: int) -> np.ndarray:
-    """All vectors of whole numbers that sum to `divisions`, in lexicographic order: `(vectors, objectives)`."""
-    slots = divisions + objectives - 1
-    bars = np.array(list(itertools.combinations(range(slots), objectives - 1)), dtype=np.int64)
-    return np.diff(bars, axis=1, prepend=-1, append=slots) - 1
 
 
 @functools.lru_cache(maxsize=32)
