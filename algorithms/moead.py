@@ -4,7 +4,6 @@ Zhang and Li, report CSM-450, University of Essex, 2006, section III; the steps 
 `crossover=de`, `locality` and `replacements` it is MOEA/D-DE (Li and Zhang, IEEE TEVC 13(2):284-302, 2009).
 """
 
-import functools
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
@@ -16,15 +15,14 @@ from ..problems.guide import Guide
 from ..problems.settings import setting
 from .algorithm import Clock, Evaluate, Schedule, ask, tell
 from .guiding import by_subproblem, direct, first_population, probes
-from .neighbourhoods import Candidates, Neighbourhoods, Ties, candidates, choose
+from .neighbourhoods import Neighbourhoods
 from .normalising import rescale
 from .operators import Differential
 from .scalarisers import Scalariser, Subproblems, scalarise, subproblems
 from .solutions import Solutions, copy, lower_ideal, put
 from .stream import Stream, chance, distinct_pair, draw_next, shuffle
 from .variation import Variation, breed
-from .weighted import Weighted
-from .weights import on_simplex
+from .weighted import Neighbourly
 
 
 class Rules(NamedTuple):
@@ -48,11 +46,9 @@ class MOEADState(NamedTuple):
 
 
 @dataclass(frozen=True)
-class MOEAD(Weighted):
+class MOEAD(Neighbourly):
     """MOEA/D: one scalar subproblem for each weight, solved with the help of its neighbours."""
 
-    neighbours: int = setting(20, "T, the size of a neighbourhood, its own subproblem included", least=2)
-    ties: Ties = setting("higher", "which weights get a neighbourhood's last places when they are equally near")
     order: Literal["index", "shuffled"] = setting("index", "the order in which a generation visits the subproblems")
     scalariser: Scalariser = setting("tchebycheff", "how a subproblem turns the objectives into one number")
     power: float = setting(2.0, "p, the exponent of the lp scalariser", least=1)
@@ -67,8 +63,6 @@ class MOEAD(Weighted):
 
     def check(self, problem: Problem) -> None:
         super().check(problem)
-        if self.neighbours > (size := self.size(problem)):
-            raise BadInput(f"algorithm.neighbours={self.neighbours}: must be from 2 to the population, {size}.")
         if self.scalariser == "tchebycheff_dividing" and self.zero_weight == 0:
             raise BadInput("algorithm.zero_weight=0: must be above 0 for tchebycheff_dividing, which divides by it.")
 
@@ -82,33 +76,23 @@ class MOEAD(Weighted):
             return variation._replace(crossover=Differential(self.crossover_rate, self.scale_factor))
         return variation
 
-    def neighbourhoods(self, problem: Problem, random: np.random.Generator) -> Neighbourhoods:
-        """Step 1.2."""
-        return choose(_candidates(self, problem), self.ties, random)
-
     def start(self, problem: Problem, random: np.random.Generator, evaluate: Evaluate) -> MOEADState:
         size = self.size(problem)
         parameter = self.penalty if self.scalariser == "pbi" else self.power
-        goals = subproblems(self.scalariser, parameter, self.zero_weight, on_simplex(self.points(problem)))
+        goals = subproblems(self.scalariser, parameter, self.zero_weight, self.weights(problem))
         population = first_population(self, goals, problem, random, evaluate)  # step 1.3
         cap = min(self.replacements or size, size)
         return MOEADState(
             population,
             goals,
             values=np.zeros(size),
-            neighbourhoods=self.neighbourhoods(problem, random),
+            neighbourhoods=self.neighbourhoods(problem, random),  # step 1.2
             order=np.arange(size),
             pool=np.arange(size),
             pool_size=np.zeros(1, dtype=np.int64),
             variation=self.variation(problem),
             rules=Rules(self.locality, cap, self.replace_equal, self.order == "shuffled", self.normalise),
         )
-
-
-@functools.lru_cache(maxsize=1)
-def _candidates(algorithm: MOEAD, problem: Problem) -> Candidates:
-    """The part of step 1.2 that the runs of a batch share."""
-    return candidates(algorithm.points(problem), algorithm.neighbours)
 
 
 @kernel

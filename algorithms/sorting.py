@@ -23,6 +23,16 @@ def covers(F: np.ndarray, a: int, b: int) -> bool:
     return not worse
 
 
+@kernel
+def dominance(F: np.ndarray, a: int, b: int) -> int:
+    """-1 if row a dominates row b, 1 if b dominates a, and otherwise 0."""
+    better, worse = False, False
+    for i in range(F.shape[1]):
+        better |= F[a, i] < F[b, i]
+        worse |= F[a, i] > F[b, i]
+    return int(worse) - int(better)
+
+
 @allocating_kernel
 def sort_rows(F: np.ndarray, rows: np.ndarray) -> None:
     """Put the row numbers `rows` in the lexicographic order of their rows in `F`. Equal rows keep their order."""
@@ -93,3 +103,19 @@ def rank_fronts(F: np.ndarray, V: np.ndarray, ranks: np.ndarray) -> None:
     for place in range(feasible, len(F)):
         fronts += place > feasible and V[rows[place]] != V[rows[place - 1]]
         ranks[rows[place]] = fronts
+
+
+@allocating_kernel
+def by_front(F: np.ndarray, V: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The row numbers, front by front, and where each front starts among them. One more start marks the end."""
+    ranks, order = np.empty(len(F), dtype=np.int64), np.empty(len(F), dtype=np.int64)
+    rank_fronts(F, V, ranks)
+    starts = np.zeros(len(F) + 2, dtype=np.int64)
+    for rank in ranks:
+        starts[rank + 2] += 1
+    for front in range(2, len(starts)):
+        starts[front] += starts[front - 1]
+    for row in range(len(F)):
+        order[starts[ranks[row] + 1]] = row
+        starts[ranks[row] + 1] += 1
+    return order, starts

@@ -43,7 +43,10 @@ def merged(population: Solutions, brood: Solutions, children: int) -> tuple[np.n
 
 @allocating_kernel
 def take_places(population: Solutions, brood: Solutions, survivors: np.ndarray) -> np.ndarray:
-    """Make the N distinct `survivors` the population, and return who holds each place. Surviving parents stay put."""
+    """Make the distinct `survivors` the population, and return who holds each place. Surviving parents stay put.
+
+    With fewer than N survivors, -1 marks the places that are left over.
+    """
     size = len(population.V)
     holders = np.empty(size, dtype=np.int64)
     for place in range(size):
@@ -59,3 +62,21 @@ def take_places(population: Solutions, brood: Solutions, survivors: np.ndarray) 
             holders[place] = survivor
             put(brood, survivor - size, population, place)
     return holders
+
+
+@kernel
+def vacate(population: Solutions, place: int) -> None:
+    """Make a row unused."""
+    population.V[place] = np.inf
+    for i in range(population.F.shape[1]):
+        population.F[place, i] = np.inf
+
+
+@kernel
+def extent(F: np.ndarray, i: int) -> tuple[float, float]:
+    """The least and the greatest of objective i, without failed and unused rows. With no other, inf and -inf."""
+    low, high = np.inf, -np.inf
+    for row in range(len(F)):
+        if F[row, i] < np.inf:
+            low, high = min(low, F[row, i]), max(high, F[row, i])
+    return low, high

@@ -1,0 +1,181 @@
+"""MOEA/DD: dominance and decomposition.
+
+Li, Deb, Zhang and Kwong, IEEE TEVC 19(5):694-716, 2015. It is steady-state. The population has one spare row, the last,
+in which each child stands until one of the N + 1 has been chosen to go.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..problems import Problem
+from ..problems.compiler import kernel
+from ..problems.settings import setting
+from .algorithm import Clock, Evaluate, Schedule, ask, tell
+from .directions import Directions, along_and_across, directions, nearest
+from .levels import ABSENT, Levels, arrive, depart, levels_of
+from .neighbourhoods import Neighbourhoods
+from .solutions import Solutions, joined, lower_ideal, put, unused
+from .stream import Stream, chance, distinct_pair
+from .survival import vacate
+from .variation import Variation, breed
+from .weighted import Neighbourly
+
+
+class Regions(NamedTuple):
+    """One for each weight: the solutions at less angle to it than to any other."""
+
+    rays: Directions
+    ideal: np.ndarray
+    penalty: float
+    home: np.ndarray  # each row's region
+    values: np.ndarray  # each row's PBI in that region
+    counts: np.ndarray  # each region's number of members, and the sum of their PBI, as of the last `take_census`
+    sums: np.ndarray
+    excess: np.ndarray  # room for f - z
+
+
+class MOEADDState(NamedTuple):
+    population: Solutions
+    regions: Regions
+    levels: Levels
+    neighbourhoods: Neighbourhoods
+    near: np.ndarray  # for each region, whether it is in the current neighbourhood; all false between steps
+    pool: np.ndarray
+    variation: Variation
+    locality: float
+
+
+@dataclass(frozen=True)
+class MOEADD(Neighbourly):
+    """MOEA/DD: each child enters, and the worst by level, crowding of its region and PBI leaves."""
+
+    penalty: float = setting(5.0, "theta, the penalty of PBI", least=0)
+    locality: float = setting(0.9, "delta, the probability of mating in the neighbouring regions", least=0, most=1)
+
+    def schedule(self, problem: Problem) -> Schedule:
+        return Schedule(initial=self.size(problem), brood=1, generation=self.size(problem))
+
+    def start(self, problem: Problem, random: np.random.Generator, evaluate: Evaluate) -> MOEADDState:
+        size = self.size(problem)
+        members = evaluate(self.sample(problem, random))
+        regions = Regions(
+            directions(self.weights(problem)),
+            members.F.min(axis=0),
+            self.penalty,
+            home=np.zeros(size + 1, dtype=np.int64),
+            values=np.zeros(size + 1),
+            counts=np.zeros(size, dtype=np.int64),
+            sums=np.zeros(size),
+            excess=np.zeros(problem.objectives),
+        )
+        locate(regions, members.F, 0)
+        return MOEADDState(
+            joined(members, unused(1, members)),
+            regions,
+            levels_of(members.F, spare=1),
+            self.neighbourhoods(problem, random),
+            near=np.zeros(size, dtype=np.bool_),
+            pool=np.arange(size),
+            variation=self.variation(problem),
+            locality=self.locality,
+        )
+
+
+@ask.of(MOEADDState)
+def reproduce(state: MOEADDState, clock: Clock, stream: Stream, brood: Solutions) -> None:
+    """One child of two members of the regions round weight i, or of any two."""
+    X, pool, count = state.population.X, state.pool, 0
+    if chance(stream, state.locality):
+        neighbours = state.neighbourhoods.members[clock.born, : state.neighbourhoods.sizes[clock.born]]
+        for j in neighbours:
+            state.near[j] = True
+        for row in range(len(pool)):
+            pool[count] = row
+            count += state.near[state.regions.home[row]]
+        for j in neighbours:
+            state.near[j] = False
+    first, second = distinct_pair(stream, count if count >= 2 else len(pool))
+    if count >= 2:
+        first, second = pool[first], pool[second]
+    breed(state.variation, stream, (X[first], X[second], X[first]), brood.X[0])
+
+
+@tell.of(MOEADDState)
+def update(state: MOEADDState, clock: Clock, stream: Stream, brood: Solutions) -> None:
+    population, regions, level, spare = state.population, state.regions, state.levels.level, len(state.pool)
+    put(brood, 0, population, spare)
+    locate(regions, population.F, 0 if lower_ideal(regions.ideal, brood.F[0]) else spare)
+    arrive(state.levels, population.F, spare)
+    leaver = choose_leaver(regions, level, population.V)
+    depart(state.levels, population.F, leaver)
+    put(population, spare, population, leaver)
+    regions.home[leaver], regions.values[leaver] = regions.home[spare], regions.values[spare]
+    level[leaver], level[spare] = level[spare], ABSENT
+    vacate(population, spare)
+
+
+@kernel
+def locate(regions: Regions, F: np.ndarray, start: int) -> None:
+    """Find the region and the PBI of each row from `start` on. Both depend on the ideal point."""
+    for row in range(start, len(F)):
+        for i in range(F.shape[1]):
+            regions.excess[i] = F[row, i] - regions.ideal[i]
+        regions.home[row] = nearest(regions.rays, regions.excess)
+        along, across = along_and_across(regions.rays, regions.home[row], regions.excess)
+        regions.values[row] = along + regions.penalty * across
+
+
+@kernel
+def take_census(regions: Regions) -> None:
+    for j in range(len(regions.counts)):
+        regions.counts[j], regions.sums[j] = 0, 0.0
+    for row in range(len(regions.home)):
+        regions.counts[regions.home[row]] += 1
+        regions.sums[regions.home[row]] += regions.values[row]
+
+
+@kernel
+def choose_leaver(regions: Regions, level: np.ndarray, V: np.ndarray) -> int:
+    """The worst of the most crowded region that the last level touches. A member alone in its region is spared."""
+    take_census(regions)
+    last, infeasible = 0, False
+    for row in range(len(V)):
+        last = max(last, level[row])
+        infeasible |= V[row] > 0
+    if infeasible:
+        return most_infeasible(regions, V)
+    region = most_crowded(regions, level, last)
+    if regions.counts[region] == 1:
+        region = most_crowded(regions, level, 0)
+    worst = -1
+    for row in range(len(V)):
+        if regions.home[row] == region and (
+            worst < 0 or (level[row], regions.values[row]) >= (level[worst], regions.values[worst])
+        ):
+            worst = row
+    return worst
+
+
+@kernel
+def most_crowded(regions: Regions, level: np.ndarray, least: int) -> int:
+    """Of the regions with a member on the level `least` or a later one, that of most members and then of most PBI."""
+    best, count, total = 0, 0, 0.0
+    for row in range(len(level)):
+        j = regions.home[row]
+        if regions.counts[j] >= count and level[row] >= least and (regions.counts[j], regions.sums[j]) > (count, total):
+            best, count, total = j, regions.counts[j], regions.sums[j]
+    return best
+
+
+@kernel
+def most_infeasible(regions: Regions, V: np.ndarray) -> int:
+    """The largest violation that is not alone in its region, or else the largest. A failed evaluation goes first."""
+    worst, worst_in_company = 0, -1
+    for row in range(len(V)):
+        if V[row] > V[worst]:
+            worst = row
+        if regions.counts[regions.home[row]] > 1 and V[row] > (V[worst_in_company] if worst_in_company >= 0 else 0):
+            worst_in_company = row
+    return worst if worst_in_company < 0 or V[worst] == np.inf else worst_in_company

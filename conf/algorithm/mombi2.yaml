@@ -1,0 +1,1 @@
+_target_: moealab.algorithms.mombi2.MOMBI2

@@ -1,0 +1,2 @@
+_target_: moealab.algorithms.nsga3.NSGA3
+crossover_index: 30.0

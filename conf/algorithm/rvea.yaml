@@ -1,0 +1,2 @@
+_target_: moealab.algorithms.rvea.RVEA
+crossover_index: 30.0

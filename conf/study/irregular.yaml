@@ -1,0 +1,67 @@
+# @package _global_
+name: irregular
+title: MOEA/DR against four algorithms on irregular fronts
+description: >-
+  Table 2 and Figures 1 to 4 of Manoatl Lopez and Coello Coello. moead_r_robust is not in the paper: it is our own
+  choice of MOEA/DR's settings, the same on every problem.
+
+seeds: 30
+evaluations: 60000
+
+# All share N = 120 and the operators: SBX with p_c = 0.9, mutation with p_m = 1/n, and both indices 20.
+algorithms:
+  - {name: mombi2, population: 120, crossover_rate: 0.9, crossover_index: 20}
+  - {name: rvea, population: 120, crossover_rate: 0.9, crossover_index: 20}
+  - {name: moead_dd, population: 120, crossover_rate: 0.9, crossover_index: 20}
+  - {name: nsga3, population: 120, crossover_rate: 0.9, crossover_index: 20}
+
+problems:
+  - {name: dtlz1, hv_reference: [1, 1, 1]}
+  - {name: dtlz2, hv_reference: [2, 2, 2]}
+  - {name: dtlz3, hv_reference: [2, 2, 2]}
+  - {name: dtlz4, hv_reference: [2, 2, 2]}
+  - {name: dtlz5, hv_reference: [2, 2, 2]}
+  - {name: dtlz6, hv_reference: [2, 2, 2]}
+  - {name: dtlz7, hv_reference: [2, 2, 7]}
+  - {name: vnt1, hv_reference: [5, 6, 5]}
+  - {name: vnt2, hv_reference: [5, -15, -11]}
+  - {name: vnt3, hv_reference: [9, 18, 0.5]}  # the paper prints 5 for 0.5, but its values fit 0.5
+  - {name: maf1, variables: 7, hv_reference: [2, 2, 2]}
+  - {name: maf2, hv_reference: [2, 2, 2]}
+  - {name: maf3, hv_reference: [2, 2, 2]}
+  - {name: maf4, hv_reference: [3, 5, 9]}
+  - {name: maf5, hv_reference: [9, 5, 3]}
+  - {name: wfg1, variables: 24, position: 2, hv_reference: [3, 5, 7]}
+  - {name: wfg2, variables: 24, position: 2, hv_reference: [2, 4, 7]}
+  - {name: wfg3, variables: 24, position: 2, hv_reference: [2, 3, 7]}
+
+record:
+  every: 20
+  indicators: [hv]
+
+report:
+  indicators: [hv]
+
+published:
+  source: >-
+    E. Manoatl Lopez and C. A. Coello Coello's paper on MOEA/DR, Table 2. Its 0.66911 for RVEA on DTLZ1 is probably a
+    misprint for 0.96911.
+  hv:
+    dtlz1: {mombi2: 0.96622, rvea: 0.66911, moead_dd: 0.97379, nsga3: 0.96256, moead_r: 0.97265}
+    dtlz2: {mombi2: 7.36755, rvea: 7.42224, moead_dd: 7.42234, nsga3: 7.41893, moead_r: 7.42684}
+    dtlz3: {mombi2: 7.38843, rvea: 7.40582, moead_dd: 7.4118, nsga3: 7.38048, moead_r: 7.26131}
+    dtlz4: {mombi2: 7.3593, rvea: 7.42226, moead_dd: 7.42224, nsga3: 7.10506, moead_r: 7.10433}
+    dtlz5: {mombi2: 6.00978, rvea: 5.9632, moead_dd: 6.02456, nsga3: 5.84002, moead_r: 6.10349}
+    dtlz6: {mombi2: 5.79608, rvea: 5.13815, moead_dd: 5.6037, nsga3: 5.49135, moead_r: 5.84857}
+    dtlz7: {mombi2: 13.37473, rvea: 13.0605, moead_dd: 12.99409, nsga3: 13.32733, moead_r: 12.37989}
+    vnt1: {mombi2: 61.44939, rvea: 60.51323, moead_dd: 60.55111, nsga3: 61.19214, moead_r: 61.88114}
+    vnt2: {mombi2: 7.79702, rvea: 7.7712, moead_dd: 7.80468, nsga3: 7.77446, moead_r: 7.84291}
+    vnt3: {mombi2: 15.11767, rvea: 15.03082, moead_dd: 15.06016, nsga3: 15.12629, moead_r: 15.15149}
+    maf1: {mombi2: 5.44926, rvea: 5.37408, moead_dd: 5.37139, nsga3: 5.4129, moead_r: 5.3986}
+    maf2: {mombi2: 5.08952, rvea: 5.1583, moead_dd: 5.11373, nsga3: 5.09758, moead_r: 5.14115}
+    maf3: {mombi2: 7.90637, rvea: 7.91154, moead_dd: 7.64261, nsga3: 7.89441, moead_r: 7.82731}
+    maf4: {mombi2: 84.87316, rvea: 83.53436, moead_dd: 51.80943, nsga3: 83.73257, moead_r: 75.81219}
+    maf5: {mombi2: 95.97704, rvea: 96.66782, moead_dd: 96.95207, nsga3: 88.72762, moead_r: 98.26977}
+    wfg1: {mombi2: 50.38691, rvea: 51.68413, moead_dd: 41.77398, nsga3: 44.95726, moead_r: 43.02462}
+    wfg2: {mombi2: 48.72516, rvea: 51.14414, moead_dd: 44.23925, nsga3: 48.14747, moead_r: 46.87356}
+    wfg3: {mombi2: 24.28138, rvea: 22.12339, moead_dd: 21.04349, nsga3: 23.54542, moead_r: 16.85662}
