@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..problems.compiler import allocating_kernel, kernel
+from .dominance_tree import enter, leave, plant, search
 from .solutions import Solutions, joined, unused
 from .sorting import compare, covers, sort_rows
 
@@ -41,7 +42,9 @@ class Archive:
         self.members = unused(0, like)
         self._born = np.empty(0, dtype=np.int32)
         self._ended: list[Stays] = []
-        self._follow = follow_external if external else follow_population
+        #: Whether each `record` builds a tree over the whole set, and so should be given many rows at a time.
+        self.in_bulk = external and like.F.shape[1] > 2
+        self._follow = follow_by_tree if self.in_bulk else follow_external if external else follow_population
         self._columns = slice(None if variables else 0)
 
     def record(self, offered: Solutions, spans: np.ndarray) -> None:
@@ -155,9 +158,41 @@ def admit(sweep: Sweep, size: int, row: int, generation: int) -> int:
 
 @kernel
 def follow_external(sweep: Sweep, size: int, spans: np.ndarray) -> int:
-    """Offer the set each feasible row of each span (MOEA/D's step 2.5). Returns its last size."""
+    """Offer the set each feasible row of each span (MOEA/D's step 2.5). Returns its last size.
+
+    Two objectives take one bisection a row. More would take a scan of the set, which `follow_by_tree` avoids.
+    """
     for span in range(len(spans)):
         for row in range(spans[span, 1], spans[span, 2]):
             if sweep.V[row] == 0:
                 size = admit(sweep, size, row, spans[span, 0])
+    return size
+
+
+@allocating_kernel
+def follow_by_tree(sweep: Sweep, size: int, spans: np.ndarray) -> int:
+    """`follow_external` for three objectives and more."""
+    F, members, feasible = sweep.F, sweep.members, 0
+    rows, places, found = np.empty_like(members), np.empty_like(members), np.empty_like(members)
+    for row in range(spans[-1, 2] if len(spans) else size):
+        rows[feasible] = row
+        feasible += sweep.V[row] == 0
+    tree = plant(F, rows[:feasible])
+    for place in range(feasible):
+        places[rows[place]] = place
+        if rows[place] < size:
+            enter(tree, place, F[rows[place]])
+    for span in range(len(spans)):
+        for row in range(spans[span, 1], spans[span, 2]):
+            if sweep.V[row] == 0 and not search(tree, F[row], places[row], 1.0, found[:1]):
+                for place in found[: search(tree, F[row], places[row], -1.0, found)]:
+                    leave(tree, place)
+                    sweep.died[rows[place]] = spans[span, 0]
+                enter(tree, places[row], F[row])
+                sweep.born[row] = spans[span, 0]
+    size = 0
+    for row in range(len(F)):
+        members[size] = row
+        size += sweep.born[row] != NEVER and sweep.died[row] == NEVER
+    sort_rows(F, members[:size])
     return size

@@ -26,6 +26,8 @@ from .stream import continue_from, generator
 #: A stretch is at most this many of a run's evaluations, and its trace at most this many bytes.
 STRETCH_EVALUATIONS = 10_000
 STRETCH_BYTES = 1 << 20
+#: The bytes for an archive that works in bulk, where a long stretch saves more than a trace that fits the CPU's cache.
+BULK_BYTES = 1 << 23
 
 
 class Recording(NamedTuple):
@@ -122,7 +124,9 @@ class Batch:
         if external or first == 0:
             archive.record(offered, np.array([[first, 0, len(offered.V)]]))
         rows = self._trace_rows(len(population.V))
-        by_memory = STRETCH_BYTES // (rows * sum(column[0].nbytes for column in offered))
+        by_memory = (BULK_BYTES if archive.in_bulk else STRETCH_BYTES) // (
+            rows * sum(column[0].nbytes for column in offered)
+        )
         length = max(1, min(STRETCH_EVALUATIONS // self.schedule.generation, by_memory, self.generations))
         brood = unused(self.schedule.brood, population)
         return Run(

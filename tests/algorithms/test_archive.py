@@ -1,3 +1,4 @@
+import moocore
 import numpy as np
 import pytest
 from hypothesis import given
@@ -7,6 +8,7 @@ from hypothesis.extra.numpy import arrays
 from moealab.algorithms import engine
 from moealab.algorithms.archive import Archive
 from moealab.algorithms.engine import Batch, Recording, search
+from moealab.algorithms.solutions import Solutions
 from moealab.analysis.sets import StayTable
 from moealab.runner import catalogue
 from support import bowls, shipped, slow_front, solutions, zdt
@@ -45,3 +47,20 @@ def test_stays_equal_snapshots_of_the_population_at_every_generation(name, probl
             batch.advance()
         population = batch.runs.state.population
         assert np.array_equal(stays.at(generation), slow_front(population.F[0][population.V[0] == 0]))
+
+
+@pytest.mark.parametrize("objectives", [2, 3, 4, 7])
+@pytest.mark.parametrize("grain", [6, 60, 10**6])
+def test_a_large_external_population_is_moocores_filter_with_the_first_of_equals(objectives, grain):
+    random, rows = np.random.default_rng(grain), 1500
+    directions = random.dirichlet(np.ones(objectives), 8 * rows)
+    F = np.round(grain * directions * (np.linspace(1.3, 1, 8 * rows) + 0.1 * random.random(8 * rows))[:, None])
+    offered, archive = solutions(F), Archive(solutions(F), external=True, variables=True)
+    for first in (0, 4):
+        spans = np.array([[first + g, g * rows, (g + 1) * rows] for g in range(4)])
+        archive.record(Solutions(*(column[first * rows : (first + 4) * rows] for column in offered)), spans)
+    for generation in range(8):
+        front = moocore.filter_dominated(F[: (generation + 1) * rows])
+        assert np.array_equal(StayTable(*archive.stays()[1:]).at(generation), np.unique(front, axis=0))
+    distinct, firsts = np.unique(F, axis=0, return_index=True)
+    assert np.array_equal(archive.members.X[:, 0], firsts[moocore.is_nondominated(distinct)])
