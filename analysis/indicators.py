@@ -19,6 +19,9 @@ MOST_EXACT_OBJECTIVES = 6
 MOST_ESTIMATED_OBJECTIVES = 31
 #: The default reference point lies beyond the front's worst values by this share of its ranges.
 MARGIN = 0.1
+#: With more pairs of points than these, IGD and coverage stop looking at every pair.
+MOST_IGD_PAIRS = 2**20
+MOST_COVERAGE_PAIRS = 2**16
 
 
 def igd(points: ArrayLike, front: ArrayLike) -> float:
@@ -29,7 +32,14 @@ def igd(points: ArrayLike, front: ArrayLike) -> float:
     >>> igd([[0, 1]], [[0, 1], [3, 5]])
     2.5
     """
-    return float(moocore.igd(points, front)) if np.size(points) else math.nan
+    if not np.size(points):
+        return math.nan
+    A, B = np.asarray(points), np.asarray(front)
+    if len(A) * len(B) <= MOST_IGD_PAIRS or not (np.isfinite(A).all() and np.isfinite(B).all()):
+        return float(moocore.igd(points, front))
+    from scipy.spatial import KDTree
+
+    return float(KDTree(A, leafsize=32, balanced_tree=False).query(B)[0].mean())
 
 
 def igd_plus(points: ArrayLike, front: ArrayLike, *, maximise: Directions = False) -> float:
@@ -68,15 +78,21 @@ def coverage(first: ArrayLike, second: ArrayLike, *, maximise: Directions = Fals
     if not np.size(first):
         return 0.0
     signs = np.where(maximise, -1.0, 1.0)
-    A, B = np.asarray(first) * signs, np.asarray(second) * signs
-    dominated = 0
-    for block in np.array_split(B, -(-len(A) * len(B) // 2**20)):
-        no_worse, better = np.ones((len(block), len(A)), dtype=bool), np.zeros((len(block), len(A)), dtype=bool)
-        for i in range(A.shape[1]):
-            no_worse &= A[:, i] <= block[:, i, None]
-            better |= A[:, i] < block[:, i, None]
-        dominated += int((no_worse & better).any(axis=1).sum())
-    return dominated / len(B)
+    A, B = (np.ascontiguousarray((np.asarray(points) * signs).T) for points in (first, second))
+    return _count_dominated(A, B) / B.shape[1]
+
+
+def _count_dominated(A: np.ndarray, B: np.ndarray) -> int:
+    """How many columns of B a column of A dominates. B is halved, and each half meets only those that could."""
+    A = A.compress((np.fmax.reduce(B, axis=1, keepdims=True) >= A).all(axis=0), axis=1)
+    if A.shape[1] * B.shape[1] > MOST_COVERAGE_PAIRS and B.shape[1] > 1:
+        order = np.argsort(B[np.ptp(B, axis=1).argmax()])
+        return sum(_count_dominated(A, B.take(half, axis=1)) for half in np.array_split(order, 2))
+    no_worse, better = np.ones((B.shape[1], A.shape[1]), dtype=bool), np.zeros((B.shape[1], A.shape[1]), dtype=bool)
+    for ours, theirs in zip(A, B, strict=True):
+        no_worse &= ours <= theirs[:, None]
+        better |= ours < theirs[:, None]
+    return int((no_worse & better).any(axis=1).sum())
 
 
 def offset(points: ArrayLike, *, maximise: Directions = False) -> float:
