@@ -69,6 +69,10 @@ class Algorithm(ABC):
         """The population on this problem."""
         return self.population or usual_population(problem.objectives)
 
+    def held(self, problem: Problem) -> int:
+        """About how many solutions a run holds at once."""
+        return self.size(problem)
+
     def resolved(self, problem: Problem) -> Self:
         """These settings, with each null that depends on the problem replaced by what it comes to."""
         return replace(self, population=self.size(problem))

@@ -11,6 +11,8 @@ from ..problems import BadInput
 from .indicators import INDICATORS
 
 NUMBERS = pa.list_(pa.field("element", pa.float64()))
+#: `x` of a problem over strings of bits. As doubles, 10,000 strings of 750 bits would take 60 MB of a reader's memory.
+BITS = pa.list_(pa.field("element", pa.uint8()))
 KEYS = [("run_id", pa.string()), ("algorithm", pa.string()), ("problem", pa.string()), ("seed", pa.int64())]
 SCORES = [(name, pa.float64()) for name in INDICATORS]
 COLUMNS = {
@@ -27,21 +29,22 @@ COLUMNS = {
         ("host", pa.string()),
         ("versions", pa.string()),
     ],
-    "fronts": [("f", NUMBERS), ("x", NUMBERS)],
+    "fronts": [("f", NUMBERS), ("x", BITS)],
     "archives": [("f", NUMBERS), ("born", pa.int32()), ("died", pa.int32())],
     "history": [("generation", pa.int64()), ("evaluations", pa.int64()), *SCORES],
 }
 
 
 def schema_of(table: str, variables: bool) -> pa.Schema:
-    """A table's columns. `variables` says whether the archives have `x`."""
-    return pa.schema([*KEYS, *COLUMNS[table], *([("x", NUMBERS)] if table == "archives" and variables else [])])
+    """A table's columns. `variables` says whether the archives have `x`, which has its narrowest type here."""
+    return pa.schema([*KEYS, *COLUMNS[table], *([("x", BITS)] if table == "archives" and variables else [])])
 
 
 def lists(rows: np.ndarray) -> pa.Array:
     """An array `(rows, width)` as a column of lists."""
     offsets = np.arange(len(rows) + 1, dtype=np.int64) * rows.shape[1]
-    return pa.ListArray.from_arrays(pa.array(offsets, pa.int32()), pa.array(rows.ravel(), pa.float64()), NUMBERS)
+    kind = BITS if rows.dtype == np.uint8 else NUMBERS
+    return pa.ListArray.from_arrays(pa.array(offsets, pa.int32()), pa.array(rows.ravel(), kind.value_type), kind)
 
 
 def encode(table: pa.Table) -> bytes:

@@ -49,6 +49,11 @@ def parser() -> argparse.ArgumentParser:
     listing = commands.add_parser("list", help="show the studies, algorithms, problems, executors or keys")
     listing.add_argument("kind", nargs="?", metavar="KIND", help="one of those, or the name of an algorithm or problem")
     listing.set_defaults(action=_list)
+
+    download = commands.add_parser("download", help="fetch the original knapsack instances, for use as data_dir")
+    download.add_argument("folder", type=Path, metavar="DIR")
+    download.add_argument("--mirror", metavar="URL", help="another folder on the web that has the same files")
+    download.set_defaults(action=_download)
     return top
 
 
@@ -104,6 +109,19 @@ def _status(given: argparse.Namespace) -> int:
     from .summary import print_status
 
     print_status(given.folder, console())
+    return DONE
+
+
+def _download(given: argparse.Namespace) -> int:
+    from .download import DownloadFailed, download
+
+    try:
+        for line in download(given.folder.expanduser(), given.mirror):
+            print(line, flush=True)
+    except DownloadFailed as error:
+        print(f"moealab: {error}", file=sys.stderr)
+        return FAILED
+    print(f"Use them with: {shlex.join(['moealab', 'run', 'study=knapsack', f'data_dir={given.folder}'])}")
     return DONE
 
 

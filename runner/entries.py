@@ -41,6 +41,11 @@ class Entry:
         kinds = [*([self.kind] if self.kind else []), *([Terms] if self.group == "problem" else [])]
         return {key: kind for kind in kinds for key in fields_of(kind)}
 
+    @property
+    def paths(self) -> tuple[str, ...]:
+        """Its keys that name files."""
+        return getattr(self.kind, "paths", ())
+
     def value(self, key: str) -> Any:
         """A setting's value, given or default."""
         return self.settings.get(key, fields_of(self.owners[key])[key].default)
@@ -52,9 +57,15 @@ class Entry:
             raise unknown(f"key of {self.label}", prefix + key, (prefix + known for known in self.owners))
         return checked(self.owners[key], key, value, prefix)
 
-    def with_values(self, key: str, values: Sequence[Any]) -> Self:
-        """With a key fixed or swept. A key that was swept stays an axis, even of one value, so that labels hold."""
-        values = list(dict.fromkeys(self.checked(key, value) for value in values))
+    def with_values(self, key: str, values: Sequence[Any], folder: Path = Path()) -> Self:
+        """With a key fixed or swept. A key that was swept stays an axis, even of one value, so that labels hold.
+
+        A relative path starts at `folder`.
+        """
+        values = [self.checked(key, value) for value in values]
+        if key in self.paths:
+            values = [value and str((folder / Path(value).expanduser()).absolute()) for value in values]
+        values = list(dict.fromkeys(values))
         if len(values) > 1 or key in self.sweep:
             return replace(self, sweep={**self.sweep, key: values})
         return replace(self, settings={**self.settings, key: values[0]})
@@ -90,11 +101,11 @@ def read_entry(group: str, given: Any, folder: Path) -> Entry:
         departures=tuple(map(str, departures if isinstance(departures, list) else [departures])),
     )
     for key, value in data.items():
-        entry = entry.with_values(str(key), [value])
+        entry = entry.with_values(str(key), [value], folder)
     for key, values in sweep.items():
         if not isinstance(plain(values), list) or not len(values):
             raise BadInput(f"the sweep of {label} must give {key} a list of values, not {show(values)}.")
-        entry = replace(entry, sweep={**entry.sweep, key: []}).with_values(key, values)
+        entry = replace(entry, sweep={**entry.sweep, key: []}).with_values(key, values, folder)
     return entry
 
 
@@ -144,7 +155,9 @@ def expand(entries: Sequence[Entry]) -> list[Entry]:
     for variant in variants:
         # A key that only its namesakes set would lengthen the label and tell nothing more.
         keys = [*variant.sweep, *(key for key in varied[variant.label] if key in variant.settings)]
-        labelled.append(replace(variant, label=qualified(variant.label, {key: variant.value(key) for key in keys})))
+        shown = {key: variant.value(key) for key in keys}
+        shown |= {key: Path(shown[key]).name for key in variant.paths if shown.get(key)}
+        labelled.append(replace(variant, label=qualified(variant.label, shown)))
     return labelled
 
 

@@ -3,7 +3,8 @@
 import hashlib
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
 from ..algorithms.algorithm import Algorithm
@@ -11,9 +12,9 @@ from ..algorithms.bias import mean_weights
 from ..analysis.folder import CellRecord, ProblemRecord
 from ..analysis.indicators import Yardstick
 from ..problems import BadInput, Problem
-from ..problems.definition import Definition
+from ..problems.definition import GENERATED, Definition
 from ..problems.settings import fields_of, plain, show, values_of
-from .entries import Entry, count_variants, expand
+from .entries import Entry, count_variants, expand, qualified
 from .options import MOST_RUNS
 from .published import by_cell
 from .study import Study, applies
@@ -54,8 +55,9 @@ def cells_of(study: Study) -> list[Cell]:
         raise BadInput(f"this study has {runs:,} runs, and the limit is {MOST_RUNS:,}. Split it into several.")
     algorithms, published, seeds = expand(study.algorithms), by_cell(study.published), list(study.seeds)
     cells: dict[str, Cell] = {}
-    for problem in expand(study.problems):
-        target = _target(problem)
+    # Every file is read before any front is computed, which can take a while.
+    for problem, source in [_loaded(entry, study.data_dir) for entry in expand(study.problems)]:
+        target = _target(problem, source)
         for algorithm in algorithms:
             try:
                 cell = _cell(algorithm, problem, target, seeds, published.get((algorithm.label, problem.label), {}))
@@ -69,13 +71,25 @@ def _identity(entry: Entry, settings: Mapping[str, Any]) -> dict[str, Any]:
     """What tells an entry from all others. Defaults are left out, so that a release may add a setting."""
     origin = {"code": entry.user.code} if entry.user else {"name": entry.name, "revision": entry.kind.revision}
     defaults = {key: fields_of(kind)[key].default for key, kind in entry.owners.items()}
-    return origin | {key: plain(value) for key, value in settings.items() if value != defaults[key]}
+    return origin | {k: plain(value) for k, value in settings.items() if value != defaults[k] and k not in entry.paths}
 
 
-def _target(entry: Entry) -> Target:
+def _loaded(entry: Entry, data_dir: Path | None) -> tuple[Entry, Definition | UserProblem]:
+    """A problem with its files read. A stand-in instance changes the label, and so gets no published figures."""
+    if entry.user:
+        return entry, entry.user
+    try:
+        source = entry.kind(**{key: entry.value(key) for key in fields_of(entry.kind)}).loaded(data_dir)
+    except BadInput as error:
+        raise BadInput(f"{entry.label}: {error}") from None
+    if (data := source.data()) and data.mark:
+        entry = replace(entry, label=qualified(entry.label, {"instance": data.mark}))
+    return entry, source
+
+
+def _target(entry: Entry, source: Definition | UserProblem) -> Target:
     evaluations, reference = entry.value("evaluations"), entry.value("hv_reference")
     try:
-        source = entry.user or entry.kind(**{key: entry.value(key) for key in fields_of(entry.kind)})
         problem = source.build()
         if reference is not None and len(reference) != problem.objectives:
             raise BadInput(f"problem.hv_reference={show(reference)}: must have {problem.objectives} numbers.")
@@ -83,6 +97,8 @@ def _target(entry: Entry) -> Target:
     except BadInput as error:
         raise BadInput(f"{entry.label}: {error}") from None
     identity = _identity(entry, entry.settings) | {"evaluations": evaluations}
+    if isinstance(source, Definition) and (data := source.data()):
+        identity["instance"] = data.digest
     record = ProblemRecord(
         entry.label,
         digest(identity),
@@ -108,7 +124,13 @@ def _cell(entry: Entry, on: Entry, target: Target, seeds: list[int], published: 
             f"evaluations={target.evaluations}: must be at least {schedule.initial}, which the first population takes."
         )
     identity = _identity(entry, settings)
-    own = {"code": on.user.code} if on.user else {"revision": on.kind.revision, **values_of(target.source)}
+    own: dict[str, Any] = (
+        {"code": on.user.code} if on.user else {"revision": on.kind.revision, **values_of(target.source)}
+    )
+    if isinstance(target.source, Definition) and (data := target.source.data()):
+        own["instance"] = f"{data.digest} (generated)" if data.mark == GENERATED else data.digest
+    if problem.bits:
+        own["bits"] = problem.bits
     config = {
         "algorithm": {"name": entry.name, "revision": algorithm.revision, **values_of(algorithm.resolved(problem))},
         "problem": {"name": on.name, **own, "objectives": problem.objectives, "variables": problem.variables},

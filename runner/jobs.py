@@ -34,8 +34,12 @@ class Job:
 
     @property
     def file(self) -> str:
-        """The name of its file in each table."""
-        return f"{self.cell.key}-{digest(self.seeds)}.parquet"
+        """The name of its file in each table.
+
+        Parquet readers take a folder's types from its first file. Strings of bits are stored as bytes, which widen
+        to the doubles of other problems but not the other way round, so their files have names that sort last.
+        """
+        return f"{'x' if self.cell.config['problem'].get('bits') else ''}{self.cell.key}-{digest(self.seeds)}.parquet"
 
     def failure(self, seed: int, error: BaseException, traceback: str) -> Failure:
         summary = f"{type(error).__name__}: {error}".strip().partition("\n")[0]

@@ -59,8 +59,7 @@ def _labels(
     differing = {
         key: ours.get(key, resolved.get(key)) for key in {**theirs, **ours} if ours.get(key) != theirs.get(key)
     }
-    if differing.get("code"):
-        differing["code"] = differing["code"][:6]
+    differing |= {key: digest[:6] for key in ("code", "instance") if (digest := differing.get(key))}
     label = qualified(label, differing)
     yield label
     yield from (f"{label} #{number}" for number in itertools.count(2))

@@ -17,6 +17,7 @@ class Options:
     description: str = setting("", "a sentence or two under the heading")
     seeds: int | tuple[int, ...] = setting(20, "a count, meaning 0 to n - 1, or a list", least=0, most=MOST_SEED)
     output: str | None = setting(None, "the results folder; null is results/<name>")
+    data_dir: str | None = setting(None, "the folder of instance files; with null, instances are generated")
     workers: int | None = setting(None, "how many batches run at once; null is one for each CPU", least=1, most=10_000)
     batch_size: int | None = setting(None, "the seeds in one batch; null chooses. No result depends on it", least=1)
 

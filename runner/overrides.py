@@ -13,7 +13,7 @@ from . import catalogue
 from .options import MOST_RUNS
 
 #: Taken as typed unless quoted: Hydra's grammar has no room for the accents, commas and brackets of real paths.
-TEXT_KEYS = ("study", "output", "name", "title", "description", "report.baseline")
+TEXT_KEYS = ("study", "output", "data_dir", "name", "title", "description", "report.baseline")
 
 
 def parse(arguments: Sequence[str]) -> dict[str, list[Any]]:
@@ -36,7 +36,7 @@ def _values(key: str, text: str) -> list[Any]:
     try:
         override = OverridesParser.create().parse_override(f"key={text}")
     except HydraException as error:
-        if ".py:" in text:
+        if ".py:" in text or key == "problem.file":
             return text.split(",")
         reason = str(error).partition("\n")[0]
         raise BadInput(f"{key}={text}: Hydra's grammar cannot read the value ({reason}).") from None

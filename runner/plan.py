@@ -137,7 +137,7 @@ def _batches(cell: Cell, seeds: Sequence[int], size: int | None, workers: int, c
         return []
     if size is None:
         width = cell.target.problem.variables + cell.target.problem.objectives
-        by_memory = BATCH_NUMBERS // (cell.record.initial * width)
+        by_memory = BATCH_NUMBERS // (cell.algorithm.held(cell.target.problem) * width)
         size = max(1, min(MOST_AUTOMATIC_BATCH, by_memory, BATCH_WORK // (cell.target.evaluations * width)))
         count = math.ceil(len(seeds) / size)
         if isinstance(cell.target.source, UserProblem):  # its cost is unknown and may be great: leave no worker idle

@@ -3,6 +3,7 @@
 import itertools
 import json
 import os
+import re
 import tempfile
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -23,7 +24,7 @@ EARLIER = "earlier"
 #: Parquet readers pass over names that start with a dot.
 SCRATCH = ".writing-"
 #: The names that `Job.file` gives. No other file is ever cleared away.
-BATCH_FILES = f"{'[0-9a-f]' * 16}-{'[0-9a-f]' * 16}.parquet"
+BATCH_FILES = re.compile(r"x?[0-9a-f]{16}-[0-9a-f]{16}\.parquet")
 
 
 class Holdings(NamedTuple):
@@ -100,8 +101,8 @@ def begin(folder: Path, manifest: Manifest, study: str, fronts: Mapping[str, np.
     counted = set(committed(folder))
     for path in folder.glob(f"*/{SCRATCH}*"):
         path.unlink()
-    for path in (path for table in TABLES for path in (folder / table).glob(BATCH_FILES)):
-        if path.name not in counted:
+    for path in (path for table in TABLES for path in (folder / table).glob("*.parquet")):
+        if BATCH_FILES.fullmatch(path.name) and path.name not in counted:
             path.unlink()
 
 

@@ -1,5 +1,6 @@
 """A study: its file, with the user's overrides applied and every value checked."""
 
+import os
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -41,6 +42,10 @@ class Study:
         folder = re.sub(r"[^\w.+-]+", "_", self.name).strip(".")[:100] or "study"
         return Path(self.options.output).expanduser() if self.options.output else Path("results", folder)
 
+    @property
+    def data_dir(self) -> Path | None:
+        return None if self.options.data_dir is None else Path(self.options.data_dir).expanduser().absolute()
+
     def text(self) -> str:
         """The study as a file. Where and how it is run are left out, since no result depends on them."""
         kept = {
@@ -50,6 +55,7 @@ class Study:
             {
                 "name": self.name,
                 **kept,
+                **({"data_dir": str(self.data_dir)} if self.data_dir else {}),
                 "algorithms": [entry.written() for entry in self.algorithms],
                 "problems": [entry.written() for entry in self.problems],
                 "record": values_of(self.record),
@@ -66,6 +72,8 @@ def compose_study(overrides: Mapping[str, Sequence[Any]]) -> Study:
     source = None if source is None else str(source)
     config = load_config(source)
     folder = Path(source).expanduser().absolute().parent if source and is_file(source) else Path.cwd()
+    if isinstance(config.get("data_dir"), str):
+        config["data_dir"] = str(folder / Path(config["data_dir"]).expanduser())
     entries = {
         group: [read_entry(group, item, folder) for item in _listed(config.pop(f"{group}s"))] for group in GROUPS
     }
@@ -93,7 +101,10 @@ def compose_study(overrides: Mapping[str, Sequence[Any]]) -> Study:
     options = parts["options"]
     _check_seeds(options.seeds)
     name = options.name or "-".join(dict.fromkeys(entry.label for entry in entries["problem"]))
-    return Study(name, algorithms=entries["algorithm"], problems=entries["problem"], published=published, **parts)
+    study = Study(name, algorithms=entries["algorithm"], problems=entries["problem"], published=published, **parts)
+    if study.data_dir and not os.path.isdir(study.data_dir):  # noqa: PTH112
+        raise BadInput(f"data_dir={options.data_dir}: there is no such folder. `moealab download` makes and fills one.")
+    return study
 
 
 def applies(pattern: str, algorithm: Entry) -> bool:

@@ -6,12 +6,16 @@ import sys
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 from moealab.algorithms.solutions import Solutions
 from moealab.problems import Problem
 from moealab.runner import catalogue
 
 ROOT = Path(__file__).parent.parent
+#: The original knapsack instances, which may not be shipped.
+ORIGINALS = ROOT.parent / "shared/data/knapsack"
+needs_originals = pytest.mark.skipif(not ORIGINALS.is_dir(), reason="the original knapsack instances are not at hand")
 
 
 def shipped(group, name, **settings):

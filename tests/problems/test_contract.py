@@ -49,6 +49,7 @@ def test_the_front_is_non_dominated_and_no_search_passes_it(definition):
     if problem.front is None:
         pytest.skip("no front is known")
     front = problem.front * problem.signs
-    assert moocore.is_nondominated(front).all()
+    # A knapsack's reference set has a point for each weight, and some weights give the same point up to rounding.
+    assert moocore.is_nondominated(np.unique(front.round(5), axis=0) if problem.bits else front).all()
     found = search(shipped("algorithm", "nsga2", population=20), problem, [0], 2000)[0].F * problem.signs
     assert not any((f < front - 1e-6).all(axis=1).any() for f in found)
