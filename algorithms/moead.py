@@ -31,6 +31,7 @@ class Rules(NamedTuple):
     replace_equal: bool
     shuffled: bool
     normalise: bool
+    normalise_start: float
 
 
 class MOEADState(NamedTuple):
@@ -55,6 +56,7 @@ class MOEAD(Neighbourly):
     penalty: float = setting(5.0, "theta, the penalty of the pbi scalariser", least=0)
     zero_weight: float = setting(1e-6, "what stands in for a weight of zero", least=0, most=1)
     normalise: bool = setting(False, "divide each objective by a running estimate of its range in the population")
+    normalise_start: float = setting(0.0, "the share of the run before normalising starts", least=0, most=1)
     crossover: Literal["sbx", "de"] = setting("sbx", "simulated binary crossover, or differential evolution")
     scale_factor: float = setting(0.5, "F, the factor on the difference in differential evolution", least=0, most=10)
     locality: float = setting(1.0, "delta, the probability of mating in the neighbourhood", least=0, most=1)
@@ -91,8 +93,16 @@ class MOEAD(Neighbourly):
             pool=np.arange(size),
             pool_size=np.zeros(1, dtype=np.int64),
             variation=self.variation(problem),
-            rules=Rules(self.locality, cap, self.replace_equal, self.order == "shuffled", self.normalise),
+            rules=Rules(
+                self.locality, cap, self.replace_equal, self.order == "shuffled", self.normalise, self.normalise_start
+            ),
         )
+
+
+@kernel
+def recast(state: MOEADState, population: Solutions, goals: Subproblems) -> MOEADState:
+    """`_replace` for kernels, so that an algorithm built on this one can change its subproblems during a run."""
+    return MOEADState(population, goals, *state[2:])
 
 
 @kernel
@@ -106,8 +116,9 @@ def revalue(state: MOEADState) -> None:
 def begin_generation(state: MOEADState, clock: Clock, stream: Stream) -> None:
     if state.rules.shuffled:
         shuffle(stream, state.order)
-    if state.rules.normalise:
-        rescale(state.goals.scale, state.goals.ideal, state.population.F, clock.generation == 1)
+    first = int(state.rules.normalise_start * clock.generations) + 1
+    if state.rules.normalise and clock.generation >= first:
+        rescale(state.goals.scale, state.goals.ideal, state.population.F, clock.generation == first)
     revalue(state)
 
 

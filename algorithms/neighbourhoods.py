@@ -4,6 +4,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from ..problems.compiler import allocating_kernel
 from ..problems.kernel_cache import Overhead
 
 Ties = Literal["higher", "lower", "random", "all"]
@@ -63,3 +64,23 @@ def choose(found: Candidates, ties: Ties, random: np.random.Generator) -> Neighb
             tied = members[i, found.certain[i] : found.reach[i]]
             tied[:] = tied[::-1] if ties == "lower" else random.permutation(tied)
     return Neighbourhoods(members[:, : found.size].copy(), np.full(len(members), found.size))
+
+
+@allocating_kernel
+def rebuild(neighbourhoods: Neighbourhoods, points: np.ndarray, scale: np.ndarray) -> None:
+    """Fill each neighbourhood, at its present size, with the nearest of `points`, their objectives times `scale`."""
+    distances = np.empty(neighbourhoods.members.shape[1])
+    for own in range(len(points)):
+        members, found = neighbourhoods.members[own, : neighbourhoods.sizes[own]], 0
+        for other in range(len(points)):
+            squares = 0.0 if other != own else -1.0
+            for i in range(len(scale)):
+                squares += ((points[other, i] - points[own, i]) * scale[i]) ** 2
+            place = found
+            while place > 0 and distances[place - 1] > squares:
+                if place < len(members):
+                    members[place], distances[place] = members[place - 1], distances[place - 1]
+                place -= 1
+            if place < len(members):
+                members[place], distances[place] = other, squares
+            found = min(found + 1, len(members))

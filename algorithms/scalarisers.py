@@ -11,14 +11,14 @@ import numpy as np
 from ..problems.compiler import kernel
 
 Scalariser = Literal["weighted_sum", "tchebycheff", "tchebycheff_dividing", "lp", "pbi"]
-WEIGHTED_SUM, TCHEBYCHEFF, TCHEBYCHEFF_DIVIDING, LP, PBI = range(5)
+WEIGHTED_SUM, TCHEBYCHEFF, TCHEBYCHEFF_DIVIDING, LP, PBI, DISTANCE = range(6)
 
 
 class Subproblems(NamedTuple):
     kind: int
     parameter: float  # p for Lp, theta for PBI
     zero_weight: float
-    coefficients: np.ndarray  # (subproblems, objectives): the weights, in the form that `kind` uses
+    coefficients: np.ndarray  # (subproblems, objectives): the weights in the form that `kind` uses, or points
     ideal: np.ndarray  # z
     scale: np.ndarray  # the factor on each objective: 1, or the inverse of its range
 
@@ -47,6 +47,12 @@ def aim(goals: Subproblems, weights: np.ndarray) -> None:
                 w[i] = 1 / w[i]
             elif goals.kind == PBI:
                 w[i] /= math.sqrt(squares)
+
+
+@kernel
+def towards(goals: Subproblems, points: np.ndarray) -> Subproblems:
+    """Subproblems that minimise d+ to these points, and share their ideal point and scale with `goals`."""
+    return Subproblems(DISTANCE, goals.parameter, goals.zero_weight, points, goals.ideal, goals.scale)
 
 
 @kernel
@@ -98,6 +104,15 @@ def pbi(goals: Subproblems, j: int, f: np.ndarray) -> float:
 
 
 @kernel
+def squared_distance(goals: Subproblems, j: int, f: np.ndarray) -> float:
+    """The square of d+, which counts only the objectives that are worse than the point's. It orders as d+ does."""
+    squares = 0.0
+    for i in range(len(f)):
+        squares += max((f[i] - goals.coefficients[j, i]) * goals.scale[i], 0.0) ** 2
+    return squares
+
+
+@kernel
 def scalarise(goals: Subproblems, j: int, f: np.ndarray) -> float:
     """The value of the objectives `f` to subproblem j."""
     if goals.kind in (TCHEBYCHEFF, TCHEBYCHEFF_DIVIDING):
@@ -106,4 +121,6 @@ def scalarise(goals: Subproblems, j: int, f: np.ndarray) -> float:
         return weighted_sum(goals, j, f)
     if goals.kind == PBI:
         return pbi(goals, j, f)
+    if goals.kind == DISTANCE:
+        return squared_distance(goals, j, f)
     return lp_norm(goals, j, f)

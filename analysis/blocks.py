@@ -17,6 +17,8 @@ class Text(NamedTuple):
     mark: str = ""
     best: bool = False
     hint: str = ""
+    second: bool = False  # best
+    quiet: bool = False
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,7 @@ class Table:
     data: "pd.DataFrame"  # the numbers behind it, unrounded
     note: str = ""
     across: str = ""  # what the columns after the first stand for, if they are all of one kind
+    dense: bool = False  # in small type, so that many columns fit
 
 
 @dataclass(frozen=True)

@@ -30,6 +30,9 @@ class ReportSettings:
     )
     baseline: str | None = setting(None, "the algorithm that the others are tested against; null is the first")
     front: Literal["median", "best"] = setting("median", "which run's front is drawn")
+    front_problems: tuple[str, ...] | None = setting(
+        None, "the problems whose fronts are drawn, if the study has any of them; null is all"
+    )
     sections: tuple[str, ...] = setting(
         ("indicators", "coverage", "cpu", "convergence", "fronts"),
         f"the report's sections, in order, from {', '.join(NAMES)}",

@@ -35,6 +35,13 @@ def vargha_delaney(first: np.ndarray, second: np.ndarray) -> float:
     return float((ranks.mean() - (len(first) + 1) / 2) / len(second))
 
 
+def friedman(values: np.ndarray) -> float:
+    """The p-value of Friedman's test on `(problems, algorithms)`. NaN without two problems and three algorithms."""
+    if len(values) < 2 or values.shape[1] < 3:
+        return math.nan
+    return float(stats.friedmanchisquare(*values.T).pvalue) if np.ptp(values, axis=1).any() else 1.0
+
+
 class MeanTest(NamedTuple):
     """For each column of a sample. All but `size` and `mean` are NaN where it is not testable."""
 

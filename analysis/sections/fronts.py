@@ -10,10 +10,11 @@ from ..indicators import INDICATORS
 
 
 def section(evidence: Evidence) -> Section:
-    """A figure for each algorithm with a panel for each problem, or the other way round if that takes fewer."""
-    made, by_algorithm = Section("Fronts"), len(evidence.algorithms) <= len(evidence.problems)
+    """A figure for each problem with a panel for each algorithm; or the other way round, if that takes no more."""
+    named = [problem for problem in evidence.settings.front_problems or () if problem in evidence.problems]
+    made, by_algorithm = Section("Fronts"), not named and len(evidence.algorithms) <= len(evidence.problems)
     which = f"the run with the {evidence.settings.front} {INDICATORS[evidence.primary].title}"
-    for place, subject in enumerate(evidence.algorithms if by_algorithm else evidence.problems, start=1):
+    for place, subject in enumerate(evidence.algorithms if by_algorithm else named or evidence.problems, start=1):
         cells = [cell for cell in evidence.samples if cell[0 if by_algorithm else 1] == subject]
         caption = f"{subject}: the final set of {which}, over the reference front in grey."
         for suffix, page in plots.pages(cells):

@@ -8,9 +8,13 @@ from ..tables import indicator_table
 
 def section(evidence: Evidence) -> Section:
     tables = [indicator_table(evidence, name) for name in evidence.settings.indicators]
-    notes = [f"{problem}: {_measured_against(evidence, problem)}" for problem in evidence.problems]
+    return Section("Final sets", [*tables, yardstick_notes(evidence)])
+
+
+def yardstick_notes(evidence: Evidence) -> Notes:
+    """Each problem's reference front and reference point."""
     lead = "Indicators are in the objectives' own units, and all algorithms on a problem are measured against the same:"
-    return Section("Final sets", [*tables, Notes(lead, notes)])
+    return Notes(lead, [f"{problem}: {_measured_against(evidence, problem)}" for problem in evidence.problems])
 
 
 def _measured_against(evidence: Evidence, problem: str) -> str:

@@ -14,6 +14,8 @@ algorithms:
   - {name: rvea, population: 120, crossover_rate: 0.9, crossover_index: 20}
   - {name: moead_dd, population: 120, crossover_rate: 0.9, crossover_index: 20}
   - {name: nsga3, population: 120, crossover_rate: 0.9, crossover_index: 20}
+  - {name: moead_r, population: 120, crossover_rate: 0.9, crossover_index: 20}
+  - {name: moead_r_robust, population: 120, crossover_rate: 0.9, crossover_index: 20}
 
 problems:
   - {name: dtlz1, hv_reference: [1, 1, 1]}
@@ -41,6 +43,9 @@ record:
 
 report:
   indicators: [hv]
+  baseline: moead_r
+  sections: [ranking, fronts, convergence, cpu]
+  front_problems: [maf1, maf5, dtlz6, dtlz7]
 
 published:
   source: >-

@@ -1,0 +1,106 @@
+"""Mean and variance with the best two marked, beside a paper's table, and the ranks over all problems."""
+
+import math
+from typing import Any
+
+import pandas as pd
+
+from ..blocks import Notes, Section, Table, Text, counted, number
+from ..evidence import Evidence
+from ..indicators import INDICATORS
+from ..standings import TOLERANCE, places, standings
+from ..statistics import LEVEL, friedman
+from .indicators import yardstick_notes
+
+
+def section(evidence: Evidence) -> Section:
+    data = standings(evidence)
+    made = Section("Ranking", [_ranks(evidence, data), _means(evidence, data)])
+    compared, short = data[data.shortfall.notna()], data[data.shortfall > TOLERANCE]
+    if len(compared):
+        made.verdict.append(
+            f"{len(compared) - len(short)} of {counted(len(compared), 'mean')} with a published figure are better than "
+            f"it, or no more than {TOLERANCE:.0%} worse."
+        )
+    if len(short):
+        items = [
+            f"{row.algorithm} on {row.problem}: {number(row.mean, 5)} against {row.published:g}, "
+            f"{row.shortfall:.1%} worse; the median run has {number(row.median, 5)}."
+            for row in short.itertuples()
+        ]
+        made.blocks.append(Notes(f"More than {TOLERANCE:.0%} worse than published:", items))
+    made.blocks.append(yardstick_notes(evidence))
+    return made
+
+
+def _ranks(evidence: Evidence, data: pd.DataFrame) -> Table:
+    table, groups = places(data), data.groupby("algorithm", sort=False)
+    columns = {
+        "mean_rank": table.mean(),
+        "best": groups.place.agg(lambda place: (place == 1).sum()),
+        **{
+            name: groups.mark.agg(lambda marks, mark=mark: (marks == mark).sum())
+            for name, mark in (("baseline_better", "+"), ("no_difference", "≈"), ("baseline_worse", "−"))
+        },
+        "reaches_best_published": groups.reaches.sum(),
+    }
+    summary = pd.DataFrame(columns).sort_values("mean_rank", kind="stable").rename_axis("algorithm").reset_index()
+    header = ["Algorithm", "Mean rank", "Best on", "+ / ≈ / −", "Reaches the best published"]
+    rows = [
+        [
+            Text(row.algorithm),
+            Text(number(row.mean_rank, 3), best=row.mean_rank == summary.mean_rank.min()),
+            Text(str(row.best)),
+            Text(
+                ""
+                if row.algorithm == evidence.baseline
+                else f"{row.baseline_better} / {row.no_difference} / {row.baseline_worse}"
+            ),
+            Text(str(row.reaches_best_published)),
+        ]
+        for row in summary.itertuples()
+    ]
+    note = (
+        f"Ranks of the mean {INDICATORS[evidence.primary].title} on {counted(len(table), 'problem')}; 1 is best. The "
+        f"counts are of problems: + is one on which {evidence.baseline} is the better, as in the next table."
+    )
+    if not math.isnan(p := friedman(table.to_numpy())):
+        note += f" Friedman's test that all rank alike: p = {p:.2g}, by the chi-squared approximation."
+    width = len(header) - data.published.isna().all()
+    return Table("ranks", "Ranks over all problems", header[:width], [row[:width] for row in rows], summary, note)
+
+
+def _means(evidence: Evidence, data: pd.DataFrame) -> Table:
+    found, rows = {(row.problem, row.algorithm): row for row in data.itertuples()}, []
+    for problem in evidence.problems:
+        cells = [found.get((problem, algorithm)) for algorithm in evidence.algorithms]
+        rows.append([Text(problem), *(Text("") if row is None else _ours(row) for row in cells)])
+        if any(row is not None and not math.isnan(row.published) for row in cells):
+            rows.append([Text("", "published"), *(Text("") if row is None else _theirs(row) for row in cells)])
+    indicator = INDICATORS[evidence.primary]
+    note = (
+        f"Mean (variance); {indicator.better} is better. The best of a row is bold and the second best shaded. Marks: "
+        f"{evidence.baseline} is better (+) or worse (−) than this algorithm, or no difference is shown (≈), by the "
+        f"two-sided Wilcoxon rank-sum test at {LEVEL:g}. A mark in brackets does not survive Holm's correction over "
+        f"the table's {counted(int(data.p.count()), 'test')}."
+    )
+    return Table("means", indicator.title, ["Problem", *evidence.algorithms], rows, data, note, dense=True)
+
+
+def _ours(row: Any) -> Text:
+    if row.runs == 0:
+        return Text("–", "no runs")
+    asides = [] if math.isnan(row.variance) else [f"({number(row.variance, 2)})"]
+    asides += [f"{row.runs} of {row.planned} runs"] if row.runs < row.planned else []
+    asides += [f"{row.empty} found no feasible point"] if row.empty else []
+    mark = f"[{row.mark}]" if row.p <= LEVEL < row.p_holm else row.mark
+    hint = "" if math.isnan(row.p) else f"p = {row.p:.2g}, after Holm {row.p_holm:.2g}; A12 = {row.a12:.2f}"
+    return Text(number(row.mean, 6), "; ".join(asides), mark, row.place == 1, hint, row.place == 2)
+
+
+def _theirs(row: Any) -> Text:
+    if math.isnan(row.published):
+        return Text("")
+    variance = "" if math.isnan(row.published_variance) else f"({number(row.published_variance, 2)})"
+    first, second = row.published_place == 1, row.published_place == 2
+    return Text(f"{row.published:.7g}", variance, row.published_mark, first, second=second, quiet=True)
