@@ -46,7 +46,12 @@ def read(tmp_path, content):
         TEXT.encode("utf-16"),
         codecs.BOM_UTF16_BE + TEXT.encode("utf-16-be"),
         ("# Zürich\n\n" + TEXT.replace("\n", " \t\n\n")).encode("cp1252"),
-        TEXT.upper().replace("+", "").replace("=\n", "").replace("94", "94.0").strip(),
+        TEXT.replace("items)", "items), März")
+        .upper()
+        .replace("+", "")
+        .replace("=\n", "")
+        .replace("94", "94.0")
+        .strip(),
     ],
     ids=["clean", "windows", "old mac", "marked", "utf-16", "big-endian", "commented", "typed"],
 )

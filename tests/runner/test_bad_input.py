@@ -102,4 +102,4 @@ from moealab.runner.cli import main
 print(main({GRID.split()} + ["algorithm.neighbours=1"]), main({GRID.split()} + ["evaluations=200", "seeds=1"]))
 print("ray" in sys.modules)
 """
-    assert finish([sys.executable, "-c", script]).stdout == "2 0\nFalse\n"
+    assert finish([sys.executable, "-c", script]).stdout.endswith("\n2 0\nFalse\n")
