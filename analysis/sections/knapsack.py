@@ -133,8 +133,8 @@ def _fronts(evidence: Evidence, rivals: list[Match]) -> Iterator[Figure]:
             handles = {}
             for match, panel in zip(page, axes, strict=True):
                 front = evidence.yardsticks[match.problem].front
-                for cell, marker in ((match.second, "x"), (match.first, "o")):
-                    runs, colour = evidence.samples[cell], plots.pen(evidence.algorithms.index(cell[0]))["color"]
+                for cell, marker, colour in zip((match.second, match.first), "xo", plots.COLOURS[1::-1], strict=True):
+                    runs = evidence.samples[cell]
                     best = evidence.results.front(runs.index[np.argmin(losses(runs, "igd"))])
                     plots.draw_set(panel, best, front if marker == "x" else None, colour)
                     handles[cell[0]] = panel.lines[-1]

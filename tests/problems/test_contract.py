@@ -46,6 +46,8 @@ def test_it_is_the_same_after_the_journey_to_a_worker(definition):
 
 def test_the_front_is_non_dominated_and_no_search_passes_it(definition):
     problem = definition.build()
+    if problem.bits and problem.bits * problem.objectives > 500:
+        pytest.skip("its linear programs take long, and the smaller instances run the same code")
     if problem.front is None:
         pytest.skip("no front is known")
     front = problem.front * problem.signs

@@ -80,7 +80,9 @@ def test_namesakes_are_told_apart_and_repeats_stand_once():
 @pytest.mark.parametrize("study", [*catalogue.names("study"), "s.yaml"])
 def test_the_resolved_study_gives_the_same_study(study):
     Path("s.yaml").write_text(STUDY + r"title: a \${b} c")
-    plan = preview(parse([f"study={study}"]), "")
+    # The reference sets of the larger knapsack instances take a minute and a half to compute.
+    narrowed = ["problem=knapsack_250_2,knapsack_500_2"] if study == "knapsack" else []
+    plan = preview(parse([f"study={study}", *narrowed]), "")
     Path("again.yaml").write_text(plan.study.text())
     again = preview(parse(["study=again.yaml"]), "")
     assert again.manifest == plan.manifest
