@@ -82,7 +82,8 @@ def _means(evidence: Evidence, data: pd.DataFrame) -> Table:
         f"Mean (variance); {indicator.better} is better. The best of a row is bold and the second best shaded. Marks: "
         f"{evidence.baseline} is better (+) or worse (−) than this algorithm, or no difference is shown (≈), by the "
         f"two-sided Wilcoxon rank-sum test at {LEVEL:g}. A mark in brackets does not survive Holm's correction over "
-        f"the table's {counted(int(data.p.count()), 'test')}."
+        f"the table's {counted(int(data.p.count()), 'test')}. The test compares ranks, so a few failed runs can "
+        "put a mean on the other side of its mark."
     )
     return Table("means", indicator.title, ["Problem", *evidence.algorithms], rows, data, note, dense=True)
 
