@@ -3,6 +3,7 @@ summary: "Our settings of MOEA/DR, against early loss of diversity and badly sca
 crossover_rate: 0.9
 replace_equal: false
 scalariser: tchebycheff_dividing
+zero_weight: 0.01
 replacements: 2
 locality: 0.9
 ties: random
