@@ -138,22 +138,26 @@ def place_after(F: np.ndarray, members: np.ndarray, row: int) -> int:
 
 @kernel
 def admit(sweep: Sweep, size: int, row: int, generation: int) -> int:
-    """Add a row to the set unless a member covers it, and drop the members that it dominates. Returns the size."""
+    """Add a row of two objectives unless a member covers it, and drop those that it dominates. Returns the size."""
     F, members = sweep.F, sweep.members
     place = place_after(F, members[:size], row)
     if is_covered(F, members[:place], row):
         return size
     sweep.born[row] = generation
-    # Only later members can be dominated. `waiting` is the next to be written, so that the rest move up by one.
-    waiting, end = row, place
-    for member in members[place:size]:
-        if covers(F, row, member):
-            sweep.died[member] = generation
-        else:
-            members[end], waiting = waiting, member
-            end += 1
-    members[end] = waiting
-    return end + 1
+    # The second objective falls along the set, so the dominated members are the next ones, and no others are read.
+    end = place
+    while end < size and covers(F, row, members[end]):
+        sweep.died[members[end]] = generation
+        end += 1
+    rest, moved = members[end:size], members[place + 1 :]
+    if end == place:
+        for k in range(len(rest) - 1, -1, -1):
+            moved[k] = rest[k]
+    elif end > place + 1:
+        for k in range(len(rest)):
+            moved[k] = rest[k]
+    members[place] = row
+    return place + 1 + len(rest)
 
 
 @kernel

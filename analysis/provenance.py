@@ -47,7 +47,7 @@ def _bias(cells: Sequence[CellRecord]) -> list[str]:
     who = ", ".join(labels) if len(labels) <= 3 else f"{len(labels)} of the algorithms"
     return [
         f"The neighbourhoods of {who} are biased towards one objective, because ties for their last place always go "
-        "the same way. algorithm.ties=random or an odd algorithm.neighbours removes that."
+        "the same way. algorithm.ties=all, algorithm.ties=random or an odd algorithm.neighbours removes it."
     ]
 
 
