@@ -43,10 +43,17 @@ class Schedule(NamedTuple):
 class Clock(NamedTuple):
     """Where a run stands at an `ask`, and at the `tell` that follows it."""
 
-    generation: int  # from 1
-    generations: int  # the number of the last one
+    generation: int  # from 1, in the present leg
+    generations: int  # how many the leg has
     born: int  # children told so far in this generation
     children: int  # rows of the brood to fill: fewer than usual only when the budget ends
+
+
+class Leg(NamedTuple):
+    """Part of a run, in which the settings are fixed. All legs have the same schedule and class of state."""
+
+    end: int  # its last generation
+    algorithm: "Algorithm"
 
 
 @dataclass(frozen=True)
@@ -93,6 +100,14 @@ class Algorithm(ABC):
         Kernels change arrays in place. Numbers are constants, and they and all shapes are the same for every seed.
         The field `population` holds the `Solutions` whose non-dominated members are the run's set.
         """
+
+    def course(self, problem: Problem, generations: int) -> list[Leg]:
+        """The legs of a run of so many generations. Each starts afresh from the population that the last one left."""
+        return [Leg(generations, self)]
+
+    def informed(self, problem: Problem, surveyed: Solutions) -> Self:
+        """The settings of a later leg for one run, whose first leg ended with the population `surveyed`."""
+        return self
 
     def sample(self, problem: Problem, random: np.random.Generator) -> np.ndarray:
         """The variables `(population, variables)` of generation 0."""

@@ -12,11 +12,11 @@ from .neighbourhoods import Ties, candidates
 
 
 def mean_weights(algorithm: Algorithm, problem: Problem) -> tuple[Fraction, ...] | None:
-    """The mean over the neighbourhoods of their members' mean weight, or None for an algorithm without them.
+    """The mean over the neighbourhoods of their members' mean weight, or None unless they are a fixed lattice's.
 
     Unbiased neighbourhoods give 1/m for each objective. With random ties this is the expectation over runs.
     """
-    if not isinstance(algorithm, MOEAD):
+    if not isinstance(algorithm, MOEAD) or algorithm.aspiration or algorithm.stages:
         return None
     points = algorithm.points(problem)
     return _mean_weights(points.tobytes(), points.dtype, points.shape[1], algorithm.neighbours, algorithm.ties)

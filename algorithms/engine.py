@@ -22,6 +22,7 @@ from .loop import FAILED, SPENT, Run, Stretch, advance, settle, turn_guide
 from .solutions import Solutions, joined, unused
 from .stacking import stack, unstack
 from .stream import continue_from, generator
+from .turning import turned
 
 #: A stretch is at most this many of a run's evaluations, and its trace at most this many bytes.
 STRETCH_EVALUATIONS = 10_000
@@ -61,18 +62,32 @@ class Batch:
     def __init__(
         self, algorithm: Algorithm, problem: Problem, seeds: Sequence[int], budget: int, recording: Recording
     ) -> None:
-        self.algorithm, self.problem, self.budget, self.recording = algorithm, problem, budget, recording
-        self.schedule = algorithm.schedule(problem)
-        self.generation, self.generations = 0, self.schedule.generations(budget)
+        self.problem, self.recording, self.schedule = problem, recording, algorithm.schedule(problem)
+        self.generation = self._leg = 0
+        self.prolong(algorithm, budget)
         self.archives: list[Archive] = []
+        self._surveyed: list[Solutions] = []
         self.runs: Run = stack([self._start(seed) for seed in seeds])
+
+    def prolong(self, algorithm: Algorithm, budget: int) -> None:
+        """Set the course and the budget. The legs already begun must be as they were."""
+        self.algorithm, self.budget, self.generations = algorithm, budget, self.schedule.generations(budget)
+        self._course = algorithm.course(self.problem, self.generations)
+
+    def settings(self, index: int) -> Algorithm:
+        """Those that one run has in the present leg."""
+        algorithm = self._course[self._leg].algorithm
+        return algorithm.informed(self.problem, self._surveyed[index]) if self._leg else algorithm
 
     def advance(self) -> None:
         """Take all runs through the next stretch of generations, and record it."""
+        while self.generation == self._course[self._leg].end:
+            self._turn()
+        leg = self._course[self._leg - 1].end if self._leg else 0, self._course[self._leg].end
         rows = self._trace_rows(self.runs.state.population.V.shape[1])
-        last = min(self.generation + self.runs.trace.V.shape[1] // rows, self.generations)
+        last = min(self.generation + self.runs.trace.V.shape[1] // rows, leg[1])
         terms = self.schedule, self.problem.signs, self.algorithm.external, self.problem.repair is not None
-        stretch = Stretch(self.generation + 1, last, self.generations, self.budget, *terms)
+        stretch = Stretch(self.generation + 1, last, leg, self.budget, *terms)
         routines, brood = routines_of(self.problem), self.runs.brood
         while pending := advance(self.runs, stretch, routines):
             X = brood.X[:, :pending].reshape(-1, self.problem.variables)
@@ -111,7 +126,7 @@ class Batch:
             evaluated.append(solutions)
             return solutions
 
-        state: Any = self.algorithm.start(self.problem, random, evaluate)
+        state: Any = self._course[0].algorithm.start(self.problem, random, evaluate)
         if counts[SPENT] != self.schedule.initial:
             raise RuntimeError(f"generation 0 took {counts[SPENT]} evaluations, not {self.schedule.initial}")
         population, external = state.population, self.algorithm.external
@@ -137,6 +152,12 @@ class Batch:
             counts,
             unused(length * rows, offered),
         )
+
+    def _turn(self) -> None:
+        runs = [unstack(self.runs, index) for index in range(len(self.archives))]
+        self._surveyed = self._surveyed or [run.state.population for run in runs]
+        self._leg += 1
+        self.runs = stack([turned(run, self.settings(index), self.problem) for index, run in enumerate(runs)])
 
     def _trace_rows(self, population: int) -> int:
         return self.schedule.generation if self.algorithm.external else population

@@ -22,6 +22,7 @@ class Hyperplane(NamedTuple):
     worst: np.ndarray  # of all feasible solutions so far
     extremes: np.ndarray  # (objectives, objectives): a row for each axis, infinite until one is found
     intercepts: np.ndarray
+    fixed: bool = False  # a preference has set the intercepts: one region of a front does not show them
 
 
 def hyperplane(objectives: int) -> Hyperplane:
@@ -40,6 +41,8 @@ def fit(plane: Hyperplane, F: np.ndarray, feasible: np.ndarray, first: np.ndarra
             plane.ideal[i], plane.worst[i] = min(plane.ideal[i], F[row, i]), max(plane.worst[i], F[row, i])
         spans[i] = span(F, feasible, i, plane.ideal[i])
         units[i] = min(spans[i], 1.0)
+    if plane.fixed:
+        return
     for row in range(len(known)):
         copy(plane.extremes[row] if row < m else F[first[row - m]], known[row])
     system = np.ones((m, m + 1))

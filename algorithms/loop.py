@@ -34,7 +34,7 @@ class Stretch(NamedTuple):
 
     first: int
     last: int
-    generations: int
+    leg: tuple[int, int]  # the generations at which the present leg began and will end
     budget: int
     schedule: Schedule
     signs: np.ndarray
@@ -70,7 +70,7 @@ def turn_guide(guide: Guide, rows: int, signs: np.ndarray) -> None:
 @kernel
 def leave_trace(run: Run, clock: Clock, stretch: Stretch) -> None:
     """Note what the archive needs of the step just told."""
-    population, earlier = run.state.population, clock.generation - stretch.first
+    population, earlier = run.state.population, stretch.leg[0] + clock.generation - stretch.first
     if stretch.external:
         for row in range(clock.children):
             put(run.brood, row, run.trace, earlier * stretch.schedule.generation + clock.born + row)
@@ -84,7 +84,8 @@ def advance_run(run: Run, stretch: Stretch, problem: Routines) -> None:
     schedule, counts, brood = stretch.schedule, run.counts, run.brood
     finished, born = divmod(counts[SPENT] - schedule.initial, schedule.generation)
     while finished < stretch.last and counts[SPENT] < stretch.budget:
-        clock = Clock(finished + 1, stretch.generations, born, min(schedule.brood, stretch.budget - counts[SPENT]))
+        began, end = stretch.leg
+        clock = Clock(finished + 1 - began, end - began, born, min(schedule.brood, stretch.budget - counts[SPENT]))
         if counts[PENDING] == 0:
             ask(run.state, clock, run.stream, brood)
             if stretch.repairs:

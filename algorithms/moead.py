@@ -4,8 +4,8 @@ Zhang and Li, report CSM-450, University of Essex, 2006, section III; the steps 
 `crossover=de`, `locality` and `replacements` it is MOEA/D-DE (Li and Zhang, IEEE TEVC 13(2):284-302, 2009).
 """
 
-from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from dataclasses import dataclass, replace
+from typing import Literal, NamedTuple, Self
 
 import numpy as np
 
@@ -14,11 +14,12 @@ from ..problems.compiler import kernel
 from ..problems.guide import Guide
 from ..problems.settings import setting
 from .algorithm import Clock, Evaluate, Schedule, ask, tell
+from .anchoring import Subproblem, anchor, check_form, goals_of
 from .guiding import by_subproblem, direct, first_population, probes
 from .neighbourhoods import Neighbourhoods
 from .normalising import rescale
 from .operators import Differential
-from .scalarisers import Scalariser, Subproblems, scalarise, subproblems
+from .scalarisers import ACHIEVEMENT, Scalariser, Subproblems, scalarise
 from .solutions import Solutions, copy, lower_ideal, put
 from .stream import Stream, chance, distinct_pair, draw_next, shuffle
 from .variation import Variation, breed
@@ -62,9 +63,11 @@ class MOEAD(Neighbourly):
     locality: float = setting(1.0, "delta, the probability of mating in the neighbourhood", least=0, most=1)
     replacements: int | None = setting(None, "n_r, the most members that one child replaces; null is no cap", least=1)
     replace_equal: bool = setting(True, "a child also replaces a member whose value it only equals")
+    subproblem: Subproblem = setting("ideal", "with an aspiration, measure from the ideal point or from the aspiration")
 
     def check(self, problem: Problem) -> None:
         super().check(problem)
+        check_form(self, self.subproblem, self.scalariser, problem)
         if self.scalariser == "tchebycheff_dividing" and self.zero_weight == 0:
             raise BadInput("algorithm.zero_weight=0: must be above 0 for tchebycheff_dividing, which divides by it.")
 
@@ -78,11 +81,15 @@ class MOEAD(Neighbourly):
             return variation._replace(crossover=Differential(self.crossover_rate, self.scale_factor))
         return variation
 
+    def surveying(self) -> Self:
+        return replace(self, normalise=True)
+
     def start(self, problem: Problem, random: np.random.Generator, evaluate: Evaluate) -> MOEADState:
         size = self.size(problem)
         parameter = self.penalty if self.scalariser == "pbi" else self.power
-        goals = subproblems(self.scalariser, parameter, self.zero_weight, self.weights(problem))
+        goals = goals_of(self, self.subproblem, self.scalariser, parameter, self.zero_weight, problem)
         population = first_population(self, goals, problem, random, evaluate)  # step 1.3
+        anchor(goals, self, problem)
         cap = min(self.replacements or size, size)
         return MOEADState(
             population,
@@ -94,7 +101,12 @@ class MOEAD(Neighbourly):
             pool_size=np.zeros(1, dtype=np.int64),
             variation=self.variation(problem),
             rules=Rules(
-                self.locality, cap, self.replace_equal, self.order == "shuffled", self.normalise, self.normalise_start
+                self.locality,
+                cap,
+                self.replace_equal,
+                self.order == "shuffled",
+                self.normalise and not self.is_biased,
+                self.normalise_start,
             ),
         )
 
@@ -164,7 +176,7 @@ def beats(state: MOEADState, f: np.ndarray, violation: float, j: int) -> bool:
 def update(state: MOEADState, clock: Clock, stream: Stream, brood: Solutions) -> None:
     """Steps 2.3 and 2.4. The engine keeps the external population of step 2.5, which the search never reads."""
     f, violation, pool, cap = brood.F[0], brood.V[0], state.pool, state.rules.replacements
-    if lower_ideal(state.goals.ideal, f):
+    if state.goals.kind != ACHIEVEMENT and lower_ideal(state.goals.ideal, f):
         revalue(state)
     beaten = 0
     for j in pool[: state.pool_size[0]]:

@@ -58,11 +58,11 @@ class MOEADD(Neighbourly):
         return Schedule(initial=self.size(problem), brood=1, generation=self.size(problem))
 
     def start(self, problem: Problem, random: np.random.Generator, evaluate: Evaluate) -> MOEADDState:
-        size = self.size(problem)
+        size, frame = self.size(problem), self.frame(problem)
         members = evaluate(self.sample(problem, random))
         regions = Regions(
-            directions(self.weights(problem)),
-            members.F.min(axis=0),
+            directions(self.weights(problem) * frame.span),
+            np.minimum(members.F.min(axis=0), frame.ideal),
             self.penalty,
             home=np.zeros(size + 1, dtype=np.int64),
             values=np.zeros(size + 1),

@@ -85,6 +85,10 @@ class MOEADR(MOEAD):
         return replace(super().resolved(problem), rays=self._rays(problem))
 
     def check(self, problem: Problem) -> None:
+        if self.is_biased:
+            raise BadInput(
+                "MOEA/DR finds its own reference points, so it takes no aspiration. Set algorithm.nums=false."
+            )
         super().check(problem)
         if self.archive <= (size := self.size(problem)):
             raise BadInput(f"algorithm.archive={self.archive}: must be more than the population, {size}.")

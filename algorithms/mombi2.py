@@ -33,6 +33,7 @@ class Bounds(NamedTuple):
     marks: np.ndarray  # for how many more generations each upper bound may not be lowered
     most_variance: float
     least_range: float
+    fixed: bool = False  # a preference has set the upper bounds
 
 
 class MOMBI2State(NamedTuple):
@@ -69,6 +70,8 @@ class MOMBI2(Weighted):
         ideal, upper = np.array([extent(population.F, i) for i in range(m)]).T.copy()
         records, recorded, marks = np.zeros((self.record, m)), np.zeros(1, dtype=np.int64), np.zeros(m, dtype=np.int64)
         bounds = Bounds(ideal, upper, records, recorded, marks, self.most_variance, self.least_range)
+        if (frame := self.frame(problem)).fixed:
+            bounds = bounds._replace(ideal=np.minimum(ideal, frame.ideal), upper=frame.ideal + frame.span, fixed=True)
         factors = 1 / np.where(weights == 0, self.zero_weight, weights)
         standing = appraise(population.F, population.V, factors, bounds, size)
         mates = np.zeros(size + size % 2, dtype=np.int64)
@@ -85,7 +88,8 @@ def reproduce(state: MOMBI2State, clock: Clock, stream: Stream, brood: Solutions
 def update(state: MOMBI2State, clock: Clock, stream: Stream, brood: Solutions) -> None:
     for row in range(clock.children):
         lower_ideal(state.bounds.ideal, brood.F[row])
-    move_upper(state.bounds, state.population.F)
+    if not state.bounds.fixed:
+        move_upper(state.bounds, state.population.F)
     survive(state.population, state.standing, state.factors, state.bounds, brood, clock.children)
 
 

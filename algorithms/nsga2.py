@@ -70,6 +70,12 @@ def appraise(F: np.ndarray, V: np.ndarray, standing: np.ndarray, order: np.ndarr
     """Put the best `wanted` rows first in `order`, and fill in their `standing`."""
     ranks = np.empty(len(F), dtype=np.int64)
     rank_fronts(F, V, ranks)
+    order_by_crowding(F, ranks, standing, order, wanted)
+
+
+@allocating_kernel
+def order_by_crowding(F: np.ndarray, ranks: np.ndarray, standing: np.ndarray, order: np.ndarray, wanted: int) -> None:
+    """The rest of `appraise`, once each row's front is known."""
     for row in range(len(F)):
         order[row], standing[row, 0], standing[row, 1] = row, ranks[row], 0.0
     sort_rows(standing, order)

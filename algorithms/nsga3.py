@@ -43,6 +43,8 @@ class NSGA3(Weighted):
         size = self.size(problem)
         population = evaluate(self.sample(problem, random))
         rays, plane = directions(self.weights(problem)), hyperplane(problem.objectives)
+        if (frame := self.frame(problem)).fixed:
+            plane = plane._replace(ideal=frame.ideal, intercepts=frame.span, fixed=True)
         mates = np.zeros(size + size % 2, dtype=np.int64)
         return NSGA3State(population, rays, plane, np.arange(size), mates, self.variation(problem))
 

@@ -29,6 +29,7 @@ class Vectors(NamedTuple):
     weights: np.ndarray  # V_0, but for the lengths
     rays: Directions  # V_t
     gaps: np.ndarray  # gamma: each vector's least angle to another
+    origin: np.ndarray  # they start no higher than this: a preference's ideal point, or infinity
 
 
 class RVEAState(NamedTuple):
@@ -55,12 +56,13 @@ class RVEA(Weighted):
         return Schedule(initial=size, brood=size, generation=size)
 
     def start(self, problem: Problem, random: np.random.Generator, evaluate: Evaluate) -> RVEAState:
-        size, weights = self.size(problem), self.weights(problem)
+        size, weights, frame = self.size(problem), self.weights(problem), self.frame(problem)
         population = evaluate(self.sample(problem, random))
-        vectors = Vectors(weights, directions(weights), np.empty(len(weights)))
-        stretch(vectors, np.ones(problem.objectives))
+        vectors = Vectors(weights, directions(weights), np.empty(len(weights)), frame.ideal)
+        stretch(vectors, frame.span)
         mates, variation = np.zeros(size + size % 2, dtype=np.int64), self.variation(problem)
-        return RVEAState(population, vectors, np.arange(size), mates, variation, self.penalty_growth, self.adaptation)
+        adaptation = 0.0 if frame.fixed else self.adaptation
+        return RVEAState(population, vectors, np.arange(size), mates, variation, self.penalty_growth, adaptation)
 
 
 @ask.of(RVEAState)
@@ -88,7 +90,7 @@ def update(state: RVEAState, clock: Clock, stream: Stream, brood: Solutions) -> 
 def survive(population: Solutions, vectors: Vectors, penalty: float, brood: Solutions, children: int) -> None:
     """Each vector keeps, of the solutions nearest to it, the least violation and then the least penalised distance."""
     F, V = merged(population, brood, children)
-    ideal, f = np.full(F.shape[1], np.inf), np.empty(F.shape[1])
+    ideal, f = vectors.origin.copy(), np.empty(F.shape[1])
     for row in range(len(F)):
         lower_ideal(ideal, F[row])
     best, least = np.full(len(vectors.gaps), -1), np.empty(len(vectors.gaps))

@@ -11,7 +11,10 @@ import numpy as np
 from ..problems.compiler import kernel
 
 Scalariser = Literal["weighted_sum", "tchebycheff", "tchebycheff_dividing", "lp", "pbi"]
-WEIGHTED_SUM, TCHEBYCHEFF, TCHEBYCHEFF_DIVIDING, LP, PBI, DISTANCE = range(6)
+#: A preference brings one more.
+Form = Literal[Scalariser, "achievement"]
+WEIGHTED_SUM, TCHEBYCHEFF, TCHEBYCHEFF_DIVIDING, LP, PBI, ACHIEVEMENT, DISTANCE = range(7)
+AUGMENTATION = 1e-6
 
 
 class Subproblems(NamedTuple):
@@ -23,10 +26,10 @@ class Subproblems(NamedTuple):
     scale: np.ndarray  # the factor on each objective: 1, or the inverse of its range
 
 
-def subproblems(name: Scalariser, parameter: float, zero_weight: float, weights: np.ndarray) -> Subproblems:
+def subproblems(name: Form, parameter: float, zero_weight: float, weights: np.ndarray) -> Subproblems:
     """One subproblem for each row of `weights`, with no ideal point yet."""
     objectives = weights.shape[1]
-    kind = get_args(Scalariser).index(name)
+    kind = get_args(Form).index(name)
     goals = Subproblems(
         kind, parameter, zero_weight, np.empty(weights.shape), np.full(objectives, np.inf), np.ones(objectives)
     )
@@ -80,6 +83,15 @@ def tchebycheff(goals: Subproblems, j: int, f: np.ndarray) -> float:
 
 
 @kernel
+def achievement(goals: Subproblems, j: int, f: np.ndarray) -> float:
+    """Equation 14 of Li, Chen, Min and Yao, 2018. The aspiration stands in the place of the ideal point."""
+    total = 0.0
+    for i in range(len(f)):
+        total += goals.coefficients[j, i] * excess(goals, f, i)
+    return tchebycheff(goals, j, f) + AUGMENTATION * total
+
+
+@kernel
 def lp_norm(goals: Subproblems, j: int, f: np.ndarray) -> float:
     """Equation 4, with the largest term taken out so that a large p neither overflows nor underflows."""
     largest, total = 0.0, 0.0
@@ -123,4 +135,6 @@ def scalarise(goals: Subproblems, j: int, f: np.ndarray) -> float:
         return pbi(goals, j, f)
     if goals.kind == DISTANCE:
         return squared_distance(goals, j, f)
+    if goals.kind == ACHIEVEMENT:
+        return achievement(goals, j, f)
     return lp_norm(goals, j, f)

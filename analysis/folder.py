@@ -33,8 +33,12 @@ class ReportSettings:
     front_problems: tuple[str, ...] | None = setting(
         None, "the problems whose fronts are drawn, if the study has any of them; null is all"
     )
+    region_width: float = setting(0.2, "Delta, the width of the region that R-HV and R-IGD score", least=0)
+    region_scale: Literal["ranges", "units"] = setting(
+        "ranges", "R-HV and R-IGD divide the objectives by the reference front's ranges, or keep their units"
+    )
     sections: tuple[str, ...] = setting(
-        ("indicators", "coverage", "cpu", "convergence", "fronts"),
+        ("preference", "indicators", "coverage", "cpu", "convergence", "fronts"),
         f"the report's sections, in order, from {', '.join(NAMES)}",
     )
 

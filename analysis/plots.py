@@ -114,3 +114,11 @@ def draw_set(panel: Any, points: np.ndarray, front: np.ndarray | None, colour: s
         panel.xaxis.labelpad = panel.yaxis.labelpad = panel.zaxis.labelpad = -4
     if len(points) == 0:
         panel.annotate("no feasible point", (0.5, 0.5), xycoords="axes fraction", ha="center")
+
+
+def draw_aspirations(panel: Any, aspirations: np.ndarray) -> None:
+    """Each row `(objectives,)` as a star, or in parallel coordinates as a line."""
+    if aspirations.shape[1] > 3:
+        panel.plot(np.arange(1, aspirations.shape[1] + 1), aspirations.T, "*--", color="black", linewidth=1)
+    else:
+        panel.plot(*aspirations.T, "*", color="black", markersize=8, markeredgewidth=0)

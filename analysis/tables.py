@@ -30,7 +30,7 @@ def indicator_table(evidence: Evidence, name: str) -> Table:
     note = f"Mean (standard deviation); {indicator.better} is better."
     note += " The best mean is in bold." if best.any() else ""
     return Table(
-        name, indicator.title, *_grid(data, "algorithm", cell), data, note + _test_note(evidence, data), "Algorithm"
+        name, indicator.title, *grid(data, "algorithm", cell), data, note + _test_note(evidence, data), "Algorithm"
     )
 
 
@@ -39,8 +39,8 @@ def cpu_table(evidence: Evidence) -> Table:
     data = summarise(evidence, "cpu_seconds").drop(columns=["sd", "median", "iqr", "empty"])
     note = "The mean time of search and recording, without compiling or scoring."
     note += " The published times are from other hardware." if data.published.notna().any() else ""
-    grid = _grid(data, "algorithm", lambda row: Text(number(row.mean, 3)))
-    return Table("cpu_seconds", "CPU seconds per run", *grid, data, note)
+    laid_out = grid(data, "algorithm", lambda row: Text(number(row.mean, 3)))
+    return Table("cpu_seconds", "CPU seconds per run", *laid_out, data, note)
 
 
 def coverage_table(evidence: Evidence) -> Table | None:
@@ -49,9 +49,9 @@ def coverage_table(evidence: Evidence) -> Table | None:
     if data.empty:
         return None
     headed = data.assign(pair="C(" + data.algorithm + ", " + data.other + ")")
-    grid = _grid(headed, "pair", lambda row: Text("–" if math.isnan(row.mean) else f"{row.mean:.1f}"))
+    laid_out = grid(headed, "pair", lambda row: Text("–" if math.isnan(row.mean) else f"{row.mean:.1f}"))
     note = "C(A, B) is the share of B's final set that A's dominates, as the mean over runs with the same seed."
-    return Table("coverage", "Set coverage, per cent", *grid, data, note)
+    return Table("coverage", "Set coverage, per cent", *laid_out, data, note)
 
 
 def _sample(row: Any) -> Text:
@@ -65,7 +65,7 @@ def _sample(row: Any) -> Text:
     return Text(number(row.mean), "; ".join(asides))
 
 
-def _grid(data: pd.DataFrame, across: str, cell: Callable[[Any], Text]) -> tuple[list[str], list[list[Text]]]:
+def grid(data: pd.DataFrame, across: str, cell: Callable[[Any], Text]) -> tuple[list[str], list[list[Text]]]:
     """The header and rows. A column that has published figures is followed by a column of them."""
     found = {(row.problem, getattr(row, across)): row for row in data.itertuples()}
     header, rows = ["Problem"], {problem: [Text(problem)] for problem in data.problem}

@@ -1,4 +1,4 @@
-"""Runs the benchmarks that are named, or all, and prints their tables as Markdown."""
+"""Runs the benchmarks that are named, or all but the whole studies, and prints their tables as Markdown."""
 
 import argparse
 import os
@@ -25,7 +25,7 @@ def machine() -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("cases", nargs="*", metavar="CASE", help=", ".join(CASES))
-    names = parser.parse_args().cases or list(CASES)
+    names = parser.parse_args().cases or [name for name in CASES if not name.endswith("_study")]
     if unknown := set(names) - set(CASES):
         parser.error(f"unknown case {', '.join(unknown)}: choose from {', '.join(CASES)}")
     print(machine())

@@ -31,7 +31,9 @@ def values_of(settings: Any) -> dict[str, Any]:
 
 
 def plain(value: Any) -> Any:
-    """Tuples and arrays as lists, and numpy's numbers as Python's."""
+    """Tuples and arrays as lists, settings as mappings, and numpy's numbers as Python's."""
+    if dataclasses.is_dataclass(value):
+        return values_of(value)
     if isinstance(value, np.ndarray | np.generic):
         return value.tolist()
     return [plain(item) for item in value] if isinstance(value, list | tuple | range) else value
@@ -45,6 +47,9 @@ def show(value: Any) -> str:
         return str(value).lower()
     if isinstance(value, list | tuple):
         return f"[{','.join(show(item) for item in value)}]"
+    if dataclasses.is_dataclass(value) or isinstance(value, Mapping):
+        given = (f"{key}:{show(item)}" for key, item in plain(value).items() if item is not None)
+        return f"{{{','.join(given)}}}"
     if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
         return str(int(value))
     return str(value)
@@ -64,6 +69,8 @@ def checked(kind: type, name: str, value: Any, prefix: str = "") -> Any:
     least, most = fields[name].metadata["least"], fields[name].metadata["most"]
     try:
         return _convert(value, _hints(kind)[name], least, most)
+    except BadInput as error:  # from the settings within a setting
+        raise BadInput(f"in {prefix}{name}: {error}") from None
     except _Misfit:
         raise BadInput(f"{prefix}{name}={show(value)}: must be {allowed(kind, name)}.") from None
 
@@ -100,6 +107,9 @@ def _convert(value: Any, hint: Any, least: float | None, most: float | None) -> 
             return tuple(_convert(item, arguments[0], least, most) for item in items)
     elif hint in (int, float):
         return _number(value, hint, least, most)
+    elif dataclasses.is_dataclass(hint):
+        if isinstance(value, Mapping):
+            return configure(typing.cast(type, hint), value)
     elif isinstance(value, hint):
         return value
     raise _Misfit
@@ -127,4 +137,6 @@ def _describe(hint: Any, least: float | None, most: float | None) -> str:
         if least is None:
             return noun
         return f"{noun} of at least {least:,}" if most is None else f"{noun} from {least:,} to {most:,}"
+    if dataclasses.is_dataclass(hint):
+        return f"a mapping of {', '.join(fields_of(hint))}"
     return {bool: "true or false", str: "text", type(None): "null"}[hint]

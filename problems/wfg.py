@@ -216,6 +216,10 @@ class WFG(Definition):
         """What a user must know about that front."""
         return ""
 
+    def constants(self) -> list[float]:
+        """The kernel's parameters after k."""
+        return []
+
     def on(self, shape: Callable[..., None], positions: np.ndarray, distance: np.ndarray | float = 0.0) -> np.ndarray:
         """The objectives that a shape gives these positions."""
         reduced = np.column_stack([positions, np.broadcast_to(distance, len(positions))])
@@ -230,7 +234,7 @@ class WFG(Definition):
         if n <= k or (self.paired and (n - k) % 2):
             excess = "by an even number" if self.paired else "by one or more"
             raise BadInput(f"problem.variables={n}: must exceed problem.position={k} {excess}.")
-        evaluate, upper = CompiledObjectives(type(self).point, m, [k]), 2 * np.arange(1, n + 1)
+        evaluate, upper = CompiledObjectives(type(self).point, m, [k, *self.constants()]), 2 * np.arange(1, n + 1)
         return Problem(evaluate, np.zeros(n), upper, m, front=self.front, front_note=self.note())
 
 

@@ -1,16 +1,22 @@
-"""Runs studies and opens their results: `run` and `load`."""
+"""Runs studies and opens their results: `run`, `load` and `steer`."""
 
 import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from ..analysis.results import Results, load
-    from .api import run
+    from .api import run, steer
     from .driver import RunsFailed
 
-__all__ = ["Results", "RunsFailed", "load", "run"]
+__all__ = ["Results", "RunsFailed", "load", "run", "steer"]
 
-_HOMES = {"Results": "..analysis.results", "RunsFailed": ".driver", "load": "..analysis.results", "run": ".api"}
+_HOMES = {
+    "Results": "..analysis.results",
+    "RunsFailed": ".driver",
+    "load": "..analysis.results",
+    "run": ".api",
+    "steer": ".api",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -1,4 +1,4 @@
-"""The command line's `run`, from Python."""
+"""The command line's `run` and `steer`, from Python."""
 
 from collections.abc import Mapping, Sequence
 from os import PathLike, fspath
@@ -9,6 +9,7 @@ from ..problems import BadInput, Problem
 from ..problems.settings import plain
 from .driver import carry_out
 from .overrides import parse
+from .steering import Steering
 
 AlgorithmEntry = str | Mapping[str, Any]
 ProblemEntry = str | Problem | Mapping[str, Any]
@@ -55,11 +56,22 @@ def run(
             given[key] = values if isinstance(values := plain(value), list) else [values]
             if not given[key]:
                 raise BadInput(f"{key}=[]: must not be empty.")
-    typed = parse([overrides] if isinstance(overrides, str) else overrides)
-    for key in given.keys() & typed.keys():
-        raise BadInput(f"{key} is given twice, as an argument and in overrides.")
     shown = {
         key: value for key, value in {**swept, **single, "overrides": overrides or None}.items() if value is not None
     }
     command = f"moealab.runner.run({', '.join(f'{key}={value!r}' for key, value in shown.items())})"
-    return carry_out(given | typed, command, quiet)
+    return carry_out(_with(given, overrides), command, quiet)
+
+
+def steer(
+    problem: ProblemEntry, algorithm: AlgorithmEntry = "moead", *, seed: int = 0, overrides: Sequence[str] = ()
+) -> Steering:
+    """A run to be guided by aspirations, a cycle at a time. Nothing is run or written until it is asked for."""
+    return Steering(_with({"problem": [problem], "algorithm": [algorithm], "seeds": [[seed]]}, overrides))
+
+
+def _with(given: dict[str, list[Any]], overrides: Sequence[str]) -> dict[str, list[Any]]:
+    typed = parse([overrides] if isinstance(overrides, str) else overrides)
+    for key in given.keys() & typed.keys():
+        raise BadInput(f"{key} is given twice, as an argument and in overrides.")
+    return given | typed

@@ -5,6 +5,7 @@ import os
 import shlex
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from importlib.metadata import version
 from pathlib import Path
 
@@ -38,6 +39,11 @@ def parser() -> argparse.ArgumentParser:
     run.add_argument("-m", "--multirun", action="store_true", help="accepted and not needed: a sweep is one study")
     run.set_defaults(action=_run)
 
+    steer = commands.add_parser("steer", help="guide one run by aspirations, a cycle at a time")
+    steer.add_argument("overrides", nargs="*", metavar="KEY=VALUE", help="one algorithm and one problem, as for run")
+    steer.add_argument("--generations", type=int, default=100, metavar="N", help="the length offered for a cycle")
+    steer.set_defaults(action=_steer)
+
     report = commands.add_parser("report", help="write a results folder's report again")
     report.add_argument("folder", type=Path, metavar="DIR")
     report.set_defaults(action=_report)
@@ -64,7 +70,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         top = parser()
         # argparse stops collecting overrides at the first flag among them.
         given, rest = top.parse_known_args(typed)
-        if rest and (given.command != "run" or any(item.startswith("-") for item in rest)):
+        if rest and ("overrides" not in given or any(item.startswith("-") for item in rest)):
             top.error(f"unrecognised arguments: {' '.join(rest)}")
         given.overrides, given.typed = [*getattr(given, "overrides", []), *rest], typed
         return int(given.action(given))
@@ -95,6 +101,17 @@ def _run(given: argparse.Namespace) -> int:
     except RunsFailed as error:
         print(f"moealab: {error}", file=sys.stderr)
         return FAILED
+    return DONE
+
+
+def _steer(given: argparse.Namespace) -> int:
+    from .dialogue import Dialogue
+    from .overrides import parse
+    from .steering import Steering
+
+    with suppress(ImportError):
+        import readline  # noqa: F401  (it gives `input` line editing and a history)
+    Dialogue(Steering(parse(given.overrides)), given.generations, console()).hold()
     return DONE
 
 

@@ -116,6 +116,8 @@ def _cell(entry: Entry, on: Entry, target: Target, seeds: list[int], published: 
     for pattern, given in on.algorithms.items():
         if applies(pattern, entry):
             settings |= {k: entry.checked(k, v) for k, v in given.items() if k in entry.owners and k not in entry.sweep}
+    if "aspiration" in entry.owners and not (settings.get("aspiration") or settings.get("stages")):
+        settings["aspiration"] = on.value("aspiration")
     algorithm, problem = entry.kind(**settings), target.problem
     algorithm.check(problem)
     schedule = algorithm.schedule(problem)
@@ -123,6 +125,7 @@ def _cell(entry: Entry, on: Entry, target: Target, seeds: list[int], published: 
         raise BadInput(
             f"evaluations={target.evaluations}: must be at least {schedule.initial}, which the first population takes."
         )
+    algorithm.course(problem, schedule.generations(target.evaluations))
     identity = _identity(entry, settings)
     own: dict[str, Any] = (
         {"code": on.user.code} if on.user else {"revision": on.kind.revision, **values_of(target.source)}

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from ..algorithms.preferring import Aspiration
 from ..analysis.folder import IndicatorName
 from ..problems.settings import setting
 
@@ -32,6 +33,7 @@ class Terms:
     hv_reference: tuple[float, ...] | None = setting(
         None, "the hypervolume's reference point; null is a tenth of the front's range beyond its worst values"
     )
+    aspiration: Aspiration | None = setting(None, "the aspiration of each algorithm on it that takes one and has none")
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from ..problems.errors import unknown
 from ..problems.settings import show
 from .entries import mapping
 
-TABLES = (*INDICATORS, "cpu_seconds", "coverage")
+TABLES = (*INDICATORS, "r_hv", "r_igd", "cpu_seconds", "coverage")
 
 
 def by_cell(published: Mapping[str, Any]) -> dict[tuple[str, str], dict[str, float]]:

@@ -168,6 +168,9 @@ def _tune(entries: dict[str, list[Entry]], key: str, values: Sequence[Any], note
     if not any(name in entry.owners for entry in entries[group]):
         holders = ", ".join(dict.fromkeys(entry.label for entry in entries[group]))
         raise unknown(f"key of {holders}", key, (f"{group}.{k}" for entry in entries[group] for k in entry.owners))
+    if (kept := _on_axis(entries[group], name, values)) is not None:
+        entries[group] = kept
+        return
     departure = f"{key}={','.join(map(show, values))}"
     for place, entry in enumerate(entries[group]):
         if name in entry.owners:
@@ -180,6 +183,21 @@ def _tune(entries: dict[str, list[Entry]], key: str, values: Sequence[Any], note
             rest = {to: {k: v for k, v in given.items() if k != name} for to, given in problem.algorithms.items()}
             departures = (*problem.departures, departure) if noted else ()
             entries["problem"][place] = replace(problem, algorithms=rest, departures=departures)
+
+
+def _on_axis(entries: Sequence[Entry], key: str, values: Sequence[Any]) -> list[Entry] | None:
+    """A study may spell an axis out, an entry for each value, with other settings to suit each.
+
+    If the values are all on such an axis, these are the entries that have them, and those that lack the key.
+    """
+    having = [entry for entry in entries if key in entry.owners]
+    spelt = {(entry.name, entry.settings[key]) for entry in having if key in entry.settings}
+    if any(key in entry.sweep or key not in entry.settings for entry in having) or len(spelt) == len(dict(spelt)):
+        return None
+    wanted = {having[0].checked(key, value) for value in values}
+    if not wanted <= {value for _, value in spelt}:
+        return None
+    return [entry for entry in entries if key not in entry.owners or entry.settings[key] in wanted]
 
 
 def _check_per_problem(algorithms: Sequence[Entry], problems: Sequence[Entry]) -> None:

@@ -62,6 +62,11 @@ def slow_front(F):
     return distinct[[not ((distinct <= f).all(axis=1) & (distinct < f).any(axis=1)).any() for f in distinct]]
 
 
+def reaches_every_edge(F):
+    """Whether points on the unit sphere's octant lie along each of its three edges, away from the corners."""
+    return all(((F[:, i] < 0.01) & (np.delete(F, i, axis=1).min(axis=1) > 0.1)).sum() >= 3 for i in range(3))
+
+
 def solutions(F, V=None):
     F = np.array(F, dtype=float)
     return Solutions(np.arange(len(F), dtype=float)[:, None], F, np.zeros(len(F)) if V is None else np.array(V, float))

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from moealab.algorithms.engine import Recording, search
+from moealab.algorithms.nsga2_preferring import PreferringNSGA2
 from moealab.analysis import igd
 from moealab.analysis.sets import StayTable
 from moealab.problems import BadInput, Problem
@@ -100,7 +101,9 @@ def test_the_external_population_is_the_front_of_all_that_was_evaluated(make, ob
 def test_it_comes_close_to_the_front(make):
     t = np.linspace(0, 1, 200)
     front = np.column_stack([2 * t**2, 2 * (1 - t) ** 2])
-    assert np.median([igd(run.F, front) for run in search(make(), bowls(), range(5), 6000)]) < 0.1
+    # One that seeks a region need only be near the front. The others must also cover it.
+    pairs = [(run.F, front) for run in search(make(), bowls(), range(5), 6000)]
+    assert np.median([igd(*pair[:: -1 if isinstance(make(), PreferringNSGA2) else 1]) for pair in pairs]) < 0.1
 
 
 def test_maximising_gives_the_solutions_of_the_negated_twin(make):

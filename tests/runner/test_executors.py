@@ -31,6 +31,7 @@ def test_fronts_are_bit_identical_however_they_are_run_and_recorded(shared_ray):
 def test_progress_gives_the_time_left(terminal, monkeypatch):
     now, file = [0.0], io.StringIO()
     monkeypatch.setattr(progress, "monotonic", lambda: now[0])
+    monkeypatch.setattr(progress, "last_build", lambda: 0)
     with progress.tally(10, Console(file=file, force_terminal=terminal, width=100)) as tally:
         for now[0] in (30.0, 50.0):
             tally.delivered(Delivery("", run_ids=["a", "b"]))

@@ -82,6 +82,7 @@ def test_the_resolved_study_gives_the_same_study(study):
     Path("s.yaml").write_text(STUDY + r"title: a \${b} c")
     # The reference sets of the larger knapsack instances take a minute and a half to compute.
     narrowed = ["problem=knapsack_250_2,knapsack_500_2"] if study == "knapsack" else []
+    narrowed += ["problem=dtlz1,wfg47"] if study == "preference" else []
     plan = preview(parse([f"study={study}", *narrowed]), "")
     Path("again.yaml").write_text(plan.study.text())
     again = preview(parse(["study=again.yaml"]), "")

@@ -1,0 +1,220 @@
+"""MOEA/D-STM: subproblems and solutions rank each other, and their stable matching is the next population.
+
+Li, Zhang, Kwong, Li and Wang, IEEE TEVC 18(6):909-923, 2014.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from ..problems import BadInput, Problem
+from ..problems.compiler import allocating_kernel, kernel
+from ..problems.settings import setting
+from .algorithm import Clock, Evaluate, Schedule, ask, tell
+from .anchoring import Subproblem, anchor, check_form, goals_of
+from .matching import stable_partners
+from .neighbourhoods import Neighbourhoods
+from .operators import Differential
+from .scalarisers import ACHIEVEMENT, AUGMENTATION, Subproblems, scalarise
+from .solutions import Solutions, copy, lower_ideal, put
+from .stream import Stream, below, chance, distinct_pair
+from .survival import extent, merged
+from .variation import Variation, breed
+from .weighted import Neighbourly
+
+#: The matching holds two numbers for each pair of a subproblem and a solution.
+MOST_STM_POPULATION = 5_000
+TOURNAMENT = 10
+UTILITY_PERIOD = 30
+#: Values from here on stand for violations, so that any feasible solution is preferred to any other.
+INFEASIBLE = 1e150
+
+
+class Allocation(NamedTuple):
+    """Which subproblems get a child at each step."""
+
+    dynamic: bool
+    axes: int  # the subproblems of the single objectives, which always do
+    order: np.ndarray  # the axes, then the other active subproblems, then the rest
+    utilities: np.ndarray
+    earlier: np.ndarray  # each subproblem's objectives when the utilities were last updated
+    steps: np.ndarray  # (1,): how many have been made
+
+
+class Lines(NamedTuple):
+    """The weights' lines, from which solutions rank the subproblems."""
+
+    units: np.ndarray
+    ideal: np.ndarray
+    scale: np.ndarray
+    fixed: bool  # a preference has set the scale; otherwise it follows the solutions' ranges
+
+
+class STMState(NamedTuple):
+    population: Solutions
+    goals: Subproblems
+    lines: Lines
+    neighbourhoods: Neighbourhoods
+    allocation: Allocation
+    variation: Variation
+    locality: float
+
+
+@dataclass(frozen=True)
+class MOEADSTM(Neighbourly):
+    """MOEA/D-STM: MOEA/D whose survivors are a stable matching of subproblems with parents and children."""
+
+    locality: float = setting(0.9, "delta, the probability of mating in the neighbourhood", least=0, most=1)
+    crossover: Literal["de", "sbx"] = setting("de", "differential evolution, or simulated binary crossover")
+    scale_factor: float = setting(0.5, "F, the factor on the difference in differential evolution", least=0, most=10)
+    allocation: Literal["dynamic", "all"] = setting(
+        "dynamic", "who breeds between two matchings: a fifth of the subproblems, chosen by recent progress, or all"
+    )
+    subproblem: Subproblem = setting("ideal", "with an aspiration, measure from the ideal point or from the aspiration")
+
+    def check(self, problem: Problem) -> None:
+        super().check(problem)
+        check_form(self, self.subproblem, "tchebycheff_dividing", problem)
+        if (size := self.size(problem)) > MOST_STM_POPULATION:
+            raise BadInput(f"algorithm.population={size}: MOEA/D-STM takes up to {MOST_STM_POPULATION:,}.")
+
+    def schedule(self, problem: Problem) -> Schedule:
+        size = self.size(problem)
+        active = size if self.allocation == "all" else min(size, max(size // 5, problem.objectives + 1))
+        return Schedule(initial=size, brood=active, generation=size // active * active)
+
+    def variation(self, problem: Problem) -> Variation:
+        variation = super().variation(problem)
+        if self.crossover == "de":
+            return variation._replace(crossover=Differential(self.crossover_rate, self.scale_factor))
+        return variation
+
+    def start(self, problem: Problem, random: np.random.Generator, evaluate: Evaluate) -> STMState:
+        weights, frame = self.weights(problem), self.frame(problem)
+        population = evaluate(self.sample(problem, random))
+        goals = goals_of(self, self.subproblem, "tchebycheff_dividing", 0.0, 1e-6, problem)
+        goals.ideal[:] = population.F.min(axis=0)
+        anchor(goals, self, problem)
+        units = weights / np.sqrt((weights**2).sum(axis=1, keepdims=True))
+        lines = Lines(units, np.minimum(frame.ideal, population.F.min(axis=0)), 1 / frame.span, frame.fixed)
+        order, axes = np.arange(len(weights)), np.unique(self.even_points(problem).argmax(axis=0))
+        if dynamic := self.allocation == "dynamic":
+            order = np.concatenate([axes, np.setdiff1d(order, axes)])
+        steps = np.zeros(1, dtype=np.int64)
+        allocation = Allocation(dynamic, problem.objectives, order, np.ones(len(order)), population.F.copy(), steps)
+        near = self.neighbourhoods(problem, random)
+        return STMState(population, goals, lines, near, allocation, self.variation(problem), self.locality)
+
+
+@kernel
+def choose_active(allocation: Allocation, stream: Stream, count: int) -> None:
+    """Fill the places after the axes with the winners of tournaments on utility, nobody twice."""
+    order = allocation.order
+    for place in range(allocation.axes, count):
+        best = place + below(stream, len(order) - place)
+        for _ in range(TOURNAMENT - 1):
+            rival = place + below(stream, len(order) - place)
+            best = rival if allocation.utilities[order[rival]] > allocation.utilities[order[best]] else best
+        order[place], order[best] = order[best], order[place]
+
+
+@ask.of(STMState)
+def reproduce(state: STMState, clock: Clock, stream: Stream, brood: Solutions) -> None:
+    """One child for each active subproblem. Nothing is replaced until all are evaluated."""
+    X = state.population.X
+    if state.allocation.dynamic:
+        choose_active(state.allocation, stream, clock.children)
+    for row in range(clock.children):
+        i = state.allocation.order[row]
+        if chance(stream, state.locality):
+            first, second = distinct_pair(stream, state.neighbourhoods.sizes[i])
+            first, second = state.neighbourhoods.members[i, first], state.neighbourhoods.members[i, second]
+        else:
+            first, second = distinct_pair(stream, len(X))
+        breed(state.variation, stream, (X[first], X[second], X[i]), brood.X[row])
+
+
+@tell.of(STMState)
+def update(state: STMState, clock: Clock, stream: Stream, brood: Solutions) -> None:
+    for row in range(clock.children):
+        lower_ideal(state.lines.ideal, brood.F[row])
+    if state.goals.kind != ACHIEVEMENT:
+        copy(state.lines.ideal, state.goals.ideal)
+    survive(state.population, state.goals, state.lines, brood, clock.children)
+    state.allocation.steps[0] += 1
+    if state.allocation.dynamic and state.allocation.steps[0] % UTILITY_PERIOD == 0:
+        update_utilities(state.allocation, state.goals, state.population.F)
+
+
+@allocating_kernel
+def survive(population: Solutions, goals: Subproblems, lines: Lines, brood: Solutions, children: int) -> None:
+    F, V = merged(population, brood, children)
+    partners = stable_partners(values_to(goals, F, V), distances_from(lines, F, V))
+    parents = Solutions(population.X.copy(), F, V)
+    for j in range(len(partners)):
+        if partners[j] >= len(partners):
+            put(brood, partners[j] - len(partners), population, j)
+        elif partners[j] != j:
+            put(parents, partners[j], population, j)
+
+
+@allocating_kernel
+def scaled_columns(F: np.ndarray, V: np.ndarray, origin: np.ndarray, scale: np.ndarray) -> np.ndarray:
+    """The objectives from `origin` as `(objectives, solutions)`, over which the loops are vectorised. 0 if failed."""
+    columns = np.empty((F.shape[1], len(F)))
+    for row in range(len(F)):
+        for i in range(F.shape[1]):
+            columns[i, row] = (F[row, i] - origin[i]) * scale[i] if V[row] < np.inf else 0.0
+    return columns
+
+
+@allocating_kernel
+def values_to(goals: Subproblems, F: np.ndarray, V: np.ndarray) -> np.ndarray:
+    """`scalarise` of each solution for each subproblem, or a measure of its violation: `(subproblems, solutions)`."""
+    columns = scaled_columns(F, V, goals.ideal, goals.scale)
+    values, sums = np.empty((len(goals.coefficients), len(F))), np.empty(len(F))
+    augmentation = AUGMENTATION if goals.kind == ACHIEVEMENT else 0.0
+    for j in range(len(values)):
+        row = values[j]
+        for c in range(len(F)):
+            row[c], sums[c] = -np.inf, 0.0
+        for i in range(len(columns)):
+            column, coefficient = columns[i], goals.coefficients[j, i]
+            for c in range(len(F)):
+                row[c] = max(row[c], coefficient * column[c])
+                sums[c] += coefficient * column[c]
+        for c in range(len(F)):
+            row[c] = row[c] + augmentation * sums[c] if V[c] == 0 else INFEASIBLE * (1 + min(V[c], INFEASIBLE))
+    return values
+
+
+@allocating_kernel
+def distances_from(lines: Lines, F: np.ndarray, V: np.ndarray) -> np.ndarray:
+    """Each solution's squared distance from each weight's line, less its own squared length, which changes no order."""
+    for i in range(0 if lines.fixed else F.shape[1]):
+        span = extent(F, i)[1] - lines.ideal[i]
+        lines.scale[i] = 1 / span if span > 1e-100 else 1.0
+    columns = scaled_columns(F, V, lines.ideal, lines.scale)
+    distances = np.zeros((len(lines.units), len(F)))
+    for j in range(len(distances)):
+        row = distances[j]
+        for i in range(len(columns)):
+            column, unit = columns[i], lines.units[j, i]
+            for c in range(len(F)):
+                row[c] += unit * column[c]
+        for c in range(len(F)):
+            row[c] = -row[c] * row[c]
+    return distances
+
+
+@kernel
+def update_utilities(allocation: Allocation, goals: Subproblems, F: np.ndarray) -> None:
+    """A subproblem that has gained more than a thousandth gets the utility 1, and the others lose up to 5%."""
+    for j in range(len(F)):
+        old = scalarise(goals, j, allocation.earlier[j])
+        gain = (old - scalarise(goals, j, F[j])) / abs(old)
+        gain = max(gain, 0.0) if math.isfinite(gain) else 0.0
+        allocation.utilities[j] = 1.0 if gain > 0.001 else allocation.utilities[j] * (0.95 + 50 * gain)
+        copy(F[j], allocation.earlier[j])

@@ -1,0 +1,1 @@
+_target_: moealab.algorithms.nsga2_preferring.ReferencePointNSGA2

@@ -1,0 +1,1 @@
+_target_: moealab.problems.wfg4x.WFG41

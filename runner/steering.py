@@ -1,0 +1,169 @@
+"""Steering: one run, taken forward a cycle at a time under a preference that changes in between."""
+
+import copy
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from ..algorithms.engine import Batch, Recording
+from ..algorithms.preferring import Preferring, Stage
+from ..algorithms.weighted import Weighted
+from ..problems import BadInput
+from ..problems.settings import checked, plain, values_of
+from .entries import Entry, expand
+from .grid import cells_of
+from .options import MOST_EVALUATIONS, Terms
+from .study import compose_study
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class Steering:
+    """One algorithm on one problem with one seed. `steer` makes one.
+
+    Each cycle is a stage of `algorithm.stages`, so the study that `save` writes gives the same run again.
+    """
+
+    def __init__(self, overrides: Mapping[str, Sequence[Any]]) -> None:
+        self._study = study = compose_study({"seeds": [[0]], **overrides, "evaluations": [MOST_EVALUATIONS]})
+        cells = cells_of(study)
+        if "evaluations" in overrides:
+            raise BadInput("evaluations: steering has no budget. Each cycle says how many generations it takes.")
+        if len(cells) > 1 or len(study.seeds) > 1:
+            raise BadInput("steering takes one algorithm, one problem and one seed, as in seeds=[7].")
+        algorithm, self.problem = cells[0].algorithm, cells[0].target.problem
+        if not isinstance(algorithm, Preferring):
+            raise BadInput(f"{cells[0].record.algorithm} takes no aspiration. Choose moead, nsga3 or r_nsga2, say.")
+        if algorithm.aspiration or algorithm.stages:
+            raise BadInput("steering asks for each cycle's aspiration, so none may be set beforehand.")
+        self._algorithm, self._label = algorithm, cells[0].record.problem
+        self._stages: list[Stage] = []
+        self._batches: list[Batch] = []
+
+    @property
+    def stages(self) -> list[dict[str, Any]]:
+        """The cycles so far, as `algorithm.stages` takes them."""
+        return [values_of(stage) for stage in self._stages]
+
+    def cycle(
+        self,
+        aspiration: ArrayLike | None = None,
+        *,
+        extent: float | None = None,
+        boundary: str | None = None,
+        generations: int = 100,
+    ) -> pd.DataFrame:
+        """Search near an aspiration, or the whole front if there is none, and return `solutions`."""
+        algorithm, budget = self._planned(aspiration, extent, boundary, generations)
+        if self._batches:
+            batch = copy.deepcopy(self._batches[-1], {id(self.problem): self.problem})
+            batch.prolong(algorithm, budget)
+        else:
+            batch = Batch(algorithm, self.problem, self._study.seeds, budget, Recording(0))
+        while batch.generation < batch.generations:
+            batch.advance()
+        self._batches.append(batch)
+        self._stages = list(algorithm.stages or ())
+        return self.solutions
+
+    def back(self) -> None:
+        """Undo the last cycle."""
+        self._last()
+        del self._batches[-1], self._stages[-1]
+
+    @property
+    def solutions(self) -> pd.DataFrame:
+        """The run's set, the best for the aspiration first: objectives `f1`..., `in_region`, variables `x1`..."""
+        found, now = self._last().outcome(0), self._now()
+        F, wishes = found.F * self.problem.signs, now.wishes(self.problem)
+        order = np.arange(len(F))
+        if len(wishes) and len(F):
+            spans = now.frame(self.problem).span if isinstance(now, Weighted) else np.ptp(F, axis=0)
+            shortfalls = ((F[:, None] - wishes) / np.where(spans > 0, spans, 1)).max(axis=2).min(axis=1)
+            order = np.argsort(shortfalls, kind="stable")
+        columns = {f"f{i}": column for i, column in enumerate(found.F.T, start=1)}
+        columns["in_region"] = self._in_region(F)
+        columns |= {f"x{i}": column for i, column in enumerate(found.X.T, start=1)}
+        return pd.DataFrame(columns).iloc[order].reset_index(drop=True)
+
+    def figure(self) -> "Figure":
+        """A picture of the set and the aspiration, over the true front if that is known."""
+        from ..analysis import plots
+
+        F, objectives = self._last().outcome(0).F, self.problem.objectives
+        figure, (panel,) = plots.panels([f"{self._label}, cycle {len(self._stages)}"], [objectives == 3])
+        plots.draw_set(panel, F, self.problem.front, plots.COLOURS[0])
+        plots.draw_aspirations(panel, self._now().wishes(self.problem) * self.problem.signs)
+        return figure
+
+    def export(self, path: str | PathLike[str], rows: Sequence[int] | None = None) -> None:
+        """Write these rows of `solutions`, by default those in the region, to a new CSV file."""
+        table = self.solutions
+        if rows is not None and not set(rows) <= set(table.index):
+            raise BadInput(f"rows={list(rows)}: the solutions are numbered from 0 to {len(table) - 1}.")
+        chosen = table[table.in_region] if rows is None else table.loc[list(rows)]
+        _write(Path(path), chosen.drop(columns="in_region").to_csv(index_label="row"), "x")
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write the cycles as a study file, which `run` replays to the same set."""
+        budget, (algorithm,), (problem,) = (
+            self._last().budget,
+            expand(self._study.algorithms),
+            expand(self._study.problems),
+        )
+
+        def fixed(entry: Entry, key: str, value: Any) -> list[Entry]:
+            return [replace(entry, sweep={}).with_values(key, [value])]
+
+        study = replace(
+            self._study,
+            name=f"{self._study.name}-steered",
+            algorithms=fixed(algorithm, "stages", self.stages),
+            problems=fixed(problem, "evaluations", budget),
+        )
+        _write(Path(path), study.text(), "w")
+
+    def _planned(self, aspiration: Any, extent: Any, boundary: Any, generations: Any) -> tuple[Preferring, int]:
+        """The settings and the budget with one more cycle. Raises `BadInput` if that cannot be."""
+        given = {"aspiration": plain(aspiration), "extent": extent, "boundary": boundary, "generations": generations}
+        if generations is None:
+            raise BadInput("generations=null: a cycle must say how long it lasts.")
+        stages = (*self._stages, Stage(**{key: checked(Stage, key, value) for key, value in given.items()}))
+        self._algorithm.during(stages[-1]).check(self.problem)
+        schedule = self._algorithm.schedule(self.problem)
+        budget = schedule.initial + schedule.generation * sum(stage.generations or 0 for stage in stages)
+        return replace(self._algorithm, stages=stages), checked(Terms, "evaluations", budget)
+
+    def _last(self) -> Batch:
+        if not self._batches:
+            raise BadInput("no cycle has been run yet.")
+        return self._batches[-1]
+
+    def _now(self) -> Preferring:
+        settings = self._last().settings(0)
+        assert isinstance(settings, Preferring)
+        return settings
+
+    def _in_region(self, F: np.ndarray) -> np.ndarray:
+        """All but the points that lie nearest to a weight that was kept on the boundary."""
+        now = self._now()
+        if not (isinstance(now, Weighted) and now.is_biased and now.boundary == "keep"):
+            return np.ones(len(F), dtype=bool)
+        frame, weights = now.frame(self.problem), now.weights(self.problem)
+        along = ((F - frame.ideal) / frame.span) @ (weights / np.linalg.norm(weights, axis=1, keepdims=True)).T
+        return (now.even_points(self.problem).min(axis=1) > 0)[along.argmax(axis=1)]
+
+
+def _write(path: Path, text: str, mode: str) -> None:
+    try:
+        with path.expanduser().open(mode, encoding="utf-8", newline="") as file:
+            file.write(text)
+    except OSError as error:
+        raise BadInput(f"cannot write {path}: {error.strerror}.") from None
