@@ -9,7 +9,14 @@ from ..problems.errors import unknown
 from ..problems.settings import show
 from .entries import mapping
 
-TABLES = (*INDICATORS, "r_hv", "r_igd", "cpu_seconds", "coverage")
+#: An indicator's table holds means. Its marks are 1, 0 or -1 as the baseline was better, no different or worse.
+TABLES = (
+    *(name + part for name in INDICATORS for part in ("", "_variance", "_mark")),
+    "r_hv",
+    "r_igd",
+    "cpu_seconds",
+    "coverage",
+)
 
 
 def by_cell(published: Mapping[str, Any]) -> dict[tuple[str, str], dict[str, float]]:

@@ -70,3 +70,42 @@ published:
     wfg1: {mombi2: 50.38691, rvea: 51.68413, moead_dd: 41.77398, nsga3: 44.95726, moead_r: 43.02462}
     wfg2: {mombi2: 48.72516, rvea: 51.14414, moead_dd: 44.23925, nsga3: 48.14747, moead_r: 46.87356}
     wfg3: {mombi2: 24.28138, rvea: 22.12339, moead_dd: 21.04349, nsga3: 23.54542, moead_r: 16.85662}
+  hv_variance:
+    dtlz1: {mombi2: 0.000001, rvea: 0.000152, moead_dd: 0.000000, nsga3: 0.001064, moead_r: 0.000007}
+    dtlz2: {mombi2: 0.000028, rvea: 0.000000, moead_dd: 0.000000, nsga3: 0.000000, moead_r: 0.000143}
+    dtlz3: {mombi2: 0.000084, rvea: 0.000084, moead_dd: 0.000047, nsga3: 0.000258, moead_r: 0.000248}
+    dtlz4: {mombi2: 0.036144, rvea: 0.000000, moead_dd: 0.000000, nsga3: 0.227356, moead_r: 1.093691}
+    dtlz5: {mombi2: 0.000000, rvea: 0.000369, moead_dd: 0.000062, nsga3: 0.05518, moead_r: 0.000002}
+    dtlz6: {mombi2: 0.00523, rvea: 0.016264, moead_dd: 0.006442, nsga3: 0.023354, moead_r: 0.003765}
+    dtlz7: {mombi2: 0.000091, rvea: 1.283746, moead_dd: 0.015542, nsga3: 0.002554, moead_r: 0.181549}
+    vnt1: {mombi2: 0.000533, rvea: 0.011862, moead_dd: 0.021176, nsga3: 0.011932, moead_r: 0.512056}
+    vnt2: {mombi2: 0.000001, rvea: 0.000368, moead_dd: 0.000037, nsga3: 0.000935, moead_r: 0.000554}
+    vnt3: {mombi2: 0.000262, rvea: 0.000422, moead_dd: 0.000114, nsga3: 0.000502, moead_r: 6.685422}
+    maf1: {mombi2: 0.000019, rvea: 0.000659, moead_dd: 0.00009, nsga3: 0.000875, moead_r: 0.013358}
+    maf2: {mombi2: 0.000056, rvea: 0.000058, moead_dd: 0.000003, nsga3: 0.000043, moead_r: 0.000105}
+    maf3: {mombi2: 0.000043, rvea: 0.004847, moead_dd: 1.915744, nsga3: 0.00452, moead_r: 0.000558}
+    maf4: {mombi2: 0.151259, rvea: 29.511151, moead_dd: 1120.296924, nsga3: 1.377427, moead_r: 4.084039}
+    maf5: {mombi2: 52.294491, rvea: 53.122845, moead_dd: 0.017991, nsga3: 237.475764, moead_r: 44.804422}
+    wfg1: {mombi2: 7.353216, rvea: 5.001739, moead_dd: 7.334821, nsga3: 10.36034, moead_r: 6.595565}
+    wfg2: {mombi2: 12.06217, rvea: 0.045119, moead_dd: 3.146579, nsga3: 12.622738, moead_r: 1.171321}
+    wfg3: {mombi2: 0.007298, rvea: 0.086504, moead_dd: 0.178677, nsga3: 0.037132, moead_r: 0.76122}
+  # 1 where MOEA/DR was significantly better, -1 where it was worse. Two cells have no mark in the paper.
+  hv_mark:
+    dtlz1: {mombi2: 1, rvea: 1, moead_dd: 0, nsga3: 1}
+    dtlz2: {mombi2: 1, rvea: 0, moead_dd: 0, nsga3: 1}
+    dtlz3: {mombi2: -1, rvea: -1, moead_dd: -1, nsga3: -1}
+    dtlz4: {mombi2: -1, rvea: -1, moead_dd: -1, nsga3: 0}
+    dtlz5: {mombi2: 1, rvea: 1, moead_dd: 1, nsga3: 1}
+    dtlz6: {mombi2: 1, rvea: 1, moead_dd: 1, nsga3: 1}
+    dtlz7: {mombi2: -1, rvea: -1, moead_dd: 0, nsga3: -1}
+    vnt1: {mombi2: 1, rvea: 1, moead_dd: 1, nsga3: 1}
+    vnt2: {mombi2: 1, rvea: 1, nsga3: 1}
+    vnt3: {mombi2: 1, rvea: 1, moead_dd: 1, nsga3: 1}
+    maf1: {mombi2: -1, rvea: 1, moead_dd: 1, nsga3: -1}
+    maf2: {rvea: 0, moead_dd: 1, nsga3: 1}
+    maf3: {mombi2: -1, rvea: -1, moead_dd: 1, nsga3: -1}
+    maf4: {mombi2: -1, rvea: -1, moead_dd: 1, nsga3: -1}
+    maf5: {mombi2: 1, rvea: 1, moead_dd: 1, nsga3: 1}
+    wfg1: {mombi2: -1, rvea: -1, moead_dd: 1, nsga3: 0}
+    wfg2: {mombi2: -1, rvea: -1, moead_dd: 1, nsga3: -1}
+    wfg3: {mombi2: -1, rvea: -1, moead_dd: -1, nsga3: -1}
