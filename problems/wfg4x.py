@@ -26,7 +26,8 @@ def shape(t: np.ndarray, f: np.ndarray, parameters: np.ndarray) -> None:
         for j in range(len(f) - 1):
             sine, cosine = math.sin(t[j] * QUARTER_TURN), math.cos(t[j] * QUARTER_TURN)
             last = math.sqrt(math.sqrt(cosine)) if number == 43 else 1 - math.sqrt(math.sqrt(sine))
-            f[len(f) - 1 - j], size = size * last, size * (sine if number == 43 else 1 - cosine)
+            # 1 - cos, in a form that does not round to 0 where the fourth root still falls steeply.
+            f[len(f) - 1 - j], size = size * last, size * (sine if number == 43 else sine**2 / (1 + cosine))
         f[0] = size
     elif number in (42, 48):
         convex(t, f, 1.0)
