@@ -91,6 +91,10 @@ class Algorithm(ABC):
         """What stands for the content of each file that `loaded` read, by the setting that names it."""
         return {}
 
+    def notes(self, problem: Problem) -> list[str]:
+        """Sentences on how these settings were read, which are shown before the run and in the report."""
+        return []
+
     def size(self, problem: Problem) -> int:
         """The population on this problem."""
         return self.population or usual_population(problem.objectives)

@@ -2,13 +2,14 @@
 
 from typing import TYPE_CHECKING, Any
 
-from .indicators import coverage, hypervolume, igd, igd_plus, offset
+from .distances import igd, igd_norm, igd_plus, igd_plus_norm
+from .indicators import coverage, hypervolume, offset
 from .regional import r_metrics
 
 if TYPE_CHECKING:
     from .report import Report
 
-__all__ = ["Report", "coverage", "hypervolume", "igd", "igd_plus", "offset", "r_metrics"]
+__all__ = ["Report", "coverage", "hypervolume", "igd", "igd_norm", "igd_plus", "igd_plus_norm", "offset", "r_metrics"]
 
 
 def __getattr__(name: str) -> Any:

@@ -7,7 +7,8 @@ from typing import Any, Self
 
 from ..problems import BadInput
 
-FORMAT = 1
+#: Of new folders. A folder keeps the format in which it was begun, so that all its files have the same columns.
+FORMAT = 2
 MANIFEST = "manifest.json"
 STUDY = "study.yaml"
 FAILURES = "failures"
@@ -67,11 +68,12 @@ class Manifest:
     commands: list[str]
     problems: list[ProblemRecord]
     cells: list[CellRecord]
+    format: int = FORMAT
 
     def text(self) -> str:
         """The manifest as JSON, a record to a line."""
         lines = []
-        for key, value in {"format": FORMAT, **vars(self)}.items():
+        for key, value in {"format": self.format, **vars(self)}.items():
             if key in ("problems", "cells"):
                 lines.append(f' "{key}": [\n  ' + ",\n  ".join(json.dumps(vars(record)) for record in value) + "\n ]")
             else:
@@ -84,7 +86,7 @@ class Manifest:
         path = folder / MANIFEST
         try:
             data = json.loads(path.read_text(encoding="utf-8"))
-            if (version := data.pop("format")) == FORMAT:
+            if (version := data["format"]) in range(1, FORMAT + 1):
                 data["problems"] = [ProblemRecord(**record) for record in data["problems"]]
                 data["cells"] = [CellRecord(**record) for record in data["cells"]]
                 return cls(**data)
@@ -92,7 +94,7 @@ class Manifest:
             raise BadInput(f"{folder} is not a results folder: it has no {MANIFEST}.") from None
         except (OSError, ValueError, TypeError, KeyError, AttributeError) as error:
             raise BadInput(f"{path} cannot be read as a moealab manifest: {error}") from None
-        raise BadInput(f"{folder} has results format {version}, and this moealab reads {FORMAT}. Upgrade moealab.")
+        raise BadInput(f"{folder} has results format {version}, and this moealab reads 1 to {FORMAT}. Upgrade moealab.")
 
 
 def committed(folder: Path) -> list[str]:

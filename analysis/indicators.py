@@ -12,8 +12,10 @@ import moocore
 import numpy as np
 from numpy.typing import ArrayLike
 
-Directions = bool | Sequence[bool]
+from .distances import Directions, igd, igd_norm, igd_plus, igd_plus_norm
 
+#: Stored with each run, and raised when a correction changes values, so that the earlier ones are computed again.
+REVISION = 2
 #: The exact hypervolume's cost grows exponentially with the objectives. moocore's estimate serves up to its own limit.
 MOST_EXACT_OBJECTIVES = 6
 MOST_ESTIMATED_OBJECTIVES = 31
@@ -23,36 +25,8 @@ MOST_EXACT_POINTS = {4: 100_000, 5: 10_000, 6: 1_000}
 DIRECTIONS, FEWEST_DIRECTIONS, FULLY_SAMPLED = 2**18, 2**13, 4_000
 #: The default reference point lies beyond the front's worst values by this share of its ranges.
 MARGIN = 0.1
-#: With more pairs of points than these, IGD and coverage stop looking at every pair.
-MOST_IGD_PAIRS = 2**20
+#: With more pairs of points than these, coverage stops looking at every pair.
 MOST_COVERAGE_PAIRS = 2**16
-
-
-def igd(points: ArrayLike, front: ArrayLike) -> float:
-    """The mean distance from a point of `front` to the nearest of `points`: the D-metric of Zhang and Li.
-
-    NaN for an empty set.
-
-    >>> igd([[0, 1]], [[0, 1], [3, 5]])
-    2.5
-    """
-    if not np.size(points):
-        return math.nan
-    A, B = np.asarray(points), np.asarray(front)
-    if len(A) * len(B) <= MOST_IGD_PAIRS or not (np.isfinite(A).all() and np.isfinite(B).all()):
-        return float(moocore.igd(points, front))
-    from scipy.spatial import KDTree
-
-    return float(KDTree(A, leafsize=32, balanced_tree=False).query(B)[0].mean())
-
-
-def igd_plus(points: ArrayLike, front: ArrayLike, *, maximise: Directions = False) -> float:
-    """IGD counting only the objectives in which a point is worse (Ishibuchi, Masuda, Tanigaki and Nojima, 2015).
-
-    >>> igd_plus([[1, 1]], [[0, 3]])
-    1.0
-    """
-    return float(moocore.igd_plus(points, front, maximise=maximise)) if np.size(points) else math.nan
 
 
 def hypervolume(points: ArrayLike, reference: ArrayLike, *, maximise: Directions = False) -> float:
@@ -173,6 +147,14 @@ def _igd_plus(against: Yardstick, points: np.ndarray) -> float:
     return math.nan if against.front is None else igd_plus(points, against.front, maximise=against.maximise)
 
 
+def _igd_norm(against: Yardstick, points: np.ndarray) -> float:
+    return math.nan if against.front is None else igd_norm(points, against.front)
+
+
+def _igd_plus_norm(against: Yardstick, points: np.ndarray) -> float:
+    return math.nan if against.front is None else igd_plus_norm(points, against.front, maximise=against.maximise)
+
+
 def _hypervolume(against: Yardstick, points: np.ndarray) -> float:
     if against.reference is None:
         return math.nan
@@ -190,4 +172,6 @@ INDICATORS = {
         lambda against, points: offset(points, maximise=against.maximise),
         lambda against, points: _offsets(points, against.maximise),
     ),
+    "igd_norm": Indicator("Normalised IGD", "lower", _igd_norm),
+    "igd_plus_norm": Indicator("Normalised IGD+", "lower", _igd_plus_norm),
 }

@@ -10,6 +10,7 @@ from .comparisons import PAIRED
 from .evidence import Evidence
 from .folder import STUDY, CellRecord
 from .indicators import MOST_ESTIMATED_OBJECTIVES, is_estimated
+from .notes import folder_notes
 from .scaling import scale_notices
 
 MOST_TRACEBACKS = 5
@@ -51,6 +52,7 @@ def cautions(evidence: Evidence) -> list[str]:
             + " Their seeds are only numbers, so the test's pairs are arbitrary." * (evidence.settings.test in PAIRED)
         )
     lines += [f"{record.label}: {record.front_note}" for record in evidence.manifest.problems if record.front_note]
+    lines += folder_notes(evidence.results)
     lines += scale_notices(cells, {problem: against.front for problem, against in evidence.yardsticks.items()})
     lines += _bias(cells)
     if departures := list(dict.fromkeys(item for cell in cells if cell.published for item in cell.departures)):

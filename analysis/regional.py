@@ -8,7 +8,8 @@ import moocore
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .indicators import Directions, affordable_hypervolume, igd
+from .distances import Directions, igd
+from .indicators import affordable_hypervolume
 
 #: The worst point z^w lies this far beyond the aspiration in each objective.
 WORST = 2.0

@@ -6,13 +6,16 @@ from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from ..problems import BadInput
+from .folder import FORMAT
 from .indicators import INDICATORS
 
 NUMBERS = pa.list_(pa.field("element", pa.float64()))
-#: `x` of a problem over strings of bits. As doubles, 10,000 strings of 750 bits would take 60 MB of a reader's memory.
+#: `x` of a problem over strings of bits, in memory: as doubles, 10,000 strings of 750 bits would take 60 MB. From
+#: format 2 on it is doubles on disk, in the same space, because polars wants one type in all of a table's files.
 BITS = pa.list_(pa.field("element", pa.uint8()))
 KEYS = [("run_id", pa.string()), ("algorithm", pa.string()), ("problem", pa.string()), ("seed", pa.int64())]
 SCORES = [(name, pa.float64()) for name in INDICATORS]
@@ -34,13 +37,20 @@ COLUMNS = {
     "archives": [("f", NUMBERS), ("born", pa.int32()), ("died", pa.int32())],
     "history": [("generation", pa.int64()), ("evaluations", pa.int64()), *SCORES],
 }
+#: The columns that format 1 lacks.
+SINCE_FORMAT_2 = ("igd_norm", "igd_plus_norm")
+#: The name of a file whose `x` holds only bits, or nothing, starts so.
+BITS_PREFIX = "x"
+#: Bits are turned to doubles and back so many at a time.
+BITS_AT_ONCE = 2**22
 #: Damage to a name in a file's footer gives a `UnicodeDecodeError`.
 UNREADABLE = (OSError, pa.ArrowException, UnicodeDecodeError)
 
 
-def schema_of(table: str, variables: bool) -> pa.Schema:
-    """A table's columns. `variables` says whether the archives have `x`, which has its narrowest type here."""
-    return pa.schema([*KEYS, *COLUMNS[table], *([("x", BITS)] if table == "archives" and variables else [])])
+def schema_of(table: str, variables: bool, version: int = FORMAT) -> pa.Schema:
+    """A table's columns in a format. `variables` says whether the archives have `x`, here in its narrowest type."""
+    columns = [*KEYS, *COLUMNS[table], *([("x", BITS)] if table == "archives" and variables else [])]
+    return pa.schema([(name, kind) for name, kind in columns if version > 1 or name not in SINCE_FORMAT_2])
 
 
 def lists(rows: np.ndarray) -> pa.Array:
@@ -50,35 +60,54 @@ def lists(rows: np.ndarray) -> pa.Array:
     return pa.ListArray.from_arrays(pa.array(offsets, pa.int32()), pa.array(rows.ravel(), kind.value_type), kind)
 
 
-def encode(table: pa.Table) -> bytes:
-    """A table as the bytes of a Parquet file."""
-    buffer = pa.BufferOutputStream()
+def encode(table: pa.Table, version: int = FORMAT) -> bytes:
+    """A table as the bytes of a Parquet file, for a folder of this format."""
+    buffer, schema, step = pa.BufferOutputStream(), table.schema, max(len(table), 1)
+    if version > 1 and "x" in schema.names and schema.field("x").type == BITS:
+        schema = _with_x(schema, NUMBERS)
+        step = max(1, BITS_AT_ONCE // (pc.max(pc.list_value_length(table["x"])).as_py() or 1))
     # Objectives hardly repeat, and compress better with their bytes regrouped. Without Arrow's own copy of the
     # schema, dictionary columns read back as plain text.
     repeating = [name if name != "x" else "x.list.element" for name in table.column_names if name != "f"]
-    pq.write_table(
-        table,
+    with pq.ParquetWriter(
         buffer,
+        schema,
         compression="zstd",
         use_dictionary=repeating,
         column_encoding={"f.list.element": "BYTE_STREAM_SPLIT"},
         write_statistics=[name for name in table.column_names if name not in ("f", "x", "config", "versions")],
         store_schema=False,
         write_page_checksum=True,
-    )
+    ) as writer:
+        for start in range(0, max(len(table), 1), step):
+            # `take` copies the rows. The cast of a mere slice would convert the values of all rows.
+            rows = table if step >= len(table) else table.take(np.arange(start, min(start + step, len(table))))
+            writer.write_table(rows if rows.schema == schema else rows.cast(schema))
     return bytes(buffer.getvalue().to_pybytes())
 
 
-def decode(content: bytes) -> pa.Table:
-    """The table that `encode` was given."""
-    return pq.ParquetFile(pa.BufferReader(content)).read(use_threads=False)
+def decode(content: bytes, name: str = "") -> pa.Table:
+    """The table that `encode` was given, for the file of this name."""
+    return _table_in(pq.ParquetFile(pa.BufferReader(content)), name, None)
+
+
+def _with_x(schema: pa.Schema, kind: pa.DataType) -> pa.Schema:
+    return schema.set(schema.names.index("x"), pa.field("x", kind))
+
+
+def _table_in(file: pq.ParquetFile, name: str, columns: Sequence[str] | None) -> pa.Table:
+    """With strings of bits as bytes, however they are stored."""
+    if not (name.startswith(BITS_PREFIX) and "x" in (columns or file.schema_arrow.names) and file.num_row_groups):
+        return file.read(columns, use_threads=False)
+    groups = (file.read_row_group(group, columns, use_threads=False) for group in range(file.num_row_groups))
+    return pa.concat_tables([rows.cast(_with_x(rows.schema, BITS)) for rows in groups])
 
 
 def read(path: Path, columns: Sequence[str] | None = None, dictionary: Sequence[str] | None = None) -> pa.Table:
     """One Parquet file, with the columns named in `dictionary` left encoded."""
     try:
         with pq.ParquetFile(path, read_dictionary=dictionary, page_checksum_verification=True) as file:
-            return file.read(columns, use_threads=False)
+            return _table_in(file, path.name, columns)
     except UNREADABLE as error:
         raise BadInput(
             f"{path} {_fault(path, error)}. Move it out of the folder and run the study again to make its runs anew."

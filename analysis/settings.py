@@ -8,7 +8,7 @@ from ..problems.errors import unknown
 from ..problems.settings import setting
 from .sections import NAMES
 
-IndicatorName = Literal["igd", "igd_plus", "hv", "offset"]
+IndicatorName = Literal["igd_norm", "igd_plus_norm", "igd", "igd_plus", "hv", "offset"]
 TestName = Literal["rank_sum", "signed_rank", "welch", "paired_t"]
 Summary = Literal["mean", "median"]
 #: The sections that compare algorithms by the first indicator.

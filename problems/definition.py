@@ -35,6 +35,10 @@ class Definition(ABC):
         """Which instance this is, if the settings alone do not say."""
         return None
 
+    def notes(self) -> list[str]:
+        """Sentences on how its files were read, which are shown before the run and in the report."""
+        return []
+
     @abstractmethod
     def build(self) -> Problem:
         """The problem with these settings."""

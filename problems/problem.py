@@ -143,19 +143,17 @@ class Problem:
     @property
     def front(self) -> np.ndarray | None:
         """Points `(points, objectives)` of the true front, if it is known."""
+        return self.reference_front()[0]
+
+    def reference_front(self) -> tuple[np.ndarray | None, list[str]]:
+        """`front`, and what the user should know of how it was read."""
         if self._front is None:
-            return None
+            return None, []
         if callable(self._front):
             self._front = self._front()
-        if self.front_file:
-            from .tables import read_table  # here, so that the reader is no source of the problems' kernels
+        from .reference_front import read_front  # here, so that the reader is no source of the problems' kernels
 
-            front = read_table(self.front_file, self.names)
-        else:
-            front = _numbers("front", self._front)
-        if front.ndim != 2 or front.shape[1] != self.objectives or len(front) == 0:
-            raise BadInput(f"Problem(front=...) has the shape {front.shape}: expected (points, {self.objectives}).")
-        return front
+        return read_front(self, self.front_file or _numbers("front", self._front))
 
     def assess(self, X: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The objectives `(rows, objectives)` in their own signs, and the summed constraint violations `(rows,)`."""

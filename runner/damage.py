@@ -30,7 +30,7 @@ def find_damage(folder: Path, thorough: Container[str] = TABLES) -> dict[str, st
             f"{folder / table / name} {fault}"
             for table in TABLES
             if _stamp(folder, table, name) not in sound
-            and (fault := fault_of(folder / table / name, schema_of(table, False).names, table in thorough))
+            and (fault := fault_of(folder / table / name, schema_of(table, False, 1).names, table in thorough))
         ]
         if faults:
             found[name] = "; ".join(faults)

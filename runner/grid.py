@@ -36,6 +36,7 @@ class Target:
     problem: Problem
     evaluations: int
     yardstick: Yardstick
+    notes: list[str]  # on how its files and its front were read
 
 
 @dataclass(frozen=True)
@@ -141,7 +142,8 @@ def _target(entry: Entry, source: Definition | UserProblem) -> Target:
         problem = source.build()
         if reference is not None and len(reference) != problem.objectives:
             raise BadInput(f"problem.hv_reference={show(reference)}: must have {problem.objectives} numbers.")
-        yardstick = Yardstick.of(problem.maximise, problem.front, reference)
+        front, notes = problem.reference_front()
+        yardstick = Yardstick.of(problem.maximise, front, reference)
     except BadInput as error:
         raise BadInput(f"{entry.label}: {error}") from None
     identity = _identity(entry, entry.settings) | {"evaluations": evaluations}
@@ -157,7 +159,8 @@ def _target(entry: Entry, source: Definition | UserProblem) -> Target:
         problem.front_note,
         list(problem.names),
     )
-    return Target(record, source, problem, evaluations, yardstick)
+    notes = [*(source.notes() if isinstance(source, Definition) else []), *notes]
+    return Target(record, source, problem, evaluations, yardstick, notes)
 
 
 def _as_given(settings: dict[str, Any]) -> dict[str, Any]:
@@ -188,11 +191,13 @@ def _cell(entry: Entry, on: Entry, target: Target, seeds: list[int], published: 
     files = algorithm.digests()
     identity = _identity(entry, settings) | files
     own_files = {key: content for key, content in files.items() if settings[key] == entry.settings.get(key)}
+    notes = {"algorithm": algorithm.notes(problem), "problem": target.notes}
     config = {
         "algorithm": _as_given({"name": entry.name, **described}),
         "problem": _as_given(problem_config(on, target)),
         "evaluations": target.evaluations,
         **({"needs_like_ranges": True} if algorithm.needs_like_ranges else {}),
+        **({"notes": notes} if any(notes.values()) else {}),
     }
     record = CellRecord(
         key=digest([identity, target.record.key]),

@@ -14,7 +14,7 @@ import pyarrow as pa
 from ..analysis.blocks import counted
 from ..analysis.folder import TABLES, CellRecord, committed
 from ..analysis.indicators import INDICATORS
-from ..analysis.schemas import encode, lists, read, schema_of
+from ..analysis.schemas import BITS_PREFIX, encode, lists, read, schema_of
 from ..problems import BadInput
 from . import catalogue, store
 from .foreign_fronts import Front, Reading, Shape, read_fronts
@@ -212,15 +212,17 @@ def _delivery(plan: Import) -> Delivery:
             }
         )
         fronts.append(front.F)
-    schemas = {name: schema_of(name, plan.subject.manifest.variables) for name in TABLES}
+    manifest = plan.subject.manifest
+    schemas = {name: schema_of(name, manifest.variables, manifest.format) for name in TABLES}
     tables = {name: schema.empty_table() for name, schema in schemas.items()}
     tables["runs"] = pa.Table.from_pylist(runs, schemas["runs"])
     F, owners = np.concatenate(fronts), np.repeat(np.arange(len(fronts)), [len(front) for front in fronts])
     tables["fronts"] = tables["runs"].select(list(keys)).take(owners).append_column("f", lists(F))
     tables["fronts"] = tables["fronts"].append_column("x", lists(np.empty((len(F), 0), dtype=np.uint8)))
     # The empty `x` has the narrowest type, so the file's name sorts last, as those of strings of bits do.
-    file = f"x{cell.key}-{digest(list(plan.new))}.parquet"
-    return Delivery(file, [run["run_id"] for run in runs], {name: encode(table) for name, table in tables.items()})
+    file = f"{BITS_PREFIX}{cell.key}-{digest(list(plan.new))}.parquet"
+    encoded = {name: encode(table, manifest.format) for name, table in tables.items()}
+    return Delivery(file, [run["run_id"] for run in runs], encoded)
 
 
 def _span(numbers: Sequence[int]) -> str:

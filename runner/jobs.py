@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ..algorithms.algorithm import Algorithm
-from ..analysis.folder import CellRecord
+from ..analysis.folder import FORMAT, CellRecord
 from ..analysis.indicators import Yardstick
+from ..analysis.schemas import BITS_PREFIX
 from ..problems import BadInput
 from ..problems.definition import Definition
 from .grid import digest
@@ -49,6 +50,7 @@ class Job:
     yardstick: Yardstick
     record: Record
     seeds: tuple[int, ...]
+    format: int = FORMAT  # of the folder that its tables are for
     checkpoints: tuple[Checkpoint, ...] = ()  # of each seed, all at one point; or none
     pause: float = math.inf  # the seconds after which the runs are handed back, unless they are nearly done
     limit: float = math.inf  # the seconds after which the worker's process is ended
@@ -63,10 +65,11 @@ class Job:
     def file(self) -> str:
         """The name of its file in each table.
 
-        Parquet readers take a folder's types from its first file. Strings of bits are stored as bytes, which widen
-        to the doubles of other problems but not the other way round, so their files have names that sort last.
+        pandas takes a folder's types from its first file. Format 1 stores strings of bits as bytes, which widen to
+        the doubles of other problems but not the other way round, so their files have names that sort last.
         """
-        return f"{'x' if self.cell.config['problem'].get('bits') else ''}{self.cell.key}-{digest(self.seeds)}.parquet"
+        prefix = BITS_PREFIX if self.cell.config["problem"].get("bits") else ""
+        return f"{prefix}{self.cell.key}-{digest(self.seeds)}.parquet"
 
 
 @dataclass(frozen=True)

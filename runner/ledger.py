@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pyarrow as pa
 
-from ..analysis.schemas import decode, encode
+from ..analysis.schemas import BITS_PREFIX, decode, encode
 from . import store
 from .grid import digest
 from .jobs import Delivery
@@ -19,8 +19,8 @@ MOST_SECONDS = 20
 
 
 class Ledger:
-    def __init__(self, folder: Path) -> None:
-        self._folder, self._held, self._bytes = folder, list[Delivery](), 0
+    def __init__(self, folder: Path, version: int) -> None:
+        self._folder, self._version, self._held, self._bytes = folder, version, list[Delivery](), 0
         self._opened = self._committed = time.monotonic()
 
     @property
@@ -42,21 +42,21 @@ class Ledger:
         """Store all that is held. If this is interrupted, calling it again writes the same files."""
         parts: dict[str | bool, list[Delivery]] = {}
         for delivery in self._held:
-            # The names of files of bits start with x, and their columns have other types.
-            kind = delivery.file if delivery.size >= LARGE_BYTES else delivery.file.startswith("x")
+            # The names of files of bits have a prefix, and their columns have other types.
+            kind = delivery.file if delivery.size >= LARGE_BYTES else delivery.file.startswith(BITS_PREFIX)
             parts.setdefault(kind, []).append(delivery)
         for deliveries in parts.values():
-            store.commit(self._folder, _joined(deliveries))
+            store.commit(self._folder, _joined(deliveries, self._version))
         self._held, self._bytes, self._committed = [], 0, time.monotonic()
 
 
-def _joined(deliveries: list[Delivery]) -> Delivery:
+def _joined(deliveries: list[Delivery], version: int) -> Delivery:
     first, *others = deliveries
     if not others:
         return first
     run_ids = [run for delivery in deliveries for run in delivery.run_ids]
-    tables = {
-        name: encode(pa.concat_tables([decode(one.tables[name]) for one in deliveries], promote_options="permissive"))
-        for name in first.tables
-    }
+    tables = {}
+    for name in first.tables:
+        parts = [decode(one.tables[name], one.file) for one in deliveries]
+        tables[name] = encode(pa.concat_tables(parts, promote_options="permissive"), version)
     return Delivery(f"{first.file.partition('-')[0]}-{digest(run_ids)}.parquet", run_ids, tables)

@@ -58,5 +58,6 @@ class Record:
     front_variables: bool = setting(True, "keep the variables of the final sets")
     history: int = setting(25, "into how many equal steps the history divides a run", least=1, most=10**9)
     indicators: tuple[IndicatorName, ...] = setting(
-        ("igd", "igd_plus", "hv", "offset"), "the indicators computed along the history; the final set always gets all"
+        ("igd_norm", "igd", "igd_plus", "hv", "offset"),
+        "the indicators computed along the history; the final set always gets all",
     )

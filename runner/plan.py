@@ -4,7 +4,8 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from ..analysis.folder import DAMAGED, CellRecord, Manifest
+from ..analysis.folder import DAMAGED, FORMAT, CellRecord, Manifest
+from ..analysis.notes import planned_notes
 from ..analysis.scaling import scale_notices
 from ..problems import BadInput
 from ..problems.errors import unknown
@@ -63,6 +64,7 @@ def make_plan(study: Study, wanted: Sequence[Cell], held: Holdings, command: str
     notices += _label_notices(wanted, cells)
     targets = {cell.record.problem: cell.target.record for cell in cells}
     notices += [f"{label}: {target.front_note}" for label, target in targets.items() if target.front_note]
+    notices += planned_notes([cell.record for cell in cells])
     notices += scale_notices([c.record for c in cells], {c.record.problem: c.target.yardstick.front for c in cells})
     missing = {c.record.key: [s for s in study.seeds if run_id(c.record.key, s) not in held.runs] for c in cells}
     notices += [
@@ -70,8 +72,9 @@ def make_plan(study: Study, wanted: Sequence[Cell], held: Holdings, command: str
         for fault in held.damaged.values()
     ]
     busy = [cell for cell in cells if missing[cell.record.key]]
+    version = old.format if old and stored else FORMAT
     jobs = [
-        Job(c.record, c.algorithm, c.target.source, c.target.yardstick, record, tuple(missing[c.record.key]))
+        Job(c.record, c.algorithm, c.target.source, c.target.yardstick, record, tuple(missing[c.record.key]), version)
         for c in busy
     ]
     largest = [_largest_batch(cell, study.options.memory) for cell in busy]
@@ -87,6 +90,7 @@ def make_plan(study: Study, wanted: Sequence[Cell], held: Holdings, command: str
         commands=[*(line for line in (old.commands if old and stored else []) if line != command), command],
         problems=list({record.key: record for record in [*problems, *(c.target.record for c in cells)]}.values()),
         cells=_merged(stored, [cell.record for cell in cells], held),
+        format=version,
     )
     if old and stored and not manifest.source:
         manifest = replace(manifest, source=old.source)

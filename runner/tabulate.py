@@ -13,7 +13,7 @@ import pyarrow as pa
 from ..algorithms.algorithm import Schedule
 from ..algorithms.archive import NEVER
 from ..algorithms.recording import Outcome, Recording
-from ..analysis.indicators import INDICATORS
+from ..analysis.indicators import INDICATORS, REVISION
 from ..analysis.schemas import encode, lists, schema_of
 from ..analysis.sets import StayTable
 from .grid import run_id
@@ -65,7 +65,7 @@ def tabulate(job: Job, outcomes: Mapping[int, Outcome]) -> dict[str, bytes]:
         "history": (len(scored), histories),
     }
     ids = pa.array([run_id(job.cell.key, seed) for seed in outcomes])
-    return {name: encode(_table(job, name, ids, list(outcomes), *table)) for name, table in tables.items()}
+    return {name: encode(_table(job, name, ids, list(outcomes), *table), job.format) for name, table in tables.items()}
 
 
 def _table(job: Job, name: str, ids: pa.Array, seeds: Sequence[int], rows: Any, given: Mapping[str, Any]) -> pa.Table:
@@ -77,7 +77,7 @@ def _table(job: Job, name: str, ids: pa.Array, seeds: Sequence[int], rows: Any, 
         "problem": pa.DictionaryArray.from_arrays(np.zeros_like(owners), [job.cell.problem]),
         "seed": np.array(seeds, dtype=np.int64)[owners],
     }
-    for field in schema_of(name, job.record.variables):
+    for field in schema_of(name, job.record.variables, job.format):
         if pa.types.is_list(field.type):
             columns[field.name] = _lists(given[field.name])
         elif field.name not in columns:
@@ -95,4 +95,5 @@ def _lists(blocks: Sequence[np.ndarray]) -> pa.ChunkedArray:
 def versions() -> str:
     """What results were made with, as JSON."""
     libraries = {name: version(name) for name in ("moealab", "numpy", "numba", "moocore", "scipy")}
-    return json.dumps({**libraries, "python": platform.python_version(), "machine": platform.machine()})
+    system = {"python": platform.python_version(), "machine": platform.machine()}
+    return json.dumps({**libraries, **system, "indicators": str(REVISION)})

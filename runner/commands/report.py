@@ -28,7 +28,9 @@ def describe(commands: Any) -> None:
     )
     command.add_argument("--baseline", metavar="LABEL", help="the algorithm that the others are tested against")
     command.add_argument(
-        "--indicator", metavar="NAME[,NAME]", help="igd, igd_plus, hv or offset; the first gives the answer and figures"
+        "--indicator",
+        metavar="NAME[,NAME]",
+        help="igd_norm, igd_plus_norm, igd, igd_plus, hv or offset; the first gives the answer and the figures",
     )
     command.add_argument(
         "--reference",

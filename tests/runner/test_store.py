@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from moealab.analysis import hypervolume, igd, igd_plus
+from moealab.analysis.indicators import INDICATORS
 from moealab.problems import BadInput, Problem
 from moealab.runner import RunsFailed, load, run, store
 from support import ROOT, bowls, files_of, fronts_of, zdt
@@ -25,7 +26,7 @@ def test_the_tables_open_in_plain_pandas_and_agree_with_each_other():
     keys = ["run_id", "algorithm", "problem", "seed"]
     assert list(fronts) == [*keys, "f", "x"]
     assert list(archives) == [*keys, "f", "born", "died"]
-    assert list(history) == [*keys, "generation", "evaluations", "igd", "igd_plus", "hv", "offset"]
+    assert list(history) == [*keys, "generation", "evaluations", *INDICATORS]
     assert sorted(zip(runs.algorithm, runs.seed, strict=True)) == [
         ("moead", 0),
         ("moead", 1),

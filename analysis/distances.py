@@ -1,0 +1,118 @@
+"""IGD and IGD+, in the objectives' own units or in those of the reference front's ranges."""
+
+import math
+from collections.abc import Sequence
+
+import moocore
+import numpy as np
+from numpy.typing import ArrayLike
+
+Directions = bool | Sequence[bool]
+
+#: With more pairs of points than these, IGD stops looking at every pair.
+MOST_PAIRS = 2**20
+#: Below this, a mean distance may have lost squares that were too small for a double, and is computed without them.
+LEAST_SQUARABLE = 1e-100
+#: A range that is no more than this share of the objective's values is rounding, and counts as none.
+ROUNDING = 1e-14
+
+
+def igd(points: ArrayLike, front: ArrayLike) -> float:
+    """The mean distance from a point of `front` to the nearest of `points`: the D-metric of Zhang and Li.
+
+    NaN for an empty set.
+
+    >>> igd([[0, 1]], [[0, 1], [3, 5]])
+    2.5
+    """
+    if not np.size(points):
+        return math.nan
+    A, B = _rows(points), _rows(front)
+    if len(A) * len(B) <= MOST_PAIRS or not (np.isfinite(A).all() and np.isfinite(B).all()):
+        distance = moocore.igd(A, B)
+    else:
+        from scipy.spatial import KDTree
+
+        distance = KDTree(A, leafsize=32, balanced_tree=False).query(B)[0].mean()
+    return float(distance) if _is_sound(distance, A, B) else _without_squares(A, B, -math.inf)
+
+
+def igd_plus(points: ArrayLike, front: ArrayLike, *, maximise: Directions = False) -> float:
+    """IGD counting only the objectives in which a point is worse (Ishibuchi, Masuda, Tanigaki and Nojima, 2015).
+
+    >>> igd_plus([[1, 1]], [[0, 3]])
+    1.0
+    """
+    if not np.size(points):
+        return math.nan
+    A, B, signs = _rows(points), _rows(front), np.where(maximise, -1.0, 1.0)
+    distance = moocore.igd_plus(A, B, maximise=maximise)
+    return float(distance) if _is_sound(distance, A, B) else _without_squares(A * signs, B * signs, 0)
+
+
+def igd_norm(points: ArrayLike, front: ArrayLike) -> float:
+    """`igd` with each objective divided by the front's range in it, so that it is the same in any units.
+
+    >>> igd_norm([[0, 1]], [[0, 1], [1024, 0]]) == igd([[0, 1]], [[0, 1], [1, 0]])
+    True
+    """
+    return igd(*_normalised(points, front)) if np.size(points) else math.nan
+
+
+def igd_plus_norm(points: ArrayLike, front: ArrayLike, *, maximise: Directions = False) -> float:
+    """`igd_plus` with each objective divided by the front's range in it, so that it is the same in any units.
+
+    >>> igd_plus_norm([[0, 1]], [[0, 1], [1024, 0]])
+    0.5
+    """
+    return igd_plus(*_normalised(points, front), maximise=maximise) if np.size(points) else math.nan
+
+
+def flat_objectives(front: np.ndarray) -> np.ndarray:
+    """For each objective, whether all points of the front have the same value in it, but for rounding."""
+    low, high = front.min(axis=0), front.max(axis=0)
+    with np.errstate(over="ignore"):
+        return np.asarray(high - low <= ROUNDING * np.maximum(np.abs(low), np.abs(high)))
+
+
+def ranges_of(front: np.ndarray) -> np.ndarray:
+    """The front's range in each objective. Where it has none, the size of its one value stands in, or 1 if that is 0.
+
+    >>> ranges_of(np.array([[0.0, -50, 0], [2, -50, 0]]))
+    array([ 2., 50.,  1.])
+    """
+    size = np.abs(front).max(axis=0)
+    return np.where(flat_objectives(front), np.where(size > 0, size, 1), np.ptp(front, axis=0))
+
+
+def _rows(points: ArrayLike) -> np.ndarray:
+    return np.atleast_2d(np.asarray(points, dtype=np.float64))
+
+
+def _normalised(points: ArrayLike, front: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
+    A, B = _rows(points), _rows(front)
+    if A.shape[1] != B.shape[1]:
+        raise ValueError(f"the points have {A.shape[1]} objectives, and the front has {B.shape[1]}")
+    # A power of two changes no digit, and keeps the range of values near the largest double finite.
+    shrink = np.where(np.abs(B).max(axis=0) > 1e300, 0.25, 1.0)
+    A, B = A * shrink, B * shrink
+    low, ranges = B.min(axis=0), ranges_of(B)
+    with np.errstate(over="ignore"):
+        return (A - low) / ranges, (B - low) / ranges
+
+
+def _is_sound(distance: float, A: np.ndarray, B: np.ndarray) -> bool:
+    """Whether a mean distance that was computed from squares cannot have suffered from their overflow or underflow."""
+    return LEAST_SQUARABLE < distance < 1 / LEAST_SQUARABLE or not (np.isfinite(A).all() and np.isfinite(B).all())
+
+
+def _without_squares(A: np.ndarray, B: np.ndarray, least_gap: float) -> float:
+    """The slow way, which holds for any finite values. A gap in one objective counts as at least `least_gap`."""
+    shrink = 2.0**-8 if max(np.abs(A).max(), np.abs(B).max()) > 1e300 else 1.0
+    A, B, nearest = A * shrink, B * shrink, []
+    for some in np.array_split(B, min(len(B), 1 + len(A) * len(B) // MOST_PAIRS)):
+        distances = np.zeros((len(some), len(A)))
+        for ours, theirs in zip(A.T, some.T, strict=True):
+            np.hypot(distances, np.maximum(ours - theirs[:, None], least_gap), out=distances)
+        nearest.append(distances.min(axis=1))
+    return float((np.concatenate(nearest) / len(B)).sum()) / shrink
