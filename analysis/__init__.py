@@ -3,7 +3,8 @@
 from typing import TYPE_CHECKING, Any
 
 from .distances import igd, igd_norm, igd_plus, igd_plus_norm
-from .indicators import coverage, hypervolume, offset
+from .indicators import coverage, offset
+from .volumes import hypervolume
 from .regional import r_metrics
 
 if TYPE_CHECKING:

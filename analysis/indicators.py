@@ -8,52 +8,18 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple, Self
 
-import moocore
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .distances import Directions, igd, igd_norm, igd_plus, igd_plus_norm
+from .volumes import affordable_hypervolume
 
 #: Stored with each run, and raised when a correction changes values, so that the earlier ones are computed again.
 REVISION = 2
-#: The exact hypervolume's cost grows exponentially with the objectives. moocore's estimate serves up to its own limit.
-MOST_EXACT_OBJECTIVES = 6
-MOST_ESTIMATED_OBJECTIVES = 31
-#: In a study, larger sets than these get the estimate too, by the number of objectives: they would take many seconds.
-MOST_EXACT_POINTS = {4: 100_000, 5: 10_000, 6: 1_000}
-#: The estimate's directions. For larger sets than `FULLY_SAMPLED` points they are cut in proportion, to a floor.
-DIRECTIONS, FEWEST_DIRECTIONS, FULLY_SAMPLED = 2**18, 2**13, 4_000
 #: The default reference point lies beyond the front's worst values by this share of its ranges.
 MARGIN = 0.1
 #: With more pairs of points than these, coverage stops looking at every pair.
 MOST_COVERAGE_PAIRS = 2**16
-
-
-def hypervolume(points: ArrayLike, reference: ArrayLike, *, maximise: Directions = False) -> float:
-    """The volume that the points dominate up to `reference`, in the objectives' own units.
-
-    Exact up to 6 objectives, moocore's deterministic estimate up to 31, and NaN beyond.
-
-    >>> hypervolume([[1, 2], [2, 1]], [3, 3])
-    3.0
-    """
-    if np.size(reference) > MOST_ESTIMATED_OBJECTIVES:
-        return math.nan
-    measure = moocore.hypervolume if np.size(reference) <= MOST_EXACT_OBJECTIVES else moocore.hv_approx
-    return float(measure(points, reference, maximise=maximise)) if np.size(points) else 0.0
-
-
-def is_estimated(points: int, objectives: int) -> bool:
-    """Whether a study estimates the hypervolume of a set of this size."""
-    return objectives > MOST_EXACT_OBJECTIVES or points > MOST_EXACT_POINTS.get(objectives, math.inf)
-
-
-def affordable_hypervolume(points: np.ndarray, reference: np.ndarray, maximise: Directions = False) -> float:
-    """`hypervolume` as a study takes it: within seconds, whatever the size of the set."""
-    if not (len(points) and is_estimated(*points.shape) and len(reference) <= MOST_ESTIMATED_OBJECTIVES):
-        return hypervolume(points, reference, maximise=maximise)
-    directions = max(FEWEST_DIRECTIONS, min(DIRECTIONS, DIRECTIONS * FULLY_SAMPLED // len(points)))
-    return float(moocore.hv_approx(points, reference, maximise=maximise, nsamples=directions))
 
 
 def coverage(first: ArrayLike, second: ArrayLike, *, maximise: Directions = False) -> float:

@@ -9,7 +9,7 @@ from .blocks import Notes, Remark, Section, counted, listed, span
 from .comparisons import PAIRED
 from .evidence import Evidence
 from .folder import STUDY, CellRecord
-from .indicators import MOST_ESTIMATED_OBJECTIVES, is_estimated
+from .volumes import MOST_ESTIMATED_OBJECTIVES, is_estimated
 from .notes import folder_notes
 from .scaling import scale_notices
 

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .distances import Directions, igd
-from .indicators import affordable_hypervolume
+from .volumes import affordable_hypervolume
 
 #: The worst point z^w lies this far beyond the aspiration in each objective.
 WORST = 2.0

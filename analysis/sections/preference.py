@@ -14,7 +14,7 @@ from .. import plots
 from ..answer import answer
 from ..blocks import Figure, Remark, Section, Table, Text, counted, number
 from ..evidence import Evidence
-from ..indicators import MOST_EXACT_OBJECTIVES
+from ..volumes import MOST_EXACT_OBJECTIVES
 from ..preference import Contest, aspirations_of, contests, regional_scores, standings, twins
 from ..score_plots import box_figures
 from ..scores import Scores
