@@ -1,7 +1,7 @@
 """Algorithms compared, as DataFrames with a row for each algorithm on each problem."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 from scipy.stats import rankdata
 
-from . import statistics
+from . import intervals, statistics
 from .evidence import Evidence
 from .indicators import coverage
 from .scores import Cell, Sample, Scores
 from .statistics import LEVEL, holm
 
-BETTER, WORSE, UNDECIDED = "better", "worse", "no difference shown"
+BETTER, WORSE, UNDECIDED, UNLIKE = "better", "worse", "no difference shown", "not comparable"
 TEST_TITLES = {
     "rank_sum": "Wilcoxon rank-sum test",
     "signed_rank": "Wilcoxon signed-rank test on runs of the same seed",
@@ -36,20 +36,55 @@ class Duel(NamedTuple):
 
 
 def duel(first: Sample, second: Sample, test: str) -> Duel:
-    """The test that `report.test` names."""
+    """The test that `report.test` names. An archive is not tested against a population."""
+    if not first.is_like(second):
+        return Duel()
     ours, theirs = first.losses, second.losses
     a12 = statistics.vargha_delaney(theirs, ours)
     if test == "rank_sum":
         return Duel(statistics.rank_sum(ours, theirs), a12, a12 > 0.5, least_p(test, len(ours), len(theirs)))
     if test == "welch":
         return Duel(statistics.welch(ours, theirs), a12, ours.mean() < theirs.mean(), 0)
-    _, here, there = np.intersect1d(first.seeds, second.seeds, return_indices=True)
-    ours, theirs = ours[here], theirs[there]
-    leads = np.subtract(theirs, ours, out=np.zeros(len(ours)), where=ours != theirs)  # two empty sets tie
+    leads = _leads(first, second)
     if test == "paired_t":
         return Duel(statistics.paired_t(leads), a12, np.isfinite(leads).all() and leads.sum() > 0, 0)
     ahead = np.sign(leads[leads != 0]) @ rankdata(np.abs(leads[leads != 0])) > 0
-    return Duel(statistics.signed_rank(leads), a12, ahead, least_p(test, len(ours), len(ours)))
+    return Duel(statistics.signed_rank(leads), a12, ahead, least_p(test, len(leads), len(leads)))
+
+
+def _leads(first: Sample, second: Sample) -> np.ndarray:
+    """By how much the first's run is the better, for each seed that both have. Two runs without a value tie."""
+    _, here, there = np.intersect1d(first.seeds, second.seeds, return_indices=True)
+    ours, theirs = first.losses[here], second.losses[there]
+    return np.subtract(theirs, ours, out=np.zeros(len(ours)), where=ours != theirs)
+
+
+class Shift(NamedTuple):
+    """The differences of a first sample's values from a second's that a test does not rule out."""
+
+    low: float = math.nan
+    high: float = math.nan
+    share: float = math.nan  # the larger of the two in size, as a share of the second's median
+
+
+def shift(first: Sample, second: Sample, test: str, level: float, better: str) -> Shift:
+    """The interval that goes with `duel`'s test at a level. For "nearer 0" it is of the distances from 0."""
+    if test in PAIRED:
+        of_pairs = intervals.paired_t_interval if test == "paired_t" else intervals.signed_rank_interval
+        low, high = of_pairs(-_leads(first, second), level)
+    else:
+        of_samples = intervals.welch_interval if test == "welch" else intervals.rank_sum_interval
+        low, high = of_samples(first.losses, second.losses, level)
+    widest, usual = max(abs(low), abs(high)), abs(float(np.median(second.losses)))
+    share = 0.0 if widest == 0 else widest / usual if 0 < usual < math.inf else math.inf
+    return Shift(0 - high, 0 - low, share) if better == "higher" else Shift(low, high, share)
+
+
+def allowance(share: float) -> str:
+    """The size of a difference that the data allow, in words that follow "a difference"."""
+    if not math.isfinite(share):
+        return "of any size"
+    return f"of up to {share:,.0%}" if share >= 0.1 else f"of up to {float(f'{100 * share:.2g}'):g}%"
 
 
 def least_p(test: str, first: int, second: int) -> float:
@@ -61,16 +96,18 @@ def least_p(test: str, first: int, second: int) -> float:
 def summarise(scores: Scores, summary: str = "mean") -> pd.DataFrame:
     """Each cell's statistics with their 95% bootstrap intervals, and its `place` on its problem by the `summary`.
 
-    Means, deviations and quartiles are over the runs that have a value. For the place by the mean, a run without one
-    counts as the worst on its problem, and cells in which half of the runs or more have none come last.
+    Means, deviations and quartiles are over the runs that have a value. For the place by the mean, a run that failed
+    or has none counts as the worst on its problem, and cells in which half of the runs or more have none come last.
     """
     rows, counts = [], scores.runs.groupby(["algorithm", "problem"]).size().to_dict()
     for (algorithm, problem), planned in scores.planned.items():
         sample = scores.samples.get((algorithm, problem))
         row = {"problem": problem, "algorithm": algorithm, "runs": counts.get((algorithm, problem), 0)}
-        row |= {"planned": planned, "empty": 0} | (_described(sample, scores) if sample else {})
+        row |= {"planned": planned, "empty": 0, "failed": len(scores.failures.get((algorithm, problem), ()))}
+        row |= _described(sample, scores) if sample else {}
         rows.append(row | {"published": scores.published.get((algorithm, problem), np.nan)})
-    table = pd.DataFrame(rows, columns=["problem", "algorithm", "runs", "planned", *SUMMARY_COLUMNS, "published"])
+    columns = ["problem", "algorithm", "runs", "planned", *SUMMARY_COLUMNS, "published", "failed"]
+    table = pd.DataFrame(rows, columns=columns)
     samples, loss, failing = [scores.samples.get(cell) for cell in scores.planned], scores.loss(table[summary]), 0
     if summary == "mean":
         lacking = pd.Series([np.isnan(sample.values).mean() if sample else np.nan for sample in samples])
@@ -83,22 +120,23 @@ def summarise(scores: Scores, summary: str = "mean") -> pd.DataFrame:
 
 
 def _described(sample: Sample, scores: Scores) -> dict[str, float]:
-    values = sample.values[~np.isnan(sample.values)]
-    if not len(values):
+    scaled = sample.values / (unit := statistics.unit_of(sample.values))
+    if not len(values := scaled[~np.isnan(scaled)]):
         return {"empty": sample.empty}
-    padded = np.where(np.isnan(sample.values), -np.inf if scores.better == "higher" else np.inf, sample.values)
+    padded = np.where(np.isnan(scaled), -np.inf if scores.better == "higher" else np.inf, scaled)
     padded = values if scores.better == "nearer 0" else padded  # that has no worst end
-    middle = np.array([np.median(padded), *statistics.bootstrap(padded, np.median)])
-    median, *median_interval = np.where(np.isfinite(middle), middle, np.nan)
-    found = (
-        sample.empty,
-        values.mean(),
-        values.std(ddof=1) if len(values) > 1 else np.nan,
-        median,
-        np.ptp(np.quantile(values, [0.25, 0.75])) if len(values) > 1 else np.nan,
-        *statistics.bootstrap(values, np.mean),
-        *median_interval,
-    )
+    with np.errstate(invalid="ignore"):  # a hypervolume can be beyond the range of doubles
+        middle = np.array([np.median(padded), *statistics.bootstrap(padded, np.median)])
+        median, *median_interval = np.where(np.isfinite(middle), middle, np.nan)
+        sizes = (
+            values.mean(),
+            values.std(ddof=1) if len(values) > 1 else np.nan,
+            median,
+            np.ptp(np.quantile(values, [0.25, 0.75])) if len(values) > 1 else np.nan,
+            *statistics.bootstrap(values, np.mean),
+            *median_interval,
+        )
+    found = sample.empty, *(size * unit for size in sizes)
     return dict(zip(SUMMARY_COLUMNS, found, strict=True))
 
 
@@ -107,30 +145,64 @@ def compare(scores: Scores, baseline: str, summary: str = "mean", test: str = "r
     return _tested(scores, summarise(scores, summary), dict.fromkeys(scores.problems, baseline), test)
 
 
-def against_leaders(scores: Scores, summary: str, test: str) -> pd.DataFrame:
+def against_leaders(scores: Scores, summary: str, test: str, others: int = 0) -> pd.DataFrame:
     """`summarise`, with each algorithm tested against the `leader`, which has the first place on its problem.
 
-    The leader is chosen by the same runs, so the family for Holm's correction is every pair on every problem.
+    The leader is chosen by the same runs, so the family for Holm's correction is every pair on every problem, and
+    so many `others`.
     """
     table = summarise(scores, summary)
     placed = table[table.place.notna()]
     leaders = dict(placed.sort_values("place", kind="stable").groupby("problem").algorithm.first())
-    sizes = placed[placed.runs > 1].groupby("problem").size()
-    untested = int(((sizes - 1) * (sizes - 2) // 2).sum())
+    sizes = _entrants(scores)
+    untested = others + int(((sizes - 1) * (sizes - 2) // 2).sum())
     return _tested(scores, table, leaders, test, untested).assign(leader=table.problem.map(leaders))
 
 
+def count_pairs(scores: Scores) -> int:
+    """How many pairs of algorithms could be tested, over all problems."""
+    sizes = _entrants(scores)
+    return int((sizes * (sizes - 1) // 2).sum())
+
+
+def _entrants(scores: Scores) -> pd.Series:
+    """For each problem that has any, how many algorithms have enough runs for a test."""
+    return pd.Series([cell[1] for cell, sample in scores.samples.items() if len(sample.losses) > 1]).value_counts()
+
+
 def _tested(scores: Scores, table: pd.DataFrame, rivals: Mapping[str, str], test: str, others: int = 0) -> pd.DataFrame:
-    duels = []
-    for algorithm, problem in scores.planned:
-        ours, theirs = (scores.samples.get((name, problem)) for name in (algorithm, rivals.get(problem, "")))
-        duels.append(duel(ours, theirs, test) if ours and theirs and ours is not theirs else Duel())
-    p, a12, ahead, least = np.array(duels, dtype=float).T
-    p_holm = holm(p, others)
-    verdict = np.select([np.isnan(p), p_holm > LEVEL, ahead > 0], ["", UNDECIDED, BETTER], WORSE)
-    table = table.assign(p=p, p_holm=p_holm, a12=a12, verdict=verdict)
-    table.attrs = {"family": int(table.p.count()) + others, "least_p": np.where(np.isnan(p), 1, least).min()}
+    pairs = [(problem, algorithm, rivals.get(problem, "")) for algorithm, problem in scores.planned]
+    tests = pairs_tested(scores, pairs, test, others)
+    table = table.assign(**tests.drop(columns=["problem", "algorithm", "other"]))
+    table.attrs = tests.attrs
     return table
+
+
+def pairs_tested(scores: Scores, pairs: Sequence[tuple[str, str, str]], test: str, others: int = 0) -> pd.DataFrame:
+    """A row for each problem, algorithm and other. The tests and so many `others` are one family for Holm."""
+    samples = {}
+    for row, (problem, *names) in enumerate(pairs):
+        ours, theirs = (scores.samples.get((name, problem)) for name in names)
+        if ours and theirs and ours is not theirs:
+            samples[row] = ours, theirs
+    rows = range(len(pairs))
+    p, a12, ahead, least = np.array([duel(*samples[row], test) if row in samples else Duel() for row in rows]).T
+    p_holm, family = holm(p, others), int(np.count_nonzero(~np.isnan(p))) + others
+    unlike = np.array([row in samples and not Sample.is_like(*samples[row]) for row in rows])
+    verdict = np.select([unlike, np.isnan(p), p_holm > LEVEL, ahead > 0], [UNLIKE, "", UNDECIDED, BETTER], WORSE)
+    # Bonferroni's level: the intervals then hold all together, and one holds 0 wherever no difference is shown.
+    level = LEVEL / max(family, 1)
+    shifts = [Shift() if np.isnan(p[row]) else shift(*samples[row], test, level, scores.better) for row in rows]
+    table = pd.DataFrame(pairs, columns=["problem", "algorithm", "other"])
+    table = table.assign(p=p, p_holm=p_holm, a12=a12, verdict=verdict).join(pd.DataFrame(shifts).add_prefix("shift_"))
+    table.attrs = {"family": family, "least_p": np.where(np.isnan(p), 1, least).min()}
+    return table
+
+
+def room_left(table: pd.DataFrame) -> str:
+    """A sentence on the largest difference that is allowed by those tests of a table that show none, if any."""
+    shares = table.shift_share[table.verdict == UNDECIDED].dropna()
+    return f" Where no difference is shown, the data still allow one {allowance(shares.max())}." if len(shares) else ""
 
 
 def seeds_needed(table: pd.DataFrame, test: str) -> int | None:

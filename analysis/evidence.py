@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from ..problems import BadInput
 from ..problems.errors import unknown
 from ..problems.settings import configure, show
+from .identity import run_id
 from .indicators import INDICATORS, Yardstick
 from .results import Results
 from .scores import Cell, Scores
@@ -40,7 +41,7 @@ class Evidence:
         budget: int | None = None,
     ) -> None:
         self.results, self.manifest, self.changes = results, results._manifest, dict(changes or {})
-        self.settings = configure(ReportSettings, brought_up_to_date(self.manifest.report) | self.changes, "report.")
+        self.settings = configure(ReportSettings, brought_up_to_date(self.manifest) | self.changes, "report.")
         self.cells = {(cell.algorithm, cell.problem): cell for cell in self.manifest.cells}
         self.records = {record.label: record for record in self.manifest.problems}
         self.algorithms = list(dict.fromkeys(cell.algorithm for cell in self.manifest.cells))
@@ -54,7 +55,7 @@ class Evidence:
         self.budget = budget
         #: The runs by `run_id`, with `generations`, `evaluations` and `points` as they stood within the budget, and
         #: whether that `cut` them short. Scores come from `scores` or `runs`.
-        self.facts = results.runs.set_index("run_id").assign(cut=False)
+        self.facts = results._runs.set_index("run_id").assign(cut=False)
         self.facts = self.facts.fillna({"generations": 0}).astype({"generations": int, "evaluations": float})
         self._cut_sets: dict[str, np.ndarray] = {}
         if budget is not None:
@@ -72,12 +73,26 @@ class Evidence:
         found = {name: self.scores(name).runs.value for name in (*INDICATORS, "cpu_seconds")}
         if self.budget is not None:
             found |= dict(self.facts[["generations", "evaluations", "points"]].items())
-        return self.results.runs.set_index("run_id").loc[self.facts.index].assign(**found)
+        return self.results._runs.set_index("run_id").loc[self.facts.index].assign(**found)
 
     @cached_property
     def samples(self) -> dict[Cell, pd.DataFrame]:
         """The `facts` of each algorithm and problem that has runs, in order of seed."""
         return dict(iter(self.facts.groupby(["algorithm", "problem"], sort=False)))
+
+    @cached_property
+    def failures(self) -> dict[Cell, list[int]]:
+        """The seeds of each cell's failed runs. A failure of other code that once had its label does not count."""
+        found: dict[Cell, list[int]] = {}
+        for run, algorithm, problem, seed in self.results.failures.iloc[:, :4].itertuples(index=False):
+            if (cell := self.cells.get((algorithm, problem))) and run == run_id(cell.key, seed):
+                found.setdefault((algorithm, problem), []).append(seed)
+        return found
+
+    @cached_property
+    def archives(self) -> dict[Cell, bool | None]:
+        """Whether each cell's sets are unbounded archives, and not populations. Of imported ones that is not known."""
+        return {key: cell.config["algorithm"].get("external") for key, cell in self.cells.items()}
 
     @cached_property
     def drawn(self) -> list[str]:
@@ -114,20 +129,22 @@ class Evidence:
             title, better, empty, values = "CPU seconds", "lower", False, values.mask(runs.cut)
         table = runs[["algorithm", "problem", "seed"]].assign(value=values, empty=empty)
         planned = {key: len(cell.seeds) for key, cell in self.cells.items()}
-        return Scores(name, title, better, table, planned, {key: self.published(key, name) for key in self.cells})
+        published = {key: self.published(key, name) for key in self.cells}
+        archives = self.archives if name in INDICATORS else {}
+        return Scores(name, title, better, table, planned, published, failures=self.failures, archives=archives)
 
     def _history(self, name: str) -> pd.DataFrame:
         """An indicator's `value` at the scored generations of the runs on the `drawn` problems."""
         runs, columns = self.facts[self.facts.problem.isin(self.drawn)], ["algorithm", "problem", "evaluations"]
-        stored = self.results.history.reindex(columns=["run_id", "generation", *columns, name])
+        stored = self.results._history.reindex(columns=["run_id", "generation", *columns, name])
         earlier = stored[stored.generation < runs.generations.reindex(stored.run_id).to_numpy()]
         by_run = earlier.groupby("run_id", sort=False)
         counts, rows, values = by_run[name].count(), by_run.indices, earlier[name].to_numpy(float, copy=True)
         stale = counts.index[(counts == 0) | runs.problem[counts.index].isin(self._remeasured(name))]
         generations = earlier.generation.to_numpy()
-        for run_id, stays in self.results._stays(stale):
-            against = self.yardsticks[runs.at[run_id, "problem"]]
-            values[rows[run_id]] = stays.scores(against, [name], generations[rows[run_id]])[name]
+        for run, stays in self.results._stays(stale):
+            against = self.yardsticks[runs.at[run, "problem"]]
+            values[rows[run]] = stays.scores(against, [name], generations[rows[run]])[name]
         last = runs.loc[counts.index, columns].assign(value=self.scores(name).runs.value[counts.index]).reset_index()
         return pd.concat([earlier[["run_id", *columns]].assign(value=values), last], ignore_index=True)
 
@@ -176,7 +193,7 @@ class Evidence:
         known = self.results._yardstick(problem)
         front, reference = known.front, self.references.get(problem, known.reference)
         if front is None:
-            runs = self.results.runs
+            runs = self.results._runs
             if sets := [F for _, F in self.results._final_sets(runs.run_id[runs.problem == problem]) if len(F)]:
                 pool = np.unique(moocore.filter_dominated(np.concatenate(sets), maximise=known.maximise), axis=0)
                 front, reference = _thinned(pool), Yardstick.of(known.maximise, pool, reference).reference

@@ -43,7 +43,7 @@ def _count_dominated(A: np.ndarray, B: np.ndarray) -> int:
     """How many columns of B a column of A dominates. B is halved, and each half meets only those that could."""
     A = A.compress((np.fmax.reduce(B, axis=1, keepdims=True) >= A).all(axis=0), axis=1)
     if A.shape[1] * B.shape[1] > MOST_COVERAGE_PAIRS and B.shape[1] > 1:
-        order = np.argsort(B[np.ptp(B, axis=1).argmax()])
+        order = np.argsort(B[np.ptp(B / 2, axis=1).argmax()])
         return sum(_count_dominated(A, B.take(half, axis=1)) for half in np.array_split(order, 2))
     no_worse, better = np.ones((B.shape[1], A.shape[1]), dtype=bool), np.zeros((B.shape[1], A.shape[1]), dtype=bool)
     for ours, theirs in zip(A, B, strict=True):
@@ -61,7 +61,11 @@ def offset(points: ArrayLike, *, maximise: Directions = False) -> float:
     >>> round(offset([[0, 2], [1, 1]]), 4)
     0.7071
     """
-    return float(_offsets(np.asarray(points), maximise).mean()) if np.size(points) else math.nan
+    if not np.size(points):
+        return math.nan
+    rows = np.asarray(points, dtype=np.float64)
+    shrink = 2.0**-64 if np.abs(rows).max() > 1e280 else 1.0  # or else a difference or the sum could overflow
+    return float(_offsets(rows * shrink, maximise).mean()) / shrink
 
 
 def _offsets(points: np.ndarray, maximise: Directions) -> np.ndarray:
@@ -99,6 +103,8 @@ class Indicator(NamedTuple):
     measure: Callable[[Yardstick, np.ndarray], float]
     #: If the indicator is the mean of a value of each point, those values. All generations then take one pass.
     of_each: Callable[[Yardstick, np.ndarray], np.ndarray] | None = None
+    #: Whether a change of one objective's unit can change the order in which it puts two sets.
+    depends_on_units: bool = False
 
     def loss(self, values: Any) -> Any:
         """Its values as something to minimise."""
@@ -129,14 +135,15 @@ def _hypervolume(against: Yardstick, points: np.ndarray) -> float:
 
 #: By the name of their column.
 INDICATORS = {
-    "igd": Indicator("IGD", "lower", _igd),
-    "igd_plus": Indicator("IGD+", "lower", _igd_plus),
+    "igd": Indicator("IGD", "lower", _igd, depends_on_units=True),
+    "igd_plus": Indicator("IGD+", "lower", _igd_plus, depends_on_units=True),
     "hv": Indicator("Hypervolume", "higher", _hypervolume),
     "offset": Indicator(
         "Offset S",
         "nearer 0",
         lambda against, points: offset(points, maximise=against.maximise),
         lambda against, points: _offsets(points, against.maximise),
+        depends_on_units=True,
     ),
     "igd_norm": Indicator("Normalised IGD", "lower", _igd_norm),
     "igd_plus_norm": Indicator("Normalised IGD+", "lower", _igd_plus_norm),

@@ -1,17 +1,20 @@
 """Algorithms compared by how well they serve an aspiration."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ..problems.settings import show
+from .comparisons import BETTER, UNDECIDED, UNLIKE, WORSE, duel, pairs_tested
+from .distances import ranges_of
 from .evidence import Evidence
 from .folder import CellRecord
 from .regional import RegionalScore, r_metrics
-from .statistics import holm, rank_sum
+from .scores import Scores
+from .statistics import holm
 
 
 class Contest(NamedTuple):
@@ -47,7 +50,7 @@ def regional_scores(evidence: Evidence, contest: Contest) -> pd.DataFrame:
     sets, against = dict(evidence.sets(runs.index)), evidence.yardsticks[contest.problem]
     scale = np.ones(len(contest.aspiration))
     if evidence.settings.region_scale == "ranges" and against.front is not None:
-        scale = np.where(np.ptp(against.front, axis=0) > 0, np.ptp(against.front, axis=0), 1)
+        scale = ranges_of(against.front)
     options = {"width": evidence.settings.region_width, "scale": scale, "maximise": against.maximise}
     scores: dict[str, RegionalScore] = {}
     for ids in runs.groupby("seed").groups.values():
@@ -57,35 +60,67 @@ def regional_scores(evidence: Evidence, contest: Contest) -> pd.DataFrame:
     return table.assign(problem=contest.label, algorithm=runs.algorithm, seed=runs.seed)
 
 
-def standings(scores: pd.DataFrame, name: str) -> pd.DataFrame:
+def as_scores(evidence: Evidence, found: Sequence[Contest], scores: pd.DataFrame, name: str) -> Scores:
+    """`r_hv` or `r_igd` from the `regional_scores` of all contests, with each contest as a problem."""
+    cells = {(algorithm, one.label): (algorithm, one.problem) for one in found for algorithm in one.algorithms}
+    return Scores(
+        name,
+        name.upper().replace("_", "-"),
+        "higher" if name == "r_hv" else "lower",
+        scores.assign(value=scores[name], empty=scores[name].isna()),
+        {key: len(evidence.cells[cell].seeds) for key, cell in cells.items()},
+        emptiness="has an empty set",
+        failures={key: evidence.failures[cell] for key, cell in cells.items() if cell in evidence.failures},
+        archives={key: evidence.archives[cell] for key, cell in cells.items()},
+    )
+
+
+def standings(scores: Scores) -> pd.DataFrame:
     """Median and IQR of `r_hv` or `r_igd`, each algorithm tested against the one with the best median on its row.
 
-    A run whose set was emptied ranks last, and the median is NaN if it falls on such a run.
+    A run that failed or whose set was emptied ranks last, and the median is NaN if it falls on such a run.
     """
-    sign, rows = -1 if name == "r_hv" else 1, []
-    for problem, runs in scores.groupby("problem", sort=False):
-        losses = {
-            label: (sign * own[name]).fillna(np.inf).to_numpy() for label, own in runs.groupby("algorithm", sort=False)
-        }
-        medians = {label: np.median(values) for label, values in losses.items()}
+    rows = []
+    for problem in scores.problems:
+        samples, alike = scores.on(problem), problem not in scores.mixed
+        medians = {label: np.median(sample.losses) for label, sample in samples.items()}
         best, second = [*sorted(medians, key=lambda label: medians[label]), ""][:2]
-        for label, values in losses.items():
-            kept = values[np.isfinite(values)]
+        for label, sample in samples.items():
+            kept, defined = sample.losses[np.isfinite(sample.losses)], bool(np.isfinite(medians[label]))
             rows.append(
                 {
                     "problem": problem,
                     "algorithm": label,
-                    "runs": len(values),
-                    "emptied": len(values) - len(kept),
-                    "median": sign * medians[label] + 0.0 if np.isfinite(medians[label]) else np.nan,
+                    "runs": len(sample.losses) - sample.failed,
+                    "emptied": sample.empty,
+                    "median": scores.loss(medians[label]) + 0.0 if defined else np.nan,
                     "iqr": np.ptp(np.quantile(kept, [0.25, 0.75])) if len(kept) else np.nan,
-                    "best": label == best and bool(np.isfinite(medians[best])),
-                    "second": len(losses) > 2 and label == second and bool(np.isfinite(medians[label])),
-                    "p": np.nan if label == best else rank_sum(values, losses[best]),
+                    "best": label == best and defined and alike,
+                    "second": len(samples) > 2 and label == second and defined and alike,
+                    "p": np.nan if label == best else duel(sample, samples[best], "rank_sum").p,
+                    "failed": sample.failed,
                 }
             )
     table = pd.DataFrame(rows)
     return table.assign(p_holm=table.groupby("problem").p.transform(holm))
+
+
+def sides_compared(scores: Scores, sides: Mapping[str, tuple[list[str], list[str]]]) -> tuple[pd.DataFrame, pd.Series]:
+    """Two sides of algorithms on each problem: the test of every pair across them, and each problem's verdict.
+
+    The first side is better if one of its algorithms is shown to beat all of the second's, and worse the other way
+    round. All pairs are one family for Holm's correction, so picking each side's best is allowed for.
+    """
+    pairs = [(problem, one, other) for problem, (first, second) in sides.items() for one in first for other in second]
+    data = pairs_tested(scores, pairs, "rank_sum")
+
+    def verdict(rows: pd.DataFrame) -> str:
+        for word, side in (BETTER, rows.algorithm), (WORSE, rows.other):
+            if (rows.verdict == word).groupby(side).all().any():
+                return word
+        return UNLIKE if (rows.verdict == UNLIKE).any() else UNDECIDED
+
+    return data, pd.Series({problem: verdict(rows) for problem, rows in data.groupby("problem", sort=False)})
 
 
 def twins(evidence: Evidence, key: str) -> Iterator[dict[object, CellRecord]]:

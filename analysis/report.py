@@ -13,7 +13,9 @@ import pandas as pd
 from . import provenance, sections
 from .answer import Answer, answer, dissent
 from .blocks import Block, Figure, Remark, Section, Table, counted
+from .cautions import cautions
 from .evidence import Evidence, Reference
+from .indicators import INDICATORS
 from .results import Results
 
 if TYPE_CHECKING:
@@ -62,7 +64,7 @@ class Report:
     @cached_property
     def cautions(self) -> list[str]:
         """What limits the answer."""
-        return provenance.cautions(self._evidence)
+        return cautions(self._evidence, not any(section.decides for section in self._sections))
 
     @property
     def runs(self) -> pd.DataFrame:
@@ -121,7 +123,10 @@ class Report:
             return Answer(["No run has finished."], {})
         if any(section.decides for section in self._sections):
             return Answer([], {})
-        first, *others = map(evidence.scores, settings.indicators)
+        # An answer that holds in any units must not be qualified by an indicator that does not.
+        free = not INDICATORS[evidence.primary].depends_on_units
+        names = [name for name in settings.indicators if not (free and INDICATORS[name].depends_on_units)]
+        first, *others = map(evidence.scores, names)
         found = answer(first, settings.summary, settings.test)
         return found._replace(sentences=[*found.sentences, *dissent(first, others, settings.summary)])
 

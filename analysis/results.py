@@ -2,6 +2,7 @@
 
 import json
 import os
+import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import cached_property
@@ -14,12 +15,14 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ..problems import BadInput
+from . import corrections
 from .blocks import counted
-from .folder import FAILURES, REFERENCES, REPORT, Manifest, committed
+from .folder import FAILURES, REFERENCES, REPORT, Manifest, ProblemRecord, committed
 from .indicators import INDICATORS, Yardstick
 from .merging import merge
-from .schemas import read, schema_of
+from .schemas import SINCE_FORMAT_2, read, schema_of
 from .sets import StayTable, matrix
+from .volumes import MOST_EXACT_POINTS, is_estimated
 
 Folders = str | PathLike[str] | Iterable[str | PathLike[str]]
 
@@ -27,7 +30,8 @@ Folders = str | PathLike[str] | Iterable[str | PathLike[str]]
 class Results:
     """The committed runs of a results folder, or of several as one, as they were when it was opened.
 
-    `runs`, `fronts`, `archives` and `history` are the four tables as DataFrames, each read when first used.
+    `runs`, `fronts`, `archives` and `history` are the four tables as DataFrames, each read when first used. Scores
+    that an earlier release stored wrongly, or did not have, are computed from the stored sets.
     """
 
     def __init__(self, path: Folders) -> None:
@@ -42,12 +46,22 @@ class Results:
         self._manifest, self._labels, self._relabelled = merge(self.paths, [Manifest.read(one) for one in given])
 
     def __repr__(self) -> str:
-        return f"<Results: {len(self.runs)} runs in {', '.join(map(str, self.paths))}>"
+        return f"<Results: {len(self._runs)} runs in {', '.join(map(str, self.paths))}>"
 
     @cached_property
     def runs(self) -> pd.DataFrame:
         """A row for each finished run, in the order of the study."""
-        return self._located.drop(columns="file")
+        runs, wanted = self._runs.set_index("run_id"), self._wrong.copy()
+        for name in SINCE_FORMAT_2:
+            wanted[name] = runs[name].isna() & runs.problem.map({k: v.has_front for k, v in self._records.items()})
+        self._warn_of_corrections()
+        for problem, rows in wanted[wanted.any(axis=1)].groupby(runs.problem, sort=False):
+            with suppress(BadInput):  # the other columns can be read without the sets, which may be damaged
+                against = self._yardstick(problem)
+                for run_id, F in self._final_sets(rows.index):
+                    for name in rows.columns[rows.loc[run_id]]:
+                        runs.at[run_id, name] = against.score(name, F)
+        return runs.reset_index()
 
     @cached_property
     def fronts(self) -> pd.DataFrame:
@@ -62,7 +76,17 @@ class Results:
     @cached_property
     def history(self) -> pd.DataFrame:
         """A row for each run at each scored generation."""
-        return self._whole("history")
+        history, wrong = self._history.copy(), self._wrong_in_history
+        self._warn_of_corrections()
+        places = history.groupby("run_id").indices if wrong.any(axis=None) else {}
+        for problem, rows in wrong[wrong.any(axis=1)].groupby(self._by_id.problem, sort=False):
+            against = self._yardstick(problem)
+            for run_id, stays in self._stays(rows.index):
+                own = places[run_id]
+                found = stays.scores(against, list(rows.columns[rows.loc[run_id]]), history.generation[own].tolist())
+                for name, values in found.items():
+                    history.loc[own, name] = values
+        return history
 
     @cached_property
     def failures(self) -> pd.DataFrame:
@@ -75,7 +99,7 @@ class Results:
                     pair = row["algorithm"], row["problem"]
                     rows.append(row | dict(zip(("algorithm", "problem"), labels.get(pair, pair), strict=True)))
         failures = pd.DataFrame(rows, columns=["run_id", "algorithm", "problem", "seed", "error", "traceback"])
-        failures = failures[~failures.run_id.isin(self.runs.run_id)].drop_duplicates("run_id")
+        failures = failures[~failures.run_id.isin(self._runs.run_id)].drop_duplicates("run_id")
         return failures.sort_values(["problem", "algorithm", "seed"], ignore_index=True)
 
     @property
@@ -85,17 +109,8 @@ class Results:
 
     @property
     def notes(self) -> list[str]:
-        """What was done to make one of several folders: the labels that changed, and the runs found twice."""
-        again = self._found[self._found.duplicated("run_id")].set_index("run_id")
-        if again.empty:
-            return self._relabelled
-        note = (
-            f"{counted(again.index.nunique(), 'run')} in more than one folder: each counts once, as the first has it."
-        )
-        scores, kept = again[["points", *INDICATORS]], self._by_id.loc[again.index, ["points", *INDICATORS]]
-        if unlike := again.index[~np.isclose(scores, kept, rtol=1e-9, atol=0, equal_nan=True).all(axis=1)].nunique():
-            note += f" The copies of {unlike:,} differ, as they can between kinds of CPU or versions of libraries."
-        return [*self._relabelled, note]
+        """What was done in opening the folders: labels that changed, runs found twice, and scores corrected."""
+        return [*self._relabelled, *self._found_twice(), *self._corrections()]
 
     def front(self, run_id: str, generation: int | None = None) -> np.ndarray:
         """The objectives `(points, objectives)` of a run's set at a generation, by default its last."""
@@ -122,9 +137,68 @@ class Results:
 
     # The rest serves the report, and is not public.
 
+    @cached_property
+    def _runs(self) -> pd.DataFrame:
+        """`runs` with only the stored scores that hold. The others are null, and cost nothing until they are wanted."""
+        runs = self._located.drop(columns="file")
+        runs[corrections.NAMES] = runs[corrections.NAMES].mask(self._wrong.to_numpy())
+        return runs
+
+    @cached_property
+    def _history(self) -> pd.DataFrame:
+        """`history`, likewise."""
+        history = self._whole("history")
+        for name, wrong in self._wrong_in_history.items():
+            history[name] = history[name].mask(history.run_id.isin(wrong.index[wrong]))
+        return history
+
+    @cached_property
+    def _wrong(self) -> pd.DataFrame:
+        """By run id, whether each stored score of the final set may be wrong."""
+        return corrections.wrong_scores(self._by_id, self._by_id.points, self._records)
+
+    @cached_property
+    def _wrong_in_history(self) -> pd.DataFrame:
+        """Likewise for the scores along the way, when the set may have been larger than at the end."""
+        runs = self._by_id[corrections.is_early(self._by_id) & self._by_id.generations.notna()]
+        sizes, cells = runs.points.copy(), {(cell.algorithm, cell.problem): cell for cell in self._manifest.cells}
+        for pair, own in runs.groupby(["algorithm", "problem"], sort=False):
+            config, objectives = cells[pair].config, len(self._records[pair[1]].maximise)
+            most = config["evaluations"] if config["algorithm"].get("external") else cells[pair].initial
+            if objectives in MOST_EXACT_POINTS and is_estimated(most, objectives):
+                for run_id, rows in self._rows("archives", own.index, ["born", "died"]):
+                    died = rows["died"].fill_null(-1).to_numpy()
+                    sizes[run_id] = corrections.largest_set(rows["born"].to_numpy(), died)
+        wrong = corrections.wrong_scores(runs, sizes, self._records)
+        for file in self._by_id.file[wrong.index[wrong.any(axis=1)]].unique():
+            rows = read(self._path_of("history", file), ["run_id", *corrections.NAMES]).to_pandas()
+            recorded = rows.groupby("run_id").count().reindex(wrong.index, fill_value=1)
+            wrong &= recorded > 0
+        return wrong
+
+    def _corrections(self) -> list[str]:
+        wrong = (self._wrong | self._wrong_in_history.reindex(self._wrong.index, fill_value=False)).any(axis=1)
+        return [corrections.notice(self._by_id[wrong])] if wrong.any() else []
+
+    def _warn_of_corrections(self) -> None:
+        for note in self._corrections():
+            warnings.warn(note, stacklevel=4)
+
+    def _found_twice(self) -> list[str]:
+        again = self._found[self._found.duplicated("run_id")].set_index("run_id")
+        if again.empty:
+            return []
+        note = (
+            f"{counted(again.index.nunique(), 'run')} in more than one folder: each counts once, as the first has it."
+        )
+        scores, kept = again[["points", *INDICATORS]], self._by_id.loc[again.index, ["points", *INDICATORS]]
+        alike = np.isclose(scores, kept, rtol=1e-9, atol=0) | scores.isna().to_numpy() | kept.isna().to_numpy()
+        if unlike := again.index[~alike.all(axis=1)].nunique():
+            note += f" The copies of {unlike:,} differ, as they can between kinds of CPU or versions of libraries."
+        return [note]
+
     def _yardstick(self, problem: str) -> Yardstick:
-        record = next(record for record in self._manifest.problems if record.label == problem)
-        front = None
+        record, front = self._records[problem], None
         if record.has_front:
             places = [folder / REFERENCES / f"{record.key}.parquet" for folder in self.paths]
             front = matrix(read(next(filter(Path.exists, places), places[0]))["f"], len(record.maximise))
@@ -159,8 +233,11 @@ class Results:
         return self._by_id.loc[run_id]
 
     def _objectives(self, run_id: str) -> int:
-        problem = self._by_id.at[run_id, "problem"]
-        return next(len(record.maximise) for record in self._manifest.problems if record.label == problem)
+        return len(self._records[self._by_id.at[run_id, "problem"]].maximise)
+
+    @cached_property
+    def _records(self) -> dict[str, ProblemRecord]:
+        return {record.label: record for record in self._manifest.problems}
 
     @cached_property
     def _by_id(self) -> pd.DataFrame:

@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy import stats
 
-from .comparisons import coverages, duel
+from .comparisons import UNLIKE, coverages, duel, shift
 from .evidence import Evidence
 from .scores import Cell
 from .statistics import LEVEL, holm, sign_test
@@ -46,14 +47,16 @@ def matches(evidence: Evidence, key: str, first: str, second: str, common: str) 
 def contest(evidence: Evidence, pairs: list[Match], name: str) -> pd.DataFrame:
     """A row for each match, judged by an indicator or by `cpu_seconds`. The rows are one family for Holm."""
     rows, scores = [], evidence.scores(name)
-    for match in (match for match in pairs if match.first in scores.samples and match.second in scores.samples):
+    pairs = [match for match in pairs if match.first in scores.samples and match.second in scores.samples]
+    for match in pairs:
         ours, theirs = scores.samples[match.first], scores.samples[match.second]
         published, test = (
             [scores.published[match.first], scores.published[match.second]],
             duel(ours, theirs, "rank_sum"),
         )
         row = _row(match, [pd.Series(ours.values), pd.Series(theirs.values)], published)
-        rows.append(row | {"p": test.p, "first_wins": test.a12})
+        share = math.nan if math.isnan(test.p) else shift(ours, theirs, "rank_sum", LEVEL / len(pairs), "lower").share
+        rows.append(row | {"p": test.p, "first_wins": test.a12, "shift_share": share, "alike": ours.is_like(theirs)})
     return _judged(rows)
 
 
@@ -64,10 +67,22 @@ def coverage_contest(evidence: Evidence, pairs: list[Match]) -> pd.DataFrame:
         ours, theirs = coverages(evidence, match.first, match.second)
         directions = (match.first, match.second), (match.second, match.first)
         published = [evidence.published(cell, f"coverage:{other[0]}") for cell, other in directions]
-        leads = (ours - theirs).dropna().to_numpy()
-        wins = float(np.mean(np.sign(leads)) + 1) / 2 if len(leads) else math.nan
-        rows.append(_row(match, [ours, theirs], published) | {"p": sign_test(leads), "first_wins": wins})
+        # An empty set is covered whole, and so is that of a run that failed.
+        lost = [set(evidence.failures.get(cell, ())) for cell in (match.first, match.second)]
+        ended = [set(evidence.samples[cell].seed) for cell in (match.first, match.second)]
+        leads = (ours.fillna(100) - theirs.fillna(100)).tolist()
+        leads += [100] * len(ended[0] & lost[1]) + [-100] * len(lost[0] & ended[1])
+        wins = float(np.mean(np.sign(leads)) + 1) / 2 if leads else math.nan
+        alike = evidence.archives[match.first] == evidence.archives[match.second]
+        found = {"p": sign_test(np.array(leads)) if alike else math.nan, "first_wins": wins, "alike": alike}
+        rows.append(_row(match, [ours, theirs], published) | found | {"shift_points": _widest(leads, len(pairs))})
     return _judged(rows)
+
+
+def _widest(leads: list[float], family: int) -> float:
+    """The largest median lead, either way, that the sign test does not rule out."""
+    tail = int(stats.binom.ppf(LEVEL / family / 2, len(leads), 0.5)) if leads else 0
+    return float(np.abs(np.sort(leads)[[tail - 1, -tail]]).max()) if tail else 100.0
 
 
 def _row(match: Match, samples: list[pd.Series], published: list[float]) -> dict[str, object]:
@@ -83,5 +98,5 @@ def _judged(rows: list[dict[str, object]]) -> pd.DataFrame:
     if table.empty:
         return table
     table["p_holm"] = holm(table.p)
-    cases = [table.p.isna(), table.p_holm > LEVEL, table.first_wins > 0.5]
-    return table.assign(verdict=np.select(cases, [UNTESTED, UNDECIDED, AHEAD], BEHIND))
+    cases = [~table.pop("alike"), table.p.isna(), table.p_holm > LEVEL, table.first_wins > 0.5]
+    return table.assign(verdict=np.select(cases, [UNLIKE, UNTESTED, UNDECIDED, AHEAD], BEHIND))

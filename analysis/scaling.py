@@ -19,7 +19,7 @@ def scale_notices(cells: Iterable[CellRecord], fronts: Mapping[str, np.ndarray |
             exposed.setdefault(cell.problem, []).append(cell.algorithm)
     lines = []
     for problem, labels in exposed.items():
-        if (front := fronts.get(problem)) is not None and (ratio := _ratio(front)) > MOST_RATIO:
+        if (front := fronts.get(problem)) is not None and (ratio := range_ratio(front)) > MOST_RATIO:
             who = ", ".join(labels) if len(labels) <= MOST_NAMED else f"{len(labels)} of the algorithms"
             lines.append(
                 f"{problem}: the objectives' ranges on the front differ by a factor of {float(f'{ratio:.2g}'):,.0f}, "
@@ -28,7 +28,7 @@ def scale_notices(cells: Iterable[CellRecord], fronts: Mapping[str, np.ndarray |
     return lines
 
 
-def _ratio(front: np.ndarray) -> float:
+def range_ratio(front: np.ndarray) -> float:
     """Of the widest range to the narrowest. An objective that is constant, but for rounding, has none."""
     ranges = np.ptp(front, axis=0)
     ranges = ranges[ranges > 1e-12 * np.abs(front).max(axis=0)]

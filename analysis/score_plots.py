@@ -52,7 +52,8 @@ def _boxes(scores: Scores, problems: Sequence[str], pens: dict[str, plots.Style]
         samples = {name: sample for name, sample in scores.on(problem).items() if name in pens}
         half, boxes = min(0.22, 0.07 * len(samples)), {}
         for row, (name, sample) in enumerate(samples.items()):
-            text = plots.wrapped(f"{name} ({sample.empty} empty)" if sample.empty else name, 3.3, 1)
+            lacking = [f"{n} {word}" for n, word in ((sample.empty, "empty"), (sample.failed, "failed")) if n]
+            text = plots.wrapped(f"{name} ({', '.join(lacking)})" if lacking else name, 3.3, 1)
             panel.text(0, row - half - 0.02, text, size=7.5, va="bottom", transform=panel.get_yaxis_transform())
             if len(values := sample.values[~np.isnan(sample.values)]):
                 boxes[row] = boxplot_stats(values)[0] | {"colour": pens[name]["color"]}

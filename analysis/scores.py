@@ -1,7 +1,7 @@
 """One measure's value for each run, which is all that the tables and tests need to know."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -14,11 +14,18 @@ Cell = tuple[str, str]  # the labels of an algorithm and a problem
 class Sample(NamedTuple):
     """The runs of one algorithm on one problem, in order of seed."""
 
-    ids: np.ndarray
+    ids: np.ndarray  # None for a run that failed
     seeds: np.ndarray
     values: np.ndarray
-    losses: np.ndarray  # the values as something to minimise; infinite for a run with an empty set
+    losses: np.ndarray  # the values as something to minimise; infinite for a run that failed or has an empty set
     empty: int
+    failed: int = 0
+    #: Whether its sets are unbounded archives, and not populations. None if that is not known, or does not matter.
+    is_archive: bool | None = None
+
+    def is_like(self, other: "Sample") -> bool:
+        """Whether the two can be compared. An archive has so many more points that it would win by that alone."""
+        return {self.is_archive, other.is_archive} != {True, False}
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +37,9 @@ class Scores:
     planned: Mapping[Cell, int]  # how many runs each cell is to have, in the study's order
     published: Mapping[Cell, float] = field(default_factory=dict)
     emptiness: str = "found no feasible point"
+    #: The seeds of the runs that failed, which rank last: or else failing on its poor runs would help an algorithm.
+    failures: Mapping[Cell, list[int]] = field(default_factory=dict)
+    archives: Mapping[Cell, bool | None] = field(default_factory=dict)  # see `Sample.is_archive`
 
     @property
     def noun(self) -> str:
@@ -50,27 +60,56 @@ class Scores:
 
     @cached_property
     def samples(self) -> dict[Cell, Sample]:
-        """Those of the cells with runs for which the measure is defined."""
+        """Those of the cells with runs for which the measure is defined, or with runs that failed."""
         runs = self.runs[self.runs["empty"] | self.runs.value.notna()]
         ids, seeds, values, empty = (column.to_numpy() for column in (runs.index, runs.seed, runs.value, runs["empty"]))
         losses, groups = np.where(empty, np.inf, self.loss(values)), runs.groupby(["algorithm", "problem"]).indices
-        return {
-            cell: Sample(ids[rows], seeds[rows], values[rows], losses[rows], int(empty[rows].sum()))
-            for cell in self.planned
-            if (rows := groups.get(cell)) is not None
-        }
+        found, undefined = {}, set(self.runs.problem) - set(runs.problem)
+        for cell in self.planned:
+            rows, lost = groups.get(cell, np.zeros(0, dtype=int)), self.failures.get(cell, [])
+            if len(rows) or (lost and cell[1] not in undefined):
+                columns = ids[rows], seeds[rows], values[rows], losses[rows]
+                sample = Sample(*columns, int(empty[rows].sum()), 0, self.archives.get(cell))
+                found[cell] = _with_failures(sample, lost) if lost else sample
+        return found
+
+    @cached_property
+    def mixed(self) -> list[str]:
+        """The problems on which some algorithms report an archive and others a population."""
+        kinds = {(cell[1], sample.is_archive) for cell, sample in self.samples.items()}
+        return [problem for problem in self.problems if {(problem, True), (problem, False)} <= kinds]
+
+    @cached_property
+    def like_groups(self) -> list["Scores"]:
+        """Itself; or, if some problems are `mixed`, all but the archives on those, and then the archives."""
+        apart = {cell for cell in self.planned if cell[1] in self.mixed and self.archives.get(cell)}
+        return [self.only(set(self.planned) - apart), self.only(apart)] if apart else [self]
+
+    def only(self, cells: Collection[Cell]) -> "Scores":
+        """The scores of some of the cells."""
+        kept = [cell in cells for cell in zip(self.runs.algorithm, self.runs.problem, strict=True)]
+        planned = {cell: count for cell, count in self.planned.items() if cell in cells}
+        return replace(self, runs=self.runs.loc[kept], planned=planned)
 
     def on(self, problem: str) -> dict[str, Sample]:
         """Each algorithm's sample on a problem."""
         return {name: self.samples[name, problem] for name in self.algorithms if (name, problem) in self.samples}
 
     def ranked(self, cell: Cell) -> list[str]:
-        """The ids of a cell's runs, the best first; in order of seed if the measure is not defined there."""
+        """The ids of a cell's finished runs, the best first; in order of seed if the measure is not defined there."""
         if sample := self.samples.get(cell):
-            return list(sample.ids[np.argsort(sample.losses, kind="stable")])
+            return [run for run in sample.ids[np.argsort(sample.losses, kind="stable")] if run is not None]
         return list(self.runs.index[(self.runs.algorithm == cell[0]) & (self.runs.problem == cell[1])])
 
     def typical(self, cell: Cell, which: str = "median") -> str:
         """The id of a cell's median or best run. Of two in the middle, it is the better."""
         ranked = self.ranked(cell)
         return ranked[0 if which == "best" else (len(ranked) - 1) // 2]
+
+
+def _with_failures(sample: Sample, seeds: list[int]) -> Sample:
+    """With a run that has no id and no value for each of these seeds."""
+    count, order = len(seeds), np.argsort([*sample.seeds, *seeds], kind="stable")
+    additions = {"ids": None, "seeds": seeds, "values": np.nan, "losses": np.inf}
+    columns = {name: np.append(getattr(sample, name), np.full(count, new))[order] for name, new in additions.items()}
+    return sample._replace(failed=count, **columns)  # type: ignore[arg-type]

@@ -8,6 +8,9 @@ import pyarrow as pa
 
 from .indicators import INDICATORS, Yardstick
 
+#: Running sums are used only if no value is more than this many times the usual size.
+MOST_OUTLYING = 1e6
+
 
 class StayTable(NamedTuple):
     """One run's archive. `died` is -1 for a point that lasts."""
@@ -45,6 +48,10 @@ class StayTable(NamedTuple):
             gained, lost = (np.bincount(when, weights, last + 1)[: last + 1] for when in (self.born, died))
             return np.cumsum(gained - lost)
 
+        if len(values) and np.abs(values).max() > min(MOST_OUTLYING * np.median(np.abs(values)), 1e280):
+            # A far-off point, such as a penalty, would take the others' digits with it as it leaves a running sum.
+            sets = (values[self.present(generation)] for generation in range(last + 1))
+            return np.array([(own / len(own)).sum() if len(own) else np.nan for own in sets])
         sizes = running(None)
         return np.where(sizes > 0, running(values) / np.maximum(sizes, 1), np.nan)
 

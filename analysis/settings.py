@@ -1,14 +1,14 @@
 """What a study says of its report."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
 from ..problems.errors import unknown
 from ..problems.settings import setting
+from .folder import Manifest
 from .sections import NAMES
 
-IndicatorName = Literal["igd_norm", "igd_plus_norm", "igd", "igd_plus", "hv", "offset"]
+IndicatorName = Literal["igd", "igd_plus", "hv", "offset", "igd_norm", "igd_plus_norm"]
 TestName = Literal["rank_sum", "signed_rank", "welch", "paired_t"]
 Summary = Literal["mean", "median"]
 #: The sections that compare algorithms by the first indicator.
@@ -19,7 +19,8 @@ GENERAL = ("indicators", "friedman", "targets", "sweeps", "convergence", "boxes"
 class ReportSettings:
     write: bool = setting(True, "write the report when the runs are done")
     indicators: tuple[IndicatorName, ...] = setting(
-        ("igd", "igd_plus", "hv"), "the indicators to tabulate; the first gives the answer, the ranks and the figures"
+        ("igd_norm", "igd_plus_norm", "hv", "igd", "igd_plus"),
+        "the indicators to tabulate; the first gives the answer, the ranks and the figures",
     )
     baseline: str | None = setting(None, "the algorithm that the others are tested against; null is the first")
     summary: Summary = setting("mean", "the tables show the mean and deviation, or the median and interquartile range")
@@ -34,7 +35,7 @@ class ReportSettings:
         "ranges", "R-HV and R-IGD divide the objectives by the reference front's ranges, or keep their units"
     )
     sections: tuple[str, ...] = setting(
-        ("preference", *GENERAL, "coverage", "cpu", "explorer"),
+        ("preference", *GENERAL, "sizes", "coverage", "cpu", "explorer"),
         f"the report's sections, in order, from {', '.join(NAMES)}",
     )
 
@@ -43,10 +44,21 @@ class ReportSettings:
             raise unknown("section in report.sections", name, NAMES)
 
 
-def brought_up_to_date(stored: Mapping[str, Any]) -> dict[str, Any]:
-    """A manifest's settings. One from before `report.test` could not name the sections that came with it."""
-    if "test" in stored or "sections" not in stored:
-        return dict(stored)
-    general = GENERAL if {"indicators", "ranking"} & set(stored["sections"]) else ()
-    own = [name for name in stored["sections"] if name in ("preference", "knapsack", "symmetry", "ranking")]
-    return {**stored, "sections": list(dict.fromkeys([*own, *general, *stored["sections"], "explorer"]))}
+def brought_up_to_date(manifest: Manifest) -> dict[str, Any]:
+    """A manifest's settings. It spells out the defaults of its day, so an early one lacks what came later."""
+    stored = dict(manifest.report)
+    if "test" not in stored and "sections" in stored:
+        general = GENERAL if {"indicators", "ranking"} & set(stored["sections"]) else ()
+        own = [name for name in stored["sections"] if name in ("preference", "knapsack", "symmetry", "ranking")]
+        stored["sections"] = list(dict.fromkeys([*own, *general, *stored["sections"], "explorer"]))
+    if manifest.format == 1 and "indicators" in stored.get("sections", ()):
+        stored["sections"] = list(dict.fromkeys([*stored["sections"], "sizes"]))
+    if has_the_former_default(manifest):
+        del stored["indicators"]
+    return stored
+
+
+def has_the_former_default(manifest: Manifest) -> bool:
+    """Whether a folder names IGD first only because that was the default, and not for a paper or by a command."""
+    asked = manifest.source or any("report.indicators" in command for command in manifest.commands)
+    return manifest.format == 1 and manifest.report.get("indicators") == ["igd", "igd_plus", "hv"] and not asked

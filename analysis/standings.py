@@ -1,5 +1,7 @@
 """Algorithms ranked over all problems, and held against a paper's table, by the first indicator."""
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
@@ -23,7 +25,7 @@ def standings(evidence: Evidence) -> pd.DataFrame:
     name, indicator = evidence.primary, INDICATORS[evidence.primary]
     data = compare(evidence.scores(name), evidence.baseline)
     # A mean over only the runs that found something does not compete with one over all.
-    loss = indicator.loss(data["mean"]).where(data["empty"] == 0, np.inf)
+    loss = indicator.loss(data["mean"]).where(data["empty"] + data.failed == 0, np.inf)
     printed = indicator.loss(data.published)
     best_printed = printed.groupby(data.problem).transform("min")
     return data.assign(
@@ -35,3 +37,25 @@ def standings(evidence: Evidence) -> pd.DataFrame:
         shortfall=(loss - printed) / printed.abs(),
         reaches=loss <= best_printed,
     )
+
+
+class Agreement(NamedTuple):
+    """How our means agree with the published ones. A count that shuffled labels would reach too shows nothing."""
+
+    near: float  # means within the tolerance, either way
+    no_worse: float  # means that are better, or within it
+    same_best: float  # problems on which the best of the paper's algorithms is the paper's best
+
+
+def agreement(compared: pd.DataFrame, indicator: str) -> tuple[Agreement, Agreement]:
+    """From the `standings` that have a published mean: as it is, and on average with each problem's labels shuffled."""
+    loss, counts = INDICATORS[indicator].loss, np.zeros((2, 3))
+    for _, rows in compared.groupby("problem"):
+        printed = loss(rows.published.to_numpy())
+        ours = np.where(np.isinf(rows.shortfall), np.inf, loss(rows["mean"].to_numpy()))
+        # Each of our means against each published one. The diagonal has the true labels.
+        excess, allowed = ours[:, None] - printed, TOLERANCE * np.abs(printed)
+        is_best = np.outer(np.arange(len(ours)) == ours.argmin(), printed == printed.min())
+        for column, met in enumerate((np.abs(excess) <= allowed, excess <= allowed, is_best)):
+            counts[:, column] += met.trace(), met.sum() / len(met)
+    return Agreement(*counts[0]), Agreement(*counts[1])

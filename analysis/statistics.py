@@ -14,6 +14,11 @@ RESAMPLES = 2_000
 LEAST_TO_RESAMPLE = 5
 
 
+def unit_of(values: np.ndarray) -> float:
+    """A power of two of the size of the finite values. Dividing by it changes no digit, and keeps squares in range."""
+    return math.ldexp(0.5, math.frexp(np.abs(values[np.isfinite(values)]).max(initial=0))[1])
+
+
 def rank_sum(first: np.ndarray, second: np.ndarray) -> float:
     """The two-sided p-value of the Wilcoxon rank-sum (Mann-Whitney) test. NaN unless each sample has two values.
 
@@ -85,7 +90,8 @@ def welch(first: np.ndarray, second: np.ndarray) -> float:
         return math.nan
     if np.ptp(first) == np.ptp(second) == 0:
         return 1.0 if np.ptp(both) == 0 else math.nan
-    moments = [moment for sample in (first, second) for moment in (sample.mean(), sample.std(ddof=1), len(sample))]
+    samples = first / unit_of(both), second / unit_of(both)
+    moments = [moment for sample in samples for moment in (sample.mean(), sample.std(ddof=1), len(sample))]
     return float(stats.ttest_ind_from_stats(*moments, equal_var=False).pvalue)
 
 
@@ -93,7 +99,7 @@ def paired_t(differences: np.ndarray) -> float:
     """The p-value of Student's paired t-test. NaN unless there are two pairs, all finite, that differ or are all 0."""
     if len(differences) < 2 or not np.isfinite(differences).all():
         return math.nan
-    return float(t_test(differences[:, None]).p[0]) if differences.any() else 1.0
+    return float(t_test(differences[:, None] / unit_of(differences)).p[0]) if differences.any() else 1.0
 
 
 def bootstrap(values: np.ndarray, statistic: Callable[..., np.ndarray]) -> tuple[float, float]:

@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from .blocks import Table, Text, chance, counted, number
-from .comparisons import BETTER, TEST_TITLES, UNDECIDED, WORSE, seeds_needed
+from .comparisons import BETTER, TEST_TITLES, UNDECIDED, UNLIKE, WORSE, room_left, seeds_needed
 from .scores import Scores
 from .statistics import LEAST_TO_RESAMPLE, LEVEL
 
-MARKS = {BETTER: "+", WORSE: "−", UNDECIDED: "=", "": ""}
+MARKS = {BETTER: "+", WORSE: "−", UNDECIDED: "=", UNLIKE: "", "": ""}
 SUMMARIES = {"mean": ("sd", "Mean (standard deviation)"), "median": ("iqr", "Median (interquartile range)")}
 #: With more columns than this, published figures stand under ours and not beside them.
 MOST_BESIDE = 3
@@ -94,7 +94,23 @@ def digits_for(data: pd.DataFrame, summary: str) -> dict[str, int]:
 
 def hint(row: Any) -> str:
     """A cell's test, for a reader who points at it."""
-    return "" if math.isnan(row.p) else f"p = {row.p:.2g}, after Holm {row.p_holm:.2g}; A12 = {row.a12:.2f}"
+    if math.isnan(row.p):
+        return ""
+    return f"p = {row.p:.2g}, after Holm {row.p_holm:.2g}; A12 = {row.a12:.2f}; difference {_shift(row)}"
+
+
+def _shift(row: Any) -> str:
+    ends = row.shift_low, row.shift_high
+    return " to ".join(dict.fromkeys(number(end, 2) if math.isfinite(end) else "unbounded" for end in ends))
+
+
+def run_remarks(row: Any, emptiness: str) -> str:
+    """What a cell says of its runs that have no value."""
+    remarks = [f"{row.runs} of {row.planned} runs"] if 0 < row.runs < row.planned else []
+    remarks += ["no runs"] if row.runs + row.failed == 0 else []
+    remarks += [f"{row.failed} failed"] if row.failed else []
+    remarks += [f"{row.empty} of {row.runs} {emptiness}"] if row.empty else []
+    return "; ".join(remarks)
 
 
 def summary_cell(scores: Scores, data: pd.DataFrame, summary: str) -> Callable[[Any], Text]:
@@ -103,36 +119,40 @@ def summary_cell(scores: Scores, data: pd.DataFrame, summary: str) -> Callable[[
     ladder = {name: sorted(rows.dropna().unique()) for name, rows in data.groupby("problem").place}
 
     def cell(row: Any) -> Text:
+        remark = run_remarks(row, scores.emptiness)
         if row.runs == 0:
-            return Text("–", remark="no runs")
-        remarks = [f"{row.runs} of {row.planned} runs"] if row.runs < row.planned else []
-        remarks += [f"{row.empty} of {row.runs} {scores.emptiness}"] if row.empty else []
+            return Text("–", mark=MARKS[row.verdict], remark=remark)
         steps, value, deviation = ladder[row.problem], getattr(row, summary), getattr(row, spread)
-        # The last place is never marked.
-        step = steps.index(row.place) if row.place in steps[:-1] and not math.isnan(value) else None
+        # The last place is never marked, nor is any among sets that cannot be compared.
+        marked = row.place in steps[:-1] and not math.isnan(value) and row.problem not in scores.mixed
+        step = steps.index(row.place) if marked else None
         aside = "" if math.isnan(deviation + value) else f"({number(deviation, 2)})"
         text = Text(number(value, digits[row.problem]), aside, MARKS[row.verdict], step == 0, hint(row), step == 1)
-        return text._replace(remark="; ".join(remarks) or ("not defined" if math.isnan(row.place) else ""))
+        return text._replace(remark=remark or ("not defined" if math.isnan(row.place) else ""))
 
     return cell
 
 
 def indicator_table(scores: Scores, data: pd.DataFrame, baseline: str, summary: str, test: str) -> Table:
     """The result of `compare`."""
-    tested = data[data.verdict != ""].groupby("algorithm").verdict
+    tested = data[data.p.notna()].groupby("algorithm").verdict
     totals = {name: " / ".join(str((own == v).sum()) for v in (BETTER, WORSE, UNDECIDED)) for name, own in tested}
     header, rows, footer, published = grid(data, "algorithm", summary_cell(scores, data, summary), totals=totals)
     note = f"{SUMMARIES[summary][1]}; {scores.better} is better.{marks_note(data, baseline, test)}{published}"
     ahead = data.place < data.problem.map(data[data.algorithm == baseline].set_index("problem").place)
     if (ahead & (data.verdict == WORSE) | ~ahead & (data.verdict == BETTER)).any():
         note += f" The test weighs all runs in its own way, so a {summary} can lie on the other side of its mark."
+    note += " A failed run is in no mean, and ranks last in the tests." * bool(data.failed.any())
     return Table(scores.name, scores.title, header, rows, data, note, footer)
 
 
 def marks_note(data: pd.DataFrame, baseline: str, test: str) -> str:
     """What the marks of a tested table mean."""
+    unlike = " An unbounded archive is not tested against a population." * bool((data.verdict == UNLIKE).any())
     if not (tests := data.p.count()):
-        needs = "two runs each" if test in ("rank_sum", "signed_rank") else "two unlike values each and no empty set"
+        if unlike:
+            return unlike
+        needs = "two runs each" if test in ("rank_sum", "signed_rank") else "two unlike values each and no run without"
         return f" Nothing is tested: that takes {baseline} and another algorithm, with {needs} on a problem."
     note = (
         f" Marks: better (+) or worse (−) than {baseline}, or no difference shown (=), by the two-sided "
@@ -141,23 +161,26 @@ def marks_note(data: pd.DataFrame, baseline: str, test: str) -> str:
     note += f", with Holm's correction over this table's {counted(tests, 'test')}." if tests > 1 else "."
     if needed := seeds_needed(data, test):
         note += f" With so few seeds no difference could be significant: that takes {needed}."
-    return note
+    return note + room_left(data) + unlike
 
 
 def detail_table(scores: Scores, data: pd.DataFrame, baseline: str, summary: str) -> Table:
     """The result of `compare` with a row for each cell, which has room for its interval and its test."""
     cell, digits, rows = summary_cell(scores, data, summary), digits_for(data, summary), []
     header = ["Problem", "Algorithm", "Runs", f"{summary.title()} {scores.noun}", "95% interval"]
-    header += ["p", "After Holm", "A12"] if data.p.notna().any() else []
+    header += ["p", "After Holm", "A12", "Difference"] if data.p.notna().any() else []
     for row in data.itertuples():
         low, high = (number(getattr(row, f"{summary}_{end}"), digits[row.problem]) for end in ("low", "high"))
         texts = [row.problem, row.algorithm, str(row.runs), "", "–" if low == high == "–" else f"{low} to {high}"]
-        texts += ["", "", ""] if math.isnan(row.p) else [chance(row.p), chance(row.p_holm), f"{row.a12:.2f}"]
+        texts += [""] * 4 if math.isnan(row.p) else [chance(row.p), chance(row.p_holm), f"{row.a12:.2f}", _shift(row)]
         rows.append([*map(Text, texts[:3]), cell(row), *map(Text, texts[4 : len(header)])])
     note = (
         f"{SUMMARIES[summary][1]}; {scores.better} is better. The interval of the {summary} is by the percentile "
         f"bootstrap, from {LEAST_TO_RESAMPLE} runs on."
     )
     if data.p.notna().any():
-        note += f" Tests are against {baseline}; A12 is the chance that a run of the algorithm beats one of that."
+        note += (
+            f" Tests are against {baseline}; A12 is the chance that a run of the algorithm beats one of that. The "
+            "difference from it is the range that the data allow, at 95% for all tests together."
+        )
     return Table("details", f"{scores.title} in detail", header, rows, data, note, by_problem=True)

@@ -7,13 +7,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .distances import Directions
-from .volume_estimate import log_volume
+from .volume_estimate import STANDARD_ERROR, log_volume
 
 #: The exact hypervolume's cost grows exponentially with the objectives.
 MOST_EXACT_OBJECTIVES = 6
 MOST_ESTIMATED_OBJECTIVES = 31
 #: In a study, larger sets than these get the estimate too, by the number of objectives: they would take many seconds.
 MOST_EXACT_POINTS = {4: 100_000, 5: 10_000, 6: 1_000}
+ESTIMATE = f"an estimate with a standard error of at most {STANDARD_ERROR:.2%}"
 #: Products of a few values below this cannot overflow, and what they lose by underflow is below 1e-150.
 ORDINARY = 1e30
 

@@ -23,6 +23,12 @@ def section(evidence: Evidence) -> Section:
 
 
 def rank_blocks(evidence: Evidence, scores: Scores, summary: str, prefix: str = "") -> Iterator[Block]:
+    """Archives are ranked apart from populations."""
+    for group, kind in zip(scores.like_groups, ("", "archives_"), strict=False):
+        yield from _ranks(evidence, group, summary, prefix + kind, " Archives are ranked apart." * bool(scores.mixed))
+
+
+def _ranks(evidence: Evidence, scores: Scores, summary: str, prefix: str, aside: str) -> Iterator[Block]:
     """Nothing, unless two algorithms or more have places on two problems or more."""
     table = places(summarise(scores, summary))
     problems, count = table.shape
@@ -35,7 +41,7 @@ def rank_blocks(evidence: Evidence, scores: Scores, summary: str, prefix: str = 
         [Text(name), Text(f"{rank:.2f}", best=rank == ranks.min() < ranks.max()), Text(str(best))]
         for name, rank, best in data.itertuples(index=False)
     ]
-    found = f"By {test} that all rank alike, p = {p:.2g}{', in the chi-squared approximation' * (count > 2)}."
+    found = f"By {test} that all rank alike, p = {p:.2g}{', in the chi-squared approximation' * (count > 2)}.{aside}"
     left_out = len(scores.problems) - problems
     note = f"Ranks of {by}; 1 is best. {found}" + f" {left_out} more lack some algorithm's runs." * bool(left_out)
     data, drawn = data.assign(p=p, critical_difference=reach), count <= MOST_ALGORITHMS

@@ -1,8 +1,11 @@
 """A table for each indicator of the runs' sets, and the first one's details under each problem."""
 
+from dataclasses import replace
+
 from ..blocks import Section
 from ..comparisons import compare
 from ..evidence import Evidence
+from ..indicators import INDICATORS
 from ..tables import detail_table, indicator_table
 
 
@@ -11,7 +14,11 @@ def section(evidence: Evidence) -> Section:
     for name in dict.fromkeys(settings.indicators):
         scores = evidence.scores(name)
         data = compare(scores, evidence.baseline, settings.summary, settings.test)
-        made.blocks.append(indicator_table(scores, data, evidence.baseline, settings.summary, settings.test))
+        table = indicator_table(scores, data, evidence.baseline, settings.summary, settings.test)
+        if INDICATORS[name].depends_on_units and not INDICATORS[evidence.primary].depends_on_units:
+            note = f"{table.note} These are in the objectives' own units, and another unit can change the marks."
+            table = replace(table, note=note, folded=bool(data.published.isna().all()))
+        made.blocks.append(table)
         if name == evidence.primary:
             made.blocks.append(detail_table(scores, data, evidence.baseline, settings.summary))
     return made

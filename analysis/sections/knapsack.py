@@ -9,6 +9,7 @@ import pandas as pd
 
 from .. import plots
 from ..blocks import Figure, Section, Table, Text, counted, number
+from ..comparisons import UNLIKE, room_left
 from ..evidence import Evidence
 from ..rivalry import AHEAD, BEHIND, UNDECIDED, UNTESTED, Match, contest, coverage_contest, matches
 from ..set_plots import draw_set
@@ -17,7 +18,7 @@ from ..tables import published_beside, published_note
 from . import convergence
 
 TITLE = "MOEA/D against MOGLS"
-MARKS = {AHEAD: "+", BEHIND: "−", UNDECIDED: "=", UNTESTED: ""}
+MARKS = {AHEAD: "+", BEHIND: "−", UNDECIDED: "=", UNTESTED: "", UNLIKE: ""}
 NAMES = {"moead": "MOEA/D", "mogls": "MOGLS", "weighted_sum": "weighted sum", "tchebycheff": "Tchebycheff"}
 RANK_SUM, SIGN = "Wilcoxon rank-sum test", "sign test"
 #: Of the paper's figures, by the number of objectives and by the scalariser.
@@ -61,9 +62,15 @@ def _verdict(claim: str, data: pd.DataFrame) -> str:
     if counts.get(UNTESTED) == len(data):
         return f"{claim}: not tested, which takes two runs a side."
     others = {BEHIND: "the opposite in", UNDECIDED: "no difference shown in", UNTESTED: "too few runs in"}
+    others[UNLIKE] = "no claim, as one is an archive and the other a population (see algorithm.external), in"
     parts = [f"shown in {counts.get(AHEAD, 0)} of {counted(len(data), 'comparison')}"]
     parts += [f"{text} {counts[key]}" for key, text in others.items() if key in counts]
-    return f"{claim}: {'; '.join(parts)}."
+    if "shift_points" in data and UNDECIDED in counts:
+        widest = data.shift_points[data.verdict == UNDECIDED].max()
+        room = f" Where no difference is shown, the data still allow one of up to {widest:.0f} points."
+    else:
+        room = room_left(data) if UNDECIDED in counts else ""
+    return f"{claim}: {'; '.join(parts)}.{room}"
 
 
 def _table(
@@ -85,7 +92,7 @@ def _table(
         asides = [] if math.isnan(sd) else [f"({number(sd, 2)})"]
         asides += [counted(row[f"{which}_runs"], "run")] if row[f"{which}_runs"] < most else []
         text = Text(shown(row[f"{which}_mean"]), "; ".join(asides))
-        if which == "first" and row["verdict"] != UNTESTED:
+        if which == "first" and MARKS[row["verdict"]]:
             hint = f"p = {row['p']:.2g}, after Holm {row['p_holm']:.2g}; ahead in a share of {row['first_wins']:.2f}"
             text = text._replace(mark=MARKS[row["verdict"]], hint=hint)
         return [text, published_beside(figure, row[f"{which}_mean"] - figure, test == SIGN)][: 1 + published]

@@ -1,7 +1,6 @@
 """R-HV and R-IGD, for studies in which algorithms are given an aspiration."""
 
 import math
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import Any
@@ -12,15 +11,16 @@ import pandas as pd
 from ...problems.settings import show
 from .. import plots
 from ..answer import answer
-from ..blocks import Figure, Remark, Section, Table, Text, counted, number
+from ..blocks import Figure, Remark, Section, Table, Text, chance, counted, number
+from ..comparisons import BETTER, UNDECIDED, WORSE, pairs_tested, room_left
 from ..evidence import Evidence
-from ..volumes import MOST_EXACT_OBJECTIVES
-from ..preference import Contest, aspirations_of, contests, regional_scores, standings, twins
+from ..preference import Contest, as_scores, aspirations_of, contests, regional_scores, sides_compared, standings, twins
 from ..score_plots import box_figures
 from ..scores import Scores
 from ..set_plots import Shown, sets_caption, sets_figure
-from ..statistics import LEVEL, rank_sum
+from ..statistics import LEVEL
 from ..tables import grid
+from ..volumes import ESTIMATE, MOST_EXACT_OBJECTIVES
 from .friedman import rank_blocks
 
 
@@ -30,13 +30,12 @@ def section(evidence: Evidence) -> Section:
     if not found:
         return made
     scores = pd.concat([regional_scores(evidence, contest) for contest in found])
-    volumes = _volumes(evidence, found, scores)
+    volumes, distances = (as_scores(evidence, found, scores, name) for name in ("r_hv", "r_igd"))
     sentences, headlines = answer(volumes, "median", evidence.settings.test)
-    made.verdict.extend(
-        [*sentences, *_nums_against_the_rest(evidence, found, scores), *_forms(evidence, found, scores)]
-    )
-    made.blocks.append(_table(evidence, found, scores, "r_hv"))
-    made.blocks.extend([*rank_blocks(evidence, volumes, "median", "r_hv_"), _table(evidence, found, scores, "r_igd")])
+    tally, pairs = _nums_against_the_rest(evidence, found, volumes)
+    made.verdict.extend([*sentences, *tally, *_forms(evidence, found, volumes)])
+    made.blocks.append(_table(evidence, found, volumes))
+    made.blocks.extend([*rank_blocks(evidence, volumes, "median", "r_hv_"), _table(evidence, found, distances), *pairs])
     made.blocks.extend(_cost(evidence))
     for place, contest in enumerate(found, start=1):
         alone = contest.label == contest.problem
@@ -49,17 +48,8 @@ def section(evidence: Evidence) -> Section:
     return made
 
 
-def _volumes(evidence: Evidence, found: Sequence[Contest], scores: pd.DataFrame) -> Scores:
-    """R-HV, with each contest as a problem."""
-    planned = {
-        (name, one.label): len(evidence.cells[name, one.problem].seeds) for one in found for name in one.algorithms
-    }
-    runs = scores.assign(value=scores.r_hv, empty=scores.r_hv.isna())
-    return Scores("r_hv", "R-HV", "higher", runs, planned, emptiness="has an empty set")
-
-
-def _table(evidence: Evidence, found: Sequence[Contest], scores: pd.DataFrame, name: str) -> Table:
-    data, problems = standings(scores, name), {contest.label: contest.problem for contest in found}
+def _table(evidence: Evidence, found: Sequence[Contest], scores: Scores) -> Table:
+    name, data, problems = scores.name, standings(scores), {contest.label: contest.problem for contest in found}
     data["published"] = [evidence.published((row.algorithm, problems[row.problem]), name) for row in data.itertuples()]
     data["difference"] = data["median"] - data.published
 
@@ -68,7 +58,9 @@ def _table(evidence: Evidence, found: Sequence[Contest], scores: pd.DataFrame, n
             return Text("–")
         hint = "" if math.isnan(row.p) else f"p = {row.p:.2g}, after Holm {row.p_holm:.2g}"
         text = Text(number(row.median, 5), f"({number(row.iqr, 2)})", "†" * (row.p_holm <= LEVEL), row.best, hint)
-        return text._replace(second=row.second, remark=f"{row.emptied} of {row.runs} emptied" if row.emptied else "")
+        remarks = [f"{row.emptied} of {row.runs} emptied"] if row.emptied else []
+        remarks += [f"{row.failed} failed"] if row.failed else []
+        return text._replace(second=row.second, remark="; ".join(remarks))
 
     scale = "the objectives' own units" if evidence.settings.region_scale == "units" else "units of the front's ranges"
     note = (
@@ -81,49 +73,56 @@ def _table(evidence: Evidence, found: Sequence[Contest], scores: pd.DataFrame, n
     if name == "r_igd":
         note += " The reference front has few points in the region when there are many objectives."
     elif any(len(contest.aspiration) > MOST_EXACT_OBJECTIVES for contest in found):
-        note += f" With more than {MOST_EXACT_OBJECTIVES} objectives the volume is moocore's estimate."
-    title = name.upper().replace("_", "-")
+        note += f" With more than {MOST_EXACT_OBJECTIVES} objectives the volume is {ESTIMATE}."
     header, rows, _, published = grid(data, "algorithm", cell)
-    return Table(name, title, header, rows, data, note + published, folded=name == "r_igd")
+    return Table(name, scores.title, header, rows, data, note + published, folded=name == "r_igd")
 
 
-def _sample(scores: pd.DataFrame, contest: Contest, algorithm: str) -> np.ndarray:
-    return scores.r_hv[(scores.problem == contest.label) & (scores.algorithm == algorithm)].fillna(-np.inf).to_numpy()
-
-
-def _tally(duels: Sequence[tuple[np.ndarray, np.ndarray]]) -> str:
-    """How the first of each two samples of R-HV fared."""
-    counts = Counter(
-        np.sign(np.median(ours) - np.median(theirs)) if rank_sum(ours, theirs) <= LEVEL else 0 for ours, theirs in duels
-    )
+def _tally(verdicts: pd.Series, tests: pd.DataFrame) -> str:
+    """How the first of two sides fared."""
+    counts, corrected = verdicts.value_counts(), counted(tests.attrs["family"], "test")
     return (
-        f"better in {counts[1]} of {counted(len(duels), 'comparison')} and worse in {counts[-1]} (R-HV, rank-sum test "
-        f"at {LEVEL:g} without correction)"
+        f"better in {counts.get(BETTER, 0)} of {counted(len(verdicts), 'comparison')} and worse in "
+        f"{counts.get(WORSE, 0)} (R-HV, rank-sum test at {LEVEL:g} with Holm's correction over {corrected})."
     )
 
 
-def _nums_against_the_rest(evidence: Evidence, found: Sequence[Contest], scores: pd.DataFrame) -> list[str]:
-    duels = []
+def _nums_against_the_rest(
+    evidence: Evidence, found: Sequence[Contest], volumes: Scores
+) -> tuple[list[str], list[Table]]:
+    sides = {}
     for contest in found:
-        sides: dict[bool, list[np.ndarray]] = {True: [], False: []}
-        for algorithm in contest.algorithms:
-            cell = evidence.cells[algorithm, contest.problem]
-            uses_nums = "nums" in cell.config["algorithm"] and bool(aspirations_of(cell))
-            sides[uses_nums].append(_sample(scores, contest, algorithm))
-        if all(sides.values()):
-            duels.append((max(sides[True], key=np.median), max(sides[False], key=np.median)))
-    return [f"Row by row, the best algorithm with NUMS against the best without is {_tally(duels)}."] if duels else []
+        cells = [evidence.cells[algorithm, contest.problem] for algorithm in contest.algorithms]
+        biased = [cell.algorithm for cell in cells if "nums" in cell.config["algorithm"] and aspirations_of(cell)]
+        if 0 < len(biased) < len(cells):
+            sides[contest.label] = biased, [name for name in contest.algorithms if name not in biased]
+    if not sides:
+        return [], []
+    data, verdicts = sides_compared(volumes, sides)
+    data["side"] = data.problem.map(verdicts)
+    rows = [
+        [*map(Text, (row.problem, row.algorithm, row.other, chance(row.p), chance(row.p_holm), row.verdict))]
+        for row in data.itertuples()
+    ]
+    header = ["Problem", "With NUMS", "Without", "p", "After Holm", "The first is"]
+    note = f"The rank-sum test of R-HV, with Holm's correction over all {counted(data.attrs['family'], 'test')}."
+    table = Table("nums_pairs", "With NUMS against without, pair by pair", header, rows, data, note, folded=True)
+    lead = "Row by row, the best algorithm with NUMS against all without is"
+    return [f"{lead} {_tally(verdicts, data)}{room_left(data[data.side == UNDECIDED])}"], [table]
 
 
-def _forms(evidence: Evidence, found: Sequence[Contest], scores: pd.DataFrame) -> list[str]:
-    duels = [
-        (_sample(scores, contest, pair["ideal"].algorithm), _sample(scores, contest, pair["aspiration"].algorithm))
+def _forms(evidence: Evidence, found: Sequence[Contest], volumes: Scores) -> list[str]:
+    pairs = [
+        (contest.label, pair["ideal"].algorithm, pair["aspiration"].algorithm)
         for pair in twins(evidence, "subproblem")
         for contest in found
         if contest.problem == pair["ideal"].problem and pair["ideal"].algorithm in contest.algorithms
     ]
+    if not pairs:
+        return []
+    data = pairs_tested(volumes, pairs, "rank_sum")
     lead = "Against measuring subproblems from the aspiration, measuring them from the ideal point is"
-    return [f"{lead} {_tally(duels)}."] if duels else []
+    return [f"{lead} {_tally(data.verdict, data)}{room_left(data)}"]
 
 
 def _cost(evidence: Evidence) -> list[Table]:

@@ -6,12 +6,12 @@ from typing import Any
 import pandas as pd
 
 from ..blocks import Notes, Section, Table, Text, counted, number
-from ..comparisons import places
+from ..comparisons import places, room_left
 from ..evidence import Evidence
 from ..indicators import INDICATORS
-from ..standings import TOLERANCE, standings
+from ..standings import TOLERANCE, agreement, standings
 from ..statistics import LEVEL
-from ..tables import hint
+from ..tables import hint, run_remarks
 
 
 def section(evidence: Evidence) -> Section:
@@ -19,9 +19,13 @@ def section(evidence: Evidence) -> Section:
     made = Section("Means and variances", [_ranks(evidence, data), _means(evidence, data)], part="own")
     compared, short = data[data.shortfall.notna()], data[data.shortfall > TOLERANCE]
     if len(compared):
+        found, shuffled = agreement(compared, evidence.primary)
         made.verdict.append(
-            f"{len(compared) - len(short)} of {counted(len(compared), 'mean')} with a published figure are better than "
-            f"it, or no more than {TOLERANCE:.0%} worse."
+            f"{found.no_worse:.0f} of {counted(len(compared), 'mean')} with a published figure are no more than "
+            f"{TOLERANCE:.0%} worse than it, and {found.near:.0f} are within {TOLERANCE:.0%} either way. The best "
+            f"algorithm is the paper's on {found.same_best:.0f} of {counted(compared.problem.nunique(), 'problem')}. "
+            f"With our labels shuffled, these counts would be about {shuffled.no_worse:.0f}, {shuffled.near:.0f} and "
+            f"{shuffled.same_best:.0f}: only what lies above those is evidence of agreement."
         )
     if len(short):
         items = [
@@ -34,7 +38,10 @@ def section(evidence: Evidence) -> Section:
 
 
 def _ranks(evidence: Evidence, data: pd.DataFrame) -> Table:
-    table, groups = places(data), data.groupby("algorithm", sort=False)
+    table, groups = (
+        places(data[~data.problem.isin(evidence.scores(evidence.primary).mixed)]),
+        data.groupby("algorithm", sort=False),
+    )
     columns = {
         "mean_rank": table.mean(),
         "best": groups.place.agg(lambda place: (place == 1).sum()),
@@ -80,22 +87,19 @@ def _means(evidence: Evidence, data: pd.DataFrame) -> Table:
         f"Mean (variance); {indicator.better} is better. Marks, the other way round from the overview's: "
         f"{evidence.baseline} is better (+) or worse (−) than this algorithm, or no difference is shown (≈), by the "
         f"two-sided Wilcoxon rank-sum test at {LEVEL:g}. A mark in brackets does not survive Holm's correction over "
-        f"the table's {counted(int(data.p.count()), 'test')}. The test compares ranks, so a few failed runs can "
-        "put a mean on the other side of its mark."
+        f"the table's {counted(int(data.p.count()), 'test')}. The test compares ranks, so a few poor runs can "
+        f"put a mean on the other side of its mark.{room_left(data)}"
     )
     return Table("means", indicator.title, ["Problem", *evidence.algorithms], rows, data, note)
 
 
 def _ours(row: Any) -> Text:
+    remark = run_remarks(row, "found no feasible point")
     if row.runs == 0:
-        return Text("–", remark="no runs")
+        return Text("–", remark=remark)
     variance = "" if math.isnan(row.variance) else f"({number(row.variance, 2)})"
-    remarks = [f"{row.runs} of {row.planned} runs"] if row.runs < row.planned else []
-    remarks += [f"{row.empty} found no feasible point"] if row.empty else []
     mark = f"[{row.mark}]" if row.p <= LEVEL < row.p_holm else row.mark
-    return Text(
-        number(row.mean, 6), variance, mark, row.place == 1, hint(row), row.place == 2, remark="; ".join(remarks)
-    )
+    return Text(number(row.mean, 6), variance, mark, row.place == 1, hint(row), row.place == 2, remark=remark)
 
 
 def _theirs(row: Any) -> Text:

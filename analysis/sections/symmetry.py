@@ -86,6 +86,9 @@ def verdict(series: str, pairs: Sequence[Pair]) -> str:
     if untestable:
         parts.append(f"{sizes(untestable)}: not testable, with one pair of runs or no variance")
     sentence = f"With {series}: {'; '.join(parts)}."
+    if rest:
+        widest = max(max(-pair.final.low, pair.final.high) for pair in rest)
+        sentence += f" Where none is shown, the 95% intervals still allow a shift of up to {number(widest, 2)}."
     if unexplained := [pair for pair in significant if pair.bias == 0]:
         cause = " Reversing the weights also reverses the order of visits." if pairs[0].order == "index" else ""
         sentence += f" At {sizes(unexplained)} the neighbourhoods are unbiased, so they are not the cause.{cause}"

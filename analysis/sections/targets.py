@@ -46,7 +46,7 @@ def shares_reached(history: pd.DataFrame, scores: Scores) -> tuple[pd.DataFrame,
     algorithms = [name for name in scores.algorithms if name in set(history.algorithm.unique())]
     steps = np.array(evenly(history.evaluations.unique(), MOST_STEPS), dtype=np.int64)
     found = []
-    for _, rows in history.groupby("problem"):
+    for problem, rows in history.groupby("problem"):
         firsts = rows[np.isfinite(rows.loss)].groupby("run_id").loss.first()
         start, best = firsts.median(), rows.loss.min()
         if rows.algorithm.nunique() == len(algorithms) and start > best:
@@ -55,7 +55,10 @@ def shares_reached(history: pd.DataFrame, scores: Scores) -> tuple[pd.DataFrame,
                 index="evaluations", columns=["algorithm", "run_id"], values="share"
             )
             so_far = table.fillna(0).cummax().reindex(steps, method="ffill").fillna(0)
-            found.append(so_far.T.groupby("algorithm").mean().loc[algorithms].to_numpy())
+            by_algorithm = so_far.T.groupby("algorithm")
+            failed = [len(scores.failures.get((name, problem), ())) for name in algorithms]  # they reach no target
+            tried = by_algorithm.size().loc[algorithms].to_numpy() + failed
+            found.append(by_algorithm.sum().loc[algorithms].to_numpy() / tried[:, None])
     shares = np.mean(found, axis=0).ravel() if found else np.nan
     columns = {"algorithm": np.repeat(algorithms, len(steps)), "evaluations": np.tile(steps, len(algorithms))}
     return pd.DataFrame(columns).assign(share=shares), len(found)

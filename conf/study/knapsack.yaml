@@ -36,7 +36,8 @@ record:
   indicators: [igd]
 
 report:
-  sections: [knapsack, indicators, friedman, targets, convergence, boxes, fronts, attainment, explorer]
+  indicators: [igd, igd_plus, hv]
+  sections: [knapsack, indicators, friedman, targets, convergence, boxes, fronts, attainment, sizes, explorer]
   front: best
 
 published:

@@ -327,7 +327,8 @@ problems:
 record: {every: 100, history: 2, indicators: [igd]}
 
 report:
-  sections: [preference, explorer]
+  indicators: [igd, igd_plus, hv]
+  sections: [preference, sizes, explorer]
   region_scale: units
   front: best
 

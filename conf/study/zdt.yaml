@@ -13,7 +13,11 @@ algorithms:
   - {name: nsga2, population: 100}
 problems: [zdt1, zdt2, zdt3, zdt4, zdt6]
 
+record:
+  indicators: [igd, igd_plus, hv, offset]
+
 report:
+  indicators: [igd, igd_plus, hv]
   front: best
 
 published:

@@ -61,7 +61,7 @@ def act(given: argparse.Namespace) -> int:
     from ..spellings import respelt
     from ..summary import publish
 
-    baseline = given.baseline and respelt("algorithm", given.baseline, list(results.runs.algorithm.unique()))
+    baseline = given.baseline and respelt("algorithm", given.baseline, list(results._runs.algorithm.unique()))
     report = Report(
         results, baseline=baseline, indicator=indicator, reference=reference, budget=budget, settings=settings
     )

@@ -9,6 +9,7 @@ from moealab.analysis.preference import standings
 from moealab.runner import run
 from moealab.runner.driver import preview
 from moealab.runner.overrides import parse
+from reports import scores_of
 
 
 def test_r_hv_and_r_igd_by_hand():
@@ -37,9 +38,8 @@ def test_units_and_signs_do_not_matter():
 
 
 def test_emptied_runs_rank_last():
-    values = {"a": np.arange(9.0), "b": [9, 10, 11, 12, 13, 14, 15, np.nan, np.nan], "c": [99] + [np.nan] * 8}
-    scores = pd.DataFrame([("p", label, value) for label in values for value in values[label]])
-    table = standings(scores.set_axis(["problem", "algorithm", "r_hv"], axis=1), "r_hv").set_index("algorithm")
+    values = np.arange(9.0), [9, 10, 11, 12, 13, 14, 15, np.nan, np.nan], [99] + [np.nan] * 8
+    table = standings(scores_of([values], "higher"))
     np.testing.assert_array_equal(table["median"], [4, 11, np.nan])
     assert table.best.tolist() == [False, True, False]
     assert table.emptied.tolist() == [0, 2, 8]
