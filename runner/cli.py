@@ -14,6 +14,7 @@ from ..problems import BadInput
 from . import commands as package
 from .commands import BAD_INPUT, DONE, EXAMPLES, FAILED, INTERRUPTED
 from .stopping import CARRY_ON
+from .terminal import allow_substitutes, as_text
 
 
 def parser() -> argparse.ArgumentParser:
@@ -34,6 +35,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     typed = list(sys.argv[1:] if arguments is None else arguments)
     if arguments is None:  # the process is ours
         _spare_the_collector()
+    allow_substitutes()
     try:
         top = parser()
         if "_ARGCOMPLETE" in os.environ:  # a shell asks what could come next
@@ -44,7 +46,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         given, rest = top.parse_known_args(typed)
         if rest and ("overrides" not in given or any(item.startswith("-") for item in rest)):
             top.error(f"unrecognised arguments: {' '.join(rest)}")
-        given.overrides, given.typed = [*getattr(given, "overrides", []), *rest], typed
+        given.overrides, given.typed = [*getattr(given, "overrides", []), *rest], list(map(as_text, typed))
         return int(given.action(given))
     except BadInput as error:
         print(f"moealab: {error}", file=sys.stderr)

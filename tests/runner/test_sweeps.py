@@ -1,7 +1,9 @@
+import itertools
 from pathlib import Path
 
 import pytest
 
+from moealab.problems import BadInput
 from moealab.runner import catalogue
 from moealab.runner.driver import preview
 from moealab.runner.overrides import parse
@@ -109,3 +111,57 @@ def test_list_shows_every_name_and_the_settings_of_each(cli):
     assert "zdt1" not in cli("list algorithms")[1]
     assert ["algorithm.locality", "0.9"] in [line.split()[:2] for line in cli("list moead_de")[1].splitlines()]
     assert "record.every" in cli("list keys")[1]
+
+
+def values(text):
+    return parse([f"key={text}"])["key"]
+
+
+@pytest.mark.parametrize("unit", [1, 0.1, 0.3, 2.5])
+def test_every_form_of_a_range_has_the_values_that_counting_gives(unit):
+    for start, stop, step in itertools.product((-3, 0, 5, 20), (-4, 3, 9, 20), (-7, -1, 3, 7)):
+        if whole := range(start, stop, step):
+            text = "range({},{},{})".format(*(round(number * unit, 9) for number in (start, stop, step)))
+            counted = [round(number * unit, 9) for number in whole]
+            for form, expected in {
+                "{}": counted,
+                "sort({})": sorted(counted),
+                "sort(shuffle({}),reverse=true)": sorted(counted, reverse=True),
+                "float(sort(sweep={},reverse=true))": sorted(counted, reverse=True),
+                "tag(a,int({}))": [int(number) for number in counted],
+            }.items():
+                assert values(form.format(text)) == pytest.approx(expected, rel=1e-12, abs=0), form.format(text)
+            assert sorted(values(f"shuffle({text})")) == pytest.approx(sorted(counted), rel=1e-12, abs=0)
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("sort(range(20,5,-7))", [6, 13, 20]),
+        ("range(3)", [0, 1, 2]),
+        ("float(range(2))", [0.0, 1.0]),
+        ("range(1,3.0)", [1.0, 2.0]),
+        ("str(range(2))", ["0", "1"]),
+        ("range(1,3),7", [1, 2, 7]),
+        ("sort(choice(9,range(1,3),choice(5,4)))", [1, 2, 4, 5, 9]),
+        ("sort(shuffle(3,1,2,5,4))", [1, 2, 3, 4, 5]),
+        ("sort(b,'a')", ["a", "b"]),
+        ("sort([3,1])", [[1, 3]]),
+        ("choice([1,2],[3])", [[1, 2], [3]]),
+        # Stored runs have these bits in their ids.
+        ("range(0.1,0.35,0.1)", [0.1, 0.2, 0.30000000000000004]),
+        ("sort(range(0.1,0.4,0.1),reverse=true)", [0.30000000000000004, 0.20000000000000004, 0.10000000000000003]),
+    ],
+)
+def test_sweeps_nest_and_keep_their_types(text, expected):
+    assert repr(values(text)) == repr(expected)
+
+
+@pytest.mark.parametrize("text", ["sort(range(5,20,-7))", "range(0,inf)", "range(nan)", "[range(3)]", "reverse(1,2)"])
+def test_a_sweep_without_a_meaning_is_refused(text):
+    with pytest.raises(BadInput, match="key="):
+        values(text)
+
+
+def test_a_list_of_files_may_have_any_letters():
+    assert parse(["problem.file=[é.tsp, b (1).tsp]"]) == {"problem.file": [["é.tsp", "b (1).tsp"]]}
