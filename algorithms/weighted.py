@@ -71,6 +71,9 @@ class Weighted(Preferring):
     def digests(self) -> dict[str, str]:
         return {"weight_file": self.table.digest} if self.table else {}
 
+    def notes(self, problem: Problem) -> list[str]:
+        return [*super().notes(problem), *(self.table.notes if self.table else ())]
+
     def layers(self, problem: Problem) -> tuple[int, ...]:
         """H for each layer."""
         population = self.population and self.population - self.pivot_weight
@@ -156,6 +159,11 @@ class Weighted(Preferring):
             raise BadInput(
                 f"{sources[0]} has {self.table.objectives} columns, and must have one for each of the "
                 f"{problem.objectives} objectives."
+            )
+        if self.table and self.table.contradicts(problem.names):
+            raise BadInput(
+                f"{sources[0]} has the columns {', '.join(self.table.header)}, and must have them in the order "
+                f"{', '.join(problem.names)}."
             )
         if not self.is_lattice and (self.is_biased or self.pivot_weight):
             raise BadInput(f"{sources[0]} cannot go with an aspiration or a pivot weight: NUMS needs a lattice.")

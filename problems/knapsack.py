@@ -22,6 +22,13 @@ from .settings import setting
 USUAL_SIZE = {"items": 250, "objectives": 2}
 
 
+class _Relaxed(Problem):
+    """Its reference set has a point for each weight, even where rounding lets one dominate a near copy."""
+
+    def reference_front(self) -> tuple[np.ndarray | None, list[str]]:
+        return np.asarray(self._front()) if callable(self._front) else None, []
+
+
 @dataclass(frozen=True)
 class Knapsack(Definition):
     """The 0/1 knapsack problem with one knapsack for each objective, from your own file or of any size."""
@@ -63,7 +70,7 @@ class Knapsack(Definition):
         instance = self._instance()
         knapsacks, items = instance.weights.shape
         note = "a generated instance, to which no published figure applies. data_dir reads the original ones."
-        return Problem(
+        return _Relaxed(
             CompiledObjectives(profits_of, knapsacks, instance.profits.ravel(), np.uint8),
             objectives=knapsacks,
             bits=items,

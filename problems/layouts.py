@@ -1,4 +1,4 @@
-"""Works out how a text file lays out its table: the separator, the columns, the header and where the rows start."""
+"""Works out how a text file lays out its table: the separator, the columns, and what each line can be."""
 
 import csv
 import re
@@ -9,6 +9,10 @@ from typing import NamedTuple
 #: The separator that stands for any run of spaces and tabs.
 SPACES = " "
 NUMBER = re.compile(r"[-+\u2212]?(?:(?:\d+(?:\.\d*|,\d+)?|\.\d+)(?:[ed][-+\u2212]?\d+)?|nan|inf(?:inity)?)", re.I)
+#: What stands where a number could not be had.
+_MISSING = re.compile(r"n/?a|n\.a\.|null|none|missing|<na>|fail(ed)?|error|\?+|#.+", re.I)
+#: A number with grouped digits, a unit or a mark beside it.
+_SPOILT = re.compile(r"\W{0,2}\d+(?:[.,'\s]\d.*|\s\D*|[%*]?)")
 _WORD = re.compile(r'"[^"]*"|[^ \t]+')
 #: The layout is that of most of the last rows, since titles stand at the top.
 SAMPLE = 50
@@ -18,40 +22,63 @@ class Layout(NamedTuple):
     separator: str
     width: int
     numeric: list[int]  # the columns that hold numbers
-    spare: int = 0  # the empty columns that follow, which a header may name
+    spare: int = 0  # the columns that follow, which most rows leave empty
 
     def fits(self, line: str) -> bool:
         """Whether a line is a sound row."""
         cells = split(line, self.separator)
-        return len(cells) == self.width and all(NUMBER.fullmatch(cells[column]) for column in self.numeric)
+        return self.numeric[-1] < len(cells) <= self.width and all(NUMBER.fullmatch(cells[at]) for at in self.numeric)
 
     def resembles(self, line: str) -> bool:
-        """Whether a line has too many numbers to be passed over as a title."""
+        """Whether a line is too like a row to be passed over as a title."""
         for cells in (split(line, self.separator), split(line, _separator(line))):
-            numbers, filled = _count_numbers(cells), sum(map(bool, cells))
+            numbers, filled = count_numbers(cells), sum(map(bool, cells))
             if numbers and (numbers == filled or numbers >= max(len(self.numeric) - 1, filled / 2)):
                 return True
-        return False
+        if not self.width <= len(cells := all_cells(line, self.separator)) <= self.width + self.spare:
+            return False
+        values = [cells[column] for column in self.numeric if cells[column]]
+        spoilt = bool(values) and all(_MISSING.fullmatch(cell) or _SPOILT.fullmatch(cell) for cell in values)
+        return spoilt or (self.separator != SPACES and count_numbers(values) > 0)
 
-    def header(self, line: str) -> list[str] | None:
-        """The columns' names, if this line gives them. pandas and R leave their column of row numbers unnamed."""
+    def header(self, line: str, longer: bool = False) -> list[str] | None:
+        """The columns' names, if this line gives them. With `longer`, it may name columns that no row fills."""
         for separator in dict.fromkeys((self.separator, "\t", ";", ",", SPACES)):
-            names = split(line, separator)
+            names = _names(line, separator, self.width)
+            if not names or len(names) < self.width or (len(names) > self.width + self.spare and not longer):
+                continue
+            # pandas leaves its column of row numbers unnamed, and may number the others.
             counting = names == ["", *map(str, range(self.width - 1))]
-            worded = not (_count_numbers(names) or self.resembles(line))
-            if self.width <= len(names) <= self.width + self.spare and (counting or worded):
-                return names[: self.width]
+            prose = separator == SPACES and len(names) > self.width + self.spare
+            if counting or not (prose or count_numbers(names) or self.resembles(line)):
+                return names
         return None
 
 
-def split(line: str, separator: str) -> list[str]:
-    """A line's cells, without quotes, spaces round them, or empty ones at the end."""
+def _names(line: str, separator: str, width: int) -> list[str]:
+    """A line's cells as the names of `width` columns."""
+    names = split(line, separator)
+    if len(names) == width - 1 and re.fullmatch(r'"[^"]+"(?:[ \t,;]"[^"]+")+', line.strip()):
+        return ["", *names]  # R gives its column of row names no cell
+    if separator != SPACES:
+        return names + all_cells(line, separator)[len(names) : width] if len(names) > 1 or width == 1 else []
+    with_units = re.findall(r"\S+(?: +[(\[][^)\]]*[)\]])?", line)
+    return next((cells for cells in (names, with_units, re.split(r"  +", line.strip())) if len(cells) == width), names)
+
+
+def all_cells(line: str, separator: str) -> list[str]:
+    """A line's cells, without quotes or spaces round them."""
     if separator == SPACES:
         return [word.strip('"') for word in _WORD.findall(line)]
     cells = line.split(separator)
     if '"' in line and len(line) < csv.field_size_limit():
         cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
-    cells = [cell.strip() for cell in cells]
+    return [cell.strip() for cell in cells]
+
+
+def split(line: str, separator: str) -> list[str]:
+    """`all_cells` without the empty ones at the end."""
+    cells = all_cells(line, separator)
     while cells and not cells[-1]:
         cells.pop()
     return cells
@@ -59,20 +86,33 @@ def split(line: str, separator: str) -> list[str]:
 
 def layout_of(lines: Sequence[str]) -> Layout | None:
     """The layout of a table's lines, which are neither blank nor comments. None if the last hold no number."""
-    sample = [line for line in reversed(lines[-SAMPLE:]) if _count_numbers(split(line, _separator(line)))]
+    sample = [line for line in reversed(lines[-SAMPLE:]) if count_numbers(split(line, _separator(line)))]
     if not sample:
         return None
     # A title that holds a number gets no vote where there are lines of numbers alone.
     pure = [line for line in sample if all(map(NUMBER.fullmatch, split(line, _separator(line))))]
     voters = pure if len(pure) > 1 or pure == sample[:1] else sample
     separator = Counter(map(_separator, voters)).most_common(1)[0][0]
+    if separator == SPACES and _has_empty_cells(sample):
+        separator = "\t"
     rows = [split(line, separator) for line in voters]
     widths = Counter(map(len, rows))
     width = max(widths, key=lambda width: (widths[width], width))
     columns = zip(*(row for row in rows if len(row) == width), strict=True)
-    numeric = [place for place, cells in enumerate(columns) if 2 * _count_numbers(cells) >= len(cells)]
-    spare = len(voters[0]) - len(voters[0].rstrip(",;\t"))
-    return Layout(separator, width, numeric, spare) if numeric else None
+    numeric = [place for place, cells in enumerate(columns) if 2 * count_numbers(cells) >= len(cells)]
+    if not numeric:
+        return None
+    whole = [all_cells(line, separator) for line in sample]
+    sound = [
+        cells for cells in whole if count_numbers([cells[at] for at in numeric if at < len(cells)]) == len(numeric)
+    ]
+    return Layout(separator, width, numeric, max([width, *map(len, sound)]) - width)
+
+
+def _has_empty_cells(lines: Sequence[str]) -> bool:
+    """Whether tabs keep the places of empty cells, and do not just line up the numbers."""
+    rows = [all_cells(line, "\t") for line in lines]
+    return len(set(map(len, rows))) == 1 and len({tuple(map(bool, cells)) for cells in rows}) > 1
 
 
 def _separator(line: str) -> str:
@@ -85,5 +125,5 @@ def _separator(line: str) -> str:
     return next((mark for mark in marks if mark in (bare or line)), SPACES)
 
 
-def _count_numbers(cells: Sequence[str]) -> int:
+def count_numbers(cells: Sequence[str]) -> int:
     return sum(NUMBER.fullmatch(cell) is not None for cell in cells)

@@ -2,20 +2,31 @@
 
 from pathlib import Path
 
+import moocore
 import numpy as np
 
+from .columns import counting_rows, unread, value_columns
 from .errors import BadInput
 from .problem import Problem
+from .tables import open_table
 
 
 def read_front(problem: Problem, given: Path | np.ndarray) -> tuple[np.ndarray, list[str]]:
     """The points `(points, objectives)` in a file or an array, and what the user should know of how they were read."""
-    if isinstance(given, Path):
-        from .tables import read_table
-
-        front = read_table(given, problem.names)
-    else:
-        front = given
+    front, notes = _from_file(problem, given) if isinstance(given, Path) else (given, [])
     if front.ndim != 2 or front.shape[1] != problem.objectives or len(front) == 0:
         raise BadInput(f"Problem(front=...) has the shape {front.shape}: expected (points, {problem.objectives}).")
-    return front, []
+    # Repeats stay: they are on the front, and weigh in IGD as the user made them.
+    best = moocore.is_nondominated(front * problem.signs, keep_weakly=True)
+    if best.all():
+        return front, notes
+    dropped = f"{np.count_nonzero(~best):,} of the {len(front):,} points"
+    advice = " If they belong to it, check the signs and `maximise`." if np.count_nonzero(best) == 1 else ""
+    return front[best], [*notes, f"The reference front leaves out {dropped} given, which others dominate.{advice}"]
+
+
+def _from_file(problem: Problem, path: Path) -> tuple[np.ndarray, list[str]]:
+    table = open_table(path, problem.names)
+    keep, left_out = counting_rows(table)
+    columns, chosen = value_columns(table := table.only(keep), problem.names, problem.objectives)
+    return table.numbers(columns), table.told([*left_out, *chosen, *unread(table, columns)])

@@ -1,33 +1,45 @@
-"""The one reader of tables of numbers: reference fronts, weights and the fronts of other tools."""
+"""The one reader of tables of numbers: reference fronts, weights, cities and the fronts of other tools."""
 
 import itertools
 import re
 from array import array
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
+from typing import Self
 
 import numpy as np
 
+from .columns import value_columns
 from .errors import BadInput
-from .layouts import NUMBER, SPACES, Layout, layout_of, split
+from .layouts import NUMBER, SPACES, Layout, all_cells, count_numbers, layout_of, split
+from .table_top import find_top
 from .texts import read_text
 
 MOST_TABLE_BYTES = 100_000_000
 MOST_TABLE_LINES = 2_000_000
 MOST_LINE_LENGTH = 1_000_000
-#: Lines of text past these, comments apart, are taken for damaged rows.
-MOST_TITLES = 1_000
+MOST_CELL_LINES = 20
+MOST_NOTED = 3
+TAKEN_FOR_ROW = "is taken for a row. If it is the header that pandas writes, put # before it."
 
 #: A blank line, a row of empty cells, a rule or a comment. A spreadsheet's error, such as #N/A, is no comment.
 _GAP = re.compile(r'[-=\s,;"]*$|\s*"?(?:#(?!N/A|[A-Z/0]+[!?])|//|%|```)')
+_TAGGED = re.compile(r'"?[#%]\w')
+#: A row that ends inside a quoted cell.
+_UNCLOSED = re.compile(r'(?![#%/])(?:(?:[^",;\t]*|"(?:[^"]|"")*")[,;\t])*+"(?:[^"]|"")*+')
 _END_COMMENT = re.compile(r"\s#\s.*")
 #: Ends a set that has no points: MOEA Framework's properties with no row before its `#`, or our own comment.
 _EMPTY_SET = re.compile(r"^//(?:[\w.]+ ?=.*)?\n# *$|^#.*no feasible point$", re.MULTILINE)
-_NUMBERED = re.compile(r"(f|w|obj|objective)[ _.]?(\d{1,3})")
+_SUMMARY = re.compile(r"(totals?|sum|mean|average|avg|median|std|stdev|min|max|minimum|maximum):?", re.I)
 _THOUSANDS = re.compile(r"[-+\u2212]?[1-9]\d{0,2}[.,]\d{3}")
 _AS_PYTHON = str.maketrans({",": ".", "\u2212": "-", "d": "e", "D": "e"})
+
+
+class DoubtfulHeader(BadInput):
+    """A file's first line could be a row or a header."""
 
 
 @dataclass(frozen=True)
@@ -41,20 +53,43 @@ class Table:
     rows: list[str]
     lines: list[int]  # each row's line in the file, from 1
     sets: list[slice]  # the rows between one gap and the next
+    titles: list[str] = field(default_factory=list)  # the lines above the rows, but for the header
+    notes: list[str] = field(default_factory=list)  # what the user should know of the lines that are no rows
+    ragged: bool = False  # whether a row needs no more than the columns that are read
 
-    def columns(self, names: Sequence[str] = ()) -> list[int]:
-        """The columns of these names if the header has them all, else f1, f2, ... in order, else all of numbers."""
-        header = [name.casefold() for name in self.names]
-        if names and all(header.count(name.casefold()) == 1 for name in names):
-            return [header.index(name.casefold()) for name in names]
-        numbered = sorted((m[1], int(m[2]), at) for at, name in enumerate(header) if (m := _NUMBERED.fullmatch(name)))
-        if len({stem for stem, _, _ in numbered}) == 1 and len({number for _, number, _ in numbered}) > 1:
-            return [column for _, _, column in numbered]
-        return [column for column in self.layout.numeric if column or header[:1] != [""]]
+    @property
+    def width(self) -> int:
+        return max(self.layout.width, len(self.names))
+
+    def only(self, keep: Iterable[bool]) -> Self:
+        """The table with the rows that have a true flag. A set that loses all its rows stays, and is empty."""
+        flags = list(keep)
+        before = [0, *itertools.accumulate(map(int, flags))]
+        rows, lines = list(itertools.compress(self.rows, flags)), list(itertools.compress(self.lines, flags))
+        return replace(self, rows=rows, lines=lines, sets=[slice(before[s.start], before[s.stop]) for s in self.sets])
+
+    def lenient(self) -> Self:
+        """The table with rows of any length, as logs have them, unless a single row has gained or lost one value."""
+        lengths = Counter(len(split(row, self.layout.separator)) for row in self.rows)
+        odd = [length for length in lengths.elements() if length != self.layout.width]
+        if len(odd) == 1 and abs(odd[0] - self.layout.width) == 1:
+            return self
+        if all(self._is_whole(row, split(row, self.layout.separator)) for row in self.rows):
+            return self
+        note = f"The rows have {min(lengths)} to {max(lengths)} values. Columns are counted from the left."
+        return replace(self, ragged=True, notes=[*self.notes, note])
 
     def texts(self, column: int) -> list[str]:
         """One column's cells."""
-        return [cells[0] for _, cells in self._cells([column])]
+        return list(self.cells(column))
+
+    def cells(self, column: int) -> Iterator[str]:
+        """The same, one at a time."""
+        return (cells[0] for _, cells in self._cells([column]))
+
+    def first(self) -> list[str]:
+        """The first row's cells, one for each column."""
+        return next(self._cells(range(self.width)))[1]
 
     def numbers(self, columns: Sequence[int]) -> np.ndarray:
         """These columns, `(rows, columns)`, all finite."""
@@ -73,19 +108,33 @@ class Table:
             raise self.error(self.lines[row], f"column {columns[place] + 1} has {cell[:40]!r}, which is not finite")
         return numbers
 
+    def told(self, notes: Iterable[str]) -> list[str]:
+        """Its own notes and these, each after the file's name."""
+        return [f"{self.path.name}{',' if note.startswith('line') else ':'} {note}" for note in (*self.notes, *notes)]
+
     def error(self, line: int, cause: str) -> BadInput:
         return _error(self.path, line, cause)
 
     def _cells(self, columns: Sequence[int]) -> Iterator[tuple[int, list[str]]]:
-        separator, width = self.layout.separator, self.layout.width
+        separator, width, needed = self.layout.separator, self.layout.width, max(columns, default=-1) + 1
         for line, row in zip(self.lines, self.rows, strict=True):
-            if len(cells := split(row, separator)) != width:
+            cells = split(row, separator)
+            if len(cells) != width and not (self.ragged or self._is_whole(row, cells)):
                 raise self.error(
                     line,
                     f"{_excerpt(row)} has {len(cells)} value{'s' * (len(cells) != 1)}, and other rows have {width}. "
                     "If it is no row, put # before it",
                 )
+            cells += [""] * (needed - len(cells))
             yield line, [cells[column] for column in columns]
+
+    def _is_whole(self, row: str, cells: Sequence[str]) -> bool:
+        """Whether a row's cells are surely in their columns, though it may fill more or fewer than most rows do."""
+        separator, width, numeric, _ = self.layout
+        if len(cells) <= width:
+            return len(cells) > numeric[-1] or len(all_cells(row, separator)) >= width
+        remark = not count_numbers(cells[width:])
+        return (remark or len(cells) <= len(self.names)) if separator != SPACES else remark and self.width > width
 
     def _local_numbers(self, columns: Sequence[int]) -> Sequence[float]:
         """The numbers of a file that may have decimal commas. The mark must be one, and surely not of thousands."""
@@ -118,47 +167,54 @@ def read_table(path: str | PathLike[str], names: Sequence[str] = ()) -> np.ndarr
     Titles, comments, empty rows, row numbers and columns of text are passed over. What is ragged or could be read in
     two ways raises `BadInput`, with the line and the cause.
     """
-    table = open_table(path)
-    if not table.rows:
-        raise BadInput(f"{table.path} has no rows of numbers.")
-    return table.numbers(table.columns(names))
+    table = open_table(path, names)
+    return table.numbers(value_columns(table, names)[0])
 
 
 def read_sets(path: str | PathLike[str], names: Sequence[str] = ()) -> list[np.ndarray]:
     """As `read_table`, but blank lines and comments between rows separate one set from the next."""
-    table = open_table(path)
-    numbers = table.numbers(table.columns(names))
+    table = open_table(path, names)
+    numbers = table.numbers(value_columns(table, names)[0] if table.rows else [])
     return [numbers[rows] for rows in table.sets]
 
 
-def open_table(path: str | PathLike[str]) -> Table:
-    """Find the table in a file."""
+def open_table(path: str | PathLike[str], expected: Sequence[str] = (), header: bool | None = None) -> Table:
+    """Find the table in a file.
+
+    Of several lines that could be the header, the one with most of the `expected` names is taken. `header` says whether
+    the first line that looks like a row is the header; with None, a line that could be either raises `DoubtfulHeader`.
+    """
     path = Path(path).expanduser()
-    lines = _lines(path)
+    lines, numbers = _lines(path)
     filled = [place for place, line in enumerate(lines) if not _GAP.match(line)]
     layout = layout_of([lines[place] for place in filled])
     comments = "\n".join(line for line in lines if line.startswith(("#", "//")))
     if not filled and (empty := _sets(lines, [])):
         return Table(path, Layout(SPACES, 0, []), [], comments, [], [], empty)
     if layout is None:
-        where = f" Line {filled[-1] + 1} is {_excerpt(lines[filled[-1]])}." if filled else ""
+        where = f" Line {numbers[filled[-1]]} is {_excerpt(lines[filled[-1]])}." if filled else ""
         raise BadInput(f"{path} has no rows of numbers, separated by commas, semicolons, tabs or spaces.{where}")
-    start, names, header = _top(lines, filled, layout)
+    start, named, names = find_top(lines, filled, layout, expected)
+    if header and named not in filled:
+        start, named, names = start + 1, start, split(lines[start], layout.separator)
     # Files joined end to end repeat their header.
-    places = [place for place in filled if place >= start and lines[place] != header]
-    rows = [lines[place] for place in places]
-    table = Table(path, layout, names, comments, rows, [place + 1 for place in places], _sets(lines, places))
-    if not names and _may_be_header(table):
-        raise _error(
-            path,
-            start + 1,
-            f"{_excerpt(rows[0])} may be a row, or the header that pandas writes. Put # before a header, or add .0 "
-            "to the row's first number",
-        )
-    return table
+    places = [place for place in filled if place >= start and (named is None or lines[place] != lines[named])]
+    if not places:
+        raise BadInput(f"{path} has no rows of numbers below its header.")
+    rows, titles = [lines[place] for place in places], [lines[place] for place in range(start) if place != named]
+    skipped = [place for place in filled if named is not None and named < place < start]
+    # A comment such as `#7,0.2,0.6` is a row as it stands.
+    skipped += [place for place, line in enumerate(lines) if _TAGGED.match(line) and layout.fits(line)]
+    notes = [f"line {numbers[at]}: {_excerpt(lines[at])} is passed over, as no row." for at in skipped[:MOST_NOTED]]
+    notes += [f"{len(skipped) - MOST_NOTED:,} more such lines are passed over."] * (len(skipped) > MOST_NOTED)
+    sets = _sets(lines, places)
+    table = Table(path, layout, names, comments, rows, [numbers[place] for place in places], sets, titles, notes)
+    _refuse_totals(table)
+    return table if names or header is not None else _settled(table)
 
 
-def _lines(path: Path) -> list[str]:
+def _lines(path: Path) -> tuple[list[str], Sequence[int]]:
+    """The lines, and the number in the file of each."""
     text = read_text(path, MOST_TABLE_BYTES)
     if text.count("\n") > MOST_TABLE_LINES:
         raise BadInput(f"{path} is over the limit of {MOST_TABLE_LINES:,} lines.")
@@ -168,44 +224,60 @@ def _lines(path: Path) -> list[str]:
             raise _error(path, place + 1, f"it is over the limit of {MOST_LINE_LENGTH:,} characters")
         if "#" in line and '"' not in line and not _GAP.match(line):
             lines[place] = _END_COMMENT.sub("", line)
-    return lines
+    return _rejoined(lines) if '"' in text else (lines, range(1, len(lines) + 1))
 
 
-def _top(lines: Sequence[str], filled: Sequence[int], layout: Layout) -> tuple[int, list[str], str | None]:
-    """Where the rows start, the columns' names, and the line that gave them."""
-    top = filled[: MOST_TITLES + 1]
-    first = next((place for place in top if layout.fits(lines[place])), top[-1])
-    above = [place for place in top if place < first]
-    headers = [(place, names) for place in above if (names := layout.header(lines[place]))]
-    # A line that might be a damaged row is taken for one, and so gets its message, unless a header follows it.
-    below = headers[-1][0] if headers else -1
-    start = next((place for place in above if place > below and layout.resembles(lines[place])), first)
-    if headers:
-        # Group names may stand above the header, and units below it.
-        place, names = max(reversed(headers), key=lambda header: sum(map(_is_name, header[1])))
-        return start, names, lines[place]
-    # numpy writes the header as a comment.
-    comment = lines[start - 1].lstrip("#% ") if start else ""
-    names = layout.header(comment) or []
-    return start, names if all(map(_is_name, names)) else [], None
+def _rejoined(lines: Sequence[str]) -> tuple[list[str], list[int]]:
+    """A spreadsheet quotes a cell that has line breaks. Its row becomes one line."""
+    joined, numbers, place = list[str](), list[int](), 0
+    while place < len(lines):
+        end = place
+        if lines[place].count('"') % 2 and _UNCLOSED.fullmatch(lines[place]):
+            following = range(place + 1, min(place + MOST_CELL_LINES, len(lines)))
+            end = next((at for at in following if lines[at].count('"') % 2), place)
+            end = end if re.match(r'(?:[^"]|"")*+"(?:[,;\t]|$)', lines[end]) else place
+        joined.append(" ".join(lines[place : end + 1]))
+        numbers.append(place + 1)
+        place = end + 1
+    return joined, numbers
 
 
-def _is_name(cell: str) -> bool:
-    return cell[:1].isalpha()
+def _refuse_totals(table: Table) -> None:
+    """A spreadsheet's last row may sum up the others, under a word that no row above has."""
+    if len(table.rows) > 2:
+        first, second, last = (split(table.rows[at], table.layout.separator) for at in (0, 1, -1))
+        if _SUMMARY.fullmatch(word := next(filter(None, last), "")) and not any(
+            map(_SUMMARY.fullmatch, first + second)
+        ):
+            raise table.error(
+                table.lines[-1],
+                f"{word!r} may sum up the rows above it. Put # before such lines, or give the row another name",
+            )
 
 
-def _may_be_header(table: Table) -> bool:
-    """Whether the first row counts the columns, and is unlike the rest: it alone is whole, or it is below others."""
+def _settled(table: Table) -> Table:
+    """The table, unless its first row counts the columns and is unlike the rest, as a header of pandas would be."""
     separator, width = table.layout.separator, table.layout.width
-    first = split(table.rows[0], separator)
+    first, opening = split(table.rows[0], separator), f"line {table.lines[0]}: {_excerpt(table.rows[0])}"
     if len(table.rows) < 2 or first not in ([str(start + n) for n in range(width)] for start in (0, 1)):
-        return False
+        return table
     values = table.numbers(table.layout.numeric)[next(rows for rows in table.sets if rows.stop)]
     below = (values[0] <= values[1:]).all(axis=1) & (values[0] < values[1:]).any(axis=1)
     if first[0] == "1":
-        return len(below) > 2 and bool(below.all())
-    whole = any(cell.lstrip("-").isdigit() for row in table.rows[1:] for cell in split(row, separator))
-    return width > 3 or bool(below.any()) or (separator != SPACES and not whole)
+        doubt = len(below) > 2 and bool(below.all())
+    else:
+        whole = any(cell.lstrip("-").isdigit() for row in table.rows[1:] for cell in split(row, separator))
+        alone_whole = separator != SPACES and not whole
+        if alone_whole and width == 2 and (values[1:, 0] > 0).all() and (values[1:, 1] < 1).all():
+            # Many a front, and every lattice of weights, ends in this point.
+            return replace(table, notes=[*table.notes, f"{opening} {TAKEN_FOR_ROW}"])
+        doubt = width > 3 or bool(below.any()) or alone_whole
+    if doubt:
+        raise DoubtfulHeader(
+            f"{table.path}, {opening} may be a row, or the header that pandas writes. Put # before a header, or add "
+            ".0 to the row's first number."
+        )
+    return table
 
 
 def _sets(lines: Sequence[str], places: Sequence[int]) -> list[slice]:

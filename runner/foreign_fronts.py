@@ -1,46 +1,20 @@
-"""The final fronts in another tool's file: which columns are the objectives, and which rows make a run."""
+"""The final fronts in another tool's file."""
 
 import hashlib
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
 import moocore
 import numpy as np
 
-from ..analysis.blocks import counted
 from ..problems import BadInput
-from ..problems.layouts import SPACES
-from ..problems.tables import Table, open_table
-from .options import MOST_SEED
-
-#: The first of these that a header has says which run each row is of.
-RUN_COLUMNS = ("seed", "run", "set", "run_id")
-#: A file is of one algorithm on one problem at the end of its runs, so each of these has one value.
-FIXED_COLUMNS = ("algorithm", "problem", "generation")
-_CONSTRAINT = re.compile(r"(g|con|cons|constr|constraint)[ _.]?\d+|cv|violation")
-
-
-@dataclass(frozen=True)
-class Reading:
-    """What the user says of the files. None leaves it to be found, where only one reading is possible."""
-
-    columns: str | None = None
-    constraints: str | None = None
-    sets: str | None = None  # "runs", "one" or "last"
-    signs: str | None = None  # "own" or "negated"
-
-
-class Shape(NamedTuple):
-    """What the problem leads us to expect."""
-
-    label: str
-    maximise: Sequence[bool]
-    names: Sequence[str]
-    variables: int
-    front: np.ndarray | None
+from ..problems.columns import counting_rows, listing, unread
+from ..problems.headers import PROBLEM, having, words
+from ..problems.tables import TAKEN_FOR_ROW, DoubtfulHeader, Table, open_table
+from .foreign_columns import Reading, Shape, chosen, find_columns, variable_columns
+from .foreign_runs import Rows, Splitter
 
 
 class Front(NamedTuple):
@@ -48,7 +22,9 @@ class Front(NamedTuple):
 
     file: str
     part: int  # which of the file's runs, from 1
-    seed: int | None  # if the file gives it
+    algorithm: str  # these three as far as the file gives them
+    seed: int | None
+    spent: int | None  # evaluations
     F: np.ndarray
 
     @property
@@ -58,84 +34,78 @@ class Front(NamedTuple):
 
 def read_fronts(path: Path, shape: Shape, reading: Reading) -> tuple[list[Front], list[str]]:
     """A file's runs, and what the user should know of how it was read."""
-    table, notices = open_table(path), list[str]()
+    table, notes = _opened(path, shape, reading), list[str]()
     F, feasible = np.empty((0, len(shape.maximise))), np.empty(0, dtype=bool)
+    run_columns, free, variables, unfinished = list[int](), list[int](), range(0), 0
     if table.rows:
-        objectives, constraints = _columns(table, shape, reading)
-        if len(table.layout.numeric) > len(objectives):
-            notices.append(f"The objectives are read from columns {_spec(objectives)}.")
-        F = _signed(table.numbers(objectives), shape, reading.signs, path)
-        feasible = table.numbers(constraints).max(axis=1, initial=0) <= 0
-    fronts = []
-    for part, (seed, rows) in enumerate(_runs(table, F, shape, reading.sets, notices), start=1):
-        fronts.append(Front(str(table.path.resolve()), part, seed, _best(F[rows][feasible[rows]], shape)))
-    if sum(len(front.F) for front in fronts) < len(F):
-        notices.append("Dominated, repeated and infeasible points are left out, as they are from our own runs.")
+        run_columns = chosen(table, "--run-column", reading.run_column)
+        taken = [*run_columns, *chosen(table, "--ignore-columns", reading.ignore_columns)]
+        naming = [column for column in having(PROBLEM, table.names) if column not in taken][:1]
+        table = _of_the_problem(table, shape.label, naming, notes)
+        keep, left_out = counting_rows(table, taken)
+        counting, unfinished = table.only(keep), keep.count(False)
+        objectives, constraints = find_columns(counting if counting.rows else table, shape, reading, taken, notes)
+        F, feasible = np.zeros((len(keep), len(objectives))), np.zeros(len(keep), dtype=bool)
+        F[keep] = _signed(counting.numbers(objectives), shape, reading.signs, path)
+        feasible[keep] = counting.numbers(constraints).max(axis=1, initial=0) <= 0
+        variables = variable_columns(table, shape, objectives)
+        parted = {*objectives, *constraints, *taken, *naming, *variables}
+        free, notes = [column for column in range(table.width) if column not in parted], notes + left_out
+
+    def best(rows: Rows) -> np.ndarray:
+        return _best(F[list(rows)][feasible[list(rows)]], shape)
+
+    splitter = Splitter(table, reading, free, lambda rows: len(best(rows)), notes)
+    fronts = [
+        Front(str(table.path.resolve()), part, run.algorithm, run.seed, run.spent, best(run.rows))
+        for part, run in enumerate(splitter.runs(run_columns), start=1)
+    ]
+    notes += unread(table, set(range(table.width)) - {*splitter.free, *variables})
+    if sum(len(front.F) for front in fronts) < len(F) - unfinished:
+        notes.append("Dominated, repeated and infeasible points are left out, as they are from our own runs.")
     if any(_beyond_the_front(front.F, shape) for front in fronts):
-        notices.append(
+        notes.append(
             f"Some points are far better than the true front of {shape.label}. Check the problem, the columns, and "
             "that the points are feasible."
         )
-    return fronts, notices
+    # What is said of a line names its file. The rest holds for many files alike, and is printed once.
+    return fronts, [*table.told([]), *notes]
 
 
-def _columns(table: Table, shape: Shape, reading: Reading) -> tuple[list[int], list[int]]:
-    """Those of the objectives, and those of the constraints."""
-    count, header = len(shape.maximise), _header(table)
-    constraints = _chosen(table, "--constraints", reading.constraints) if reading.constraints else []
-    if reading.columns:
-        objectives = _chosen(table, "--columns", reading.columns)
-        if len(objectives) != count or len({*objectives, *constraints}) < count + len(constraints):
-            raise BadInput(
-                f"--columns {reading.columns}: must be {count} columns, one for each objective of {shape.label}, and "
-                "none a constraint."
-            )
-        return objectives, constraints
-    suspects = [column for column, name in enumerate(header) if _CONSTRAINT.fullmatch(name)]
-    labelling = [column for column, name in enumerate(header) if name in RUN_COLUMNS + FIXED_COLUMNS]
-    objectives = [c for c in table.columns(shape.names) if c not in (*constraints, *suspects, *labelling)]
-    if len(objectives) != count:
-        objectives, suspects = _after_variables(table, shape, len(objectives), constraints)
-    if not constraints and suspects and table.numbers(suspects).any():
+def _opened(path: Path, shape: Shape, reading: Reading) -> Table:
+    try:
+        table = open_table(path, [*shape.names, *(reading.columns or "").split(",")], reading.header)
+    except DoubtfulHeader as error:
+        raise BadInput(f"{error} Or say whether it is a header, with --header yes or --header no.") from None
+    notes = [
+        note.replace(TAKEN_FOR_ROW, "is taken for a point; --header yes makes it a header.") for note in table.notes
+    ]
+    table = replace(table, notes=notes)
+    return table.lenient() if reading.columns and table.rows else table
+
+
+def _of_the_problem(table: Table, label: str, naming: list[int], notes: list[str]) -> Table:
+    """The rows of this problem, where the column in `naming` has several."""
+    cells = table.texts(naming[0]) if naming else re.findall(r"^# Problem ?= ?(.+)", table.comments, re.MULTILINE)[:1]
+    named, stem = list(dict.fromkeys(cells)), _spelt(label.partition("(")[0])
+    ours = [name for name in named if _spelt(name) == _spelt(label)] or [name for name in named if _spelt(name) == stem]
+    if len(named) == 1 and not (stem in _spelt(named[0]) or _spelt(named[0]) in stem):
+        notes.append(f"A file names the problem {named[0][:40]}, and is scored on {label}.")
+    if len(named) < 2:
+        return table
+    if not ours:
         raise BadInput(
-            f"{table.path} has constraints in columns {_spec(suspects)}. Give --constraints {_spec(suspects)} if a "
-            f"feasible point has them at most 0, or --columns {_spec(objectives)} alone if all its points are feasible."
+            f"{table.path} has the problems {listing(named)} in column {naming[0] + 1}, and none is {label}. If that "
+            f"column names no problems, give --run-column {naming[0] + 1} or --ignore-columns {naming[0] + 1}."
         )
-    return objectives, constraints
+    others = listing([name or "no problem" for name in named if name not in ours])
+    notes.append(f"The rows of {others} are left out. Import each problem with a command of its own.")
+    table = table.only(cell in ours for cell in cells)
+    return replace(table, sets=[rows for rows in table.sets if rows.stop > rows.start])
 
 
-def _after_variables(table: Table, shape: Shape, found: int, constraints: list[int]) -> tuple[list[int], list[int]]:
-    """MOEA Framework and PlatEMO write the variables, then the objectives, then the constraints."""
-    count, width = len(shape.maximise), table.layout.width
-    stated = dict(re.findall(r"^# (?:NumberOf)?(Variables|Objectives) ?= ?(\d{1,9})", table.comments, re.MULTILINE))
-    if int(stated.get("Objectives", count)) != count:
-        raise BadInput(f"{table.path} says it has {stated['Objectives']} objectives, and {shape.label} has {count}.")
-    first, hint = int(stated.get("Variables", shape.variables)), ""
-    if first + count <= width and not table.names:
-        objectives, rest = list(range(first, first + count)), list(range(first + count, width))
-        # PlatEMO gives a problem without constraints a column of zeros.
-        if "Variables" in stated or (rest and (rest == constraints or not table.numbers(rest).any())):
-            return objectives, rest
-        hint = f". If they follow the {first} variables, that is --columns {_spec(objectives)}"
-        hint += f" --constraints {_spec(rest)}" if rest else ""
-    advice = f". Say which they are with --columns{hint}" if width > count else ""
-    cause = f"it has {counted(found, 'column')} of numbers, and {shape.label} has {count} objectives{advice}"
-    raise table.error(table.lines[0], cause)
-
-
-def _chosen(table: Table, flag: str, spec: str) -> list[int]:
-    """The columns that text such as '1,3', '31-32' or 'cost,mass' stands for."""
-    columns, header, width = list[int](), _header(table), table.layout.width
-    for item in (item.strip() for item in spec.split(",")):
-        span = re.fullmatch(r"(\d{1,9})(?:-(\d{1,9}))?", item)
-        if span and 1 <= int(span[1]) <= int(span[2] or span[1]) <= width:
-            columns += range(int(span[1]) - 1, int(span[2] or span[1]))
-        elif not span and header.count(item.casefold()) == 1:
-            columns.append(header.index(item.casefold()))
-        else:
-            named = f", named {', '.join(table.names)[:200]}" if table.names else ""
-            raise BadInput(f"{flag} {spec}: {table.path} has no column {item!r}. It has columns 1 to {width}{named}.")
-    return columns
+def _spelt(name: str) -> str:
+    return words(name).replace(" ", "")
 
 
 def _signed(F: np.ndarray, shape: Shape, signs: str | None, path: Path) -> np.ndarray:
@@ -150,58 +120,6 @@ def _signed(F: np.ndarray, shape: Shape, signs: str | None, path: Path) -> np.nd
     return np.where(shape.maximise, -F, F) if signs == "negated" else F
 
 
-def _runs(
-    table: Table, F: np.ndarray, shape: Shape, sets: str | None, notices: list[str]
-) -> list[tuple[int | None, slice | list[int]]]:
-    """Each run's seed, if the file gives it, and its rows."""
-    header = _header(table)
-    for name in (name for name in FIXED_COLUMNS if name in header):
-        if len(values := set(table.texts(header.index(name)))) > 1:
-            raise BadInput(
-                f"{table.path} has {len(values):,} values in its column {name}. An import is of one algorithm's final "
-                "fronts on one problem: split the file."
-            )
-    if sets != "one" and (name := next((name for name in RUN_COLUMNS if name in header), "")):
-        groups: dict[str, list[int]] = {}
-        for row, text in enumerate(table.texts(header.index(name))):
-            if not text:
-                raise table.error(table.lines[row], f"the {name} is empty")
-            if name == "seed" and not (re.fullmatch(r"0|[1-9]\d{0,18}", text) and int(text) <= MOST_SEED):
-                raise table.error(table.lines[row], f"the seed {text[:40]!r} must be a whole number of at least 0")
-            groups.setdefault(text, []).append(row)
-        runs = [(int(text) if name == "seed" else None, rows) for text, rows in groups.items()]
-        return list(runs[-1:] if sets == "last" else runs)
-    if sets is None and len(table.sets) > 1:
-        sets = _meaning_of_gaps(table, F, shape)
-        notices.append(
-            "Each set between blank lines is taken for a run; --sets one would join them."
-            if sets == "runs"
-            else "Empty rows are passed over; --sets runs would end a run at each."
-        )
-    blocks = [slice(None)] if sets == "one" else table.sets[-1:] if sets == "last" else table.sets
-    return [(None, rows) for rows in blocks]
-
-
-def _meaning_of_gaps(table: Table, F: np.ndarray, shape: Shape) -> str:
-    """Blank lines separate runs in the tables of moocore and MOEA Framework, and mean nothing in a spreadsheet."""
-    spent = [int(number) for number in re.findall(r"^// ?NFE ?= ?(\d{1,18})", table.comments, re.MULTILINE)]
-    if spent and max(spent) > 1.5 * min(spent):
-        raise BadInput(
-            f"{table.path} has sets from {min(spent):,} to {max(spent):,} evaluations. Give --sets last if they are "
-            "the course of one run, or --sets runs if each is the end of a run."
-        )
-    spreadsheet = table.layout.separator != SPACES or {".csv", ".tsv"} & set(map(str.lower, table.path.suffixes))
-    if not spreadsheet and (len(F) != len(table.sets) or not all(len(F[rows]) for rows in table.sets)):
-        return "runs"
-    # The pieces of one front lose nothing by being joined. Those of several runs all but always do.
-    if len(_best(F, shape)) == sum(len(_best(F[rows], shape)) for rows in table.sets):
-        return "one"
-    raise table.error(
-        table.lines[max(table.sets[0].stop, 1) - 1] + 1,
-        "this gap may be an empty row or the end of a run. Give --sets one to pass over such gaps, or --sets runs",
-    )
-
-
 def _best(F: np.ndarray, shape: Shape) -> np.ndarray:
     distinct = np.unique(F + 0.0, axis=0)  # adding 0.0 turns -0.0 into 0.0
     return moocore.filter_dominated(distinct, maximise=list(shape.maximise)) if len(F) else distinct
@@ -214,14 +132,3 @@ def _beyond_the_front(F: np.ndarray, shape: Shape) -> bool:
     signs = np.where(shape.maximise, -1.0, 1.0)
     front, worse = shape.front * signs, F * signs + 0.1 * np.ptp(shape.front, axis=0)
     return any((point < front).all(axis=1).any() for point in worse[:: len(F) // 100 + 1])
-
-
-def _header(table: Table) -> list[str]:
-    return [name.casefold() for name in table.names]
-
-
-def _spec(columns: Sequence[int]) -> str:
-    """Columns as the user would give them."""
-    if len(columns) > 1 and list(columns) == list(range(columns[0], columns[-1] + 1)):
-        return f"{columns[0] + 1}-{columns[-1] + 1}"
-    return ",".join(str(column + 1) for column in columns)

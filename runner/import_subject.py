@@ -24,6 +24,8 @@ class Subject(NamedTuple):
     record: ProblemRecord
     config: dict[str, Any]  # the problem's settings, resolved
     yardstick: Yardstick
+    notes: list[str]  # on how the problem's files were read
+    budget_from: str  # what set the budget, in words; empty if it is only the problem's usual one
 
 
 def find_subject(problem: str, overrides: Mapping[str, Sequence[Any]]) -> Subject:
@@ -34,7 +36,7 @@ def find_subject(problem: str, overrides: Mapping[str, Sequence[Any]]) -> Subjec
     held = {record.label: record for record in old.problems} if old else {}
     if old and set(overrides) <= {"output"} and (record := _meant(problem, held)):
         config = next(cell.config["problem"] for cell in old.cells if cell.problem == record.label)
-        return Subject(folder, old, record, config, Results(folder)._yardstick(record.label))
+        return Subject(folder, old, record, config, Results(folder)._yardstick(record.label), [], "the folder")
     study = _study(problem, overrides)
     if (namesake := held.get(study.problems[0].label)) and not {"study", "evaluations"} & set(overrides):
         study = _study(problem, {"evaluations": [namesake.identity["evaluations"]], **overrides})
@@ -47,7 +49,9 @@ def find_subject(problem: str, overrides: Mapping[str, Sequence[Any]]) -> Subjec
     record = placed(target.record, config, held)
     manifest = old or _new_manifest(study)
     problems = list((held | {record.label: held.get(record.label, record)}).values())
-    return Subject(folder, replace(manifest, problems=problems), record, config, target.yardstick)
+    typed = {"evaluations", "problem.evaluations"} & set(overrides)
+    source = "the command" if typed else "the study" if "study" in overrides else "the folder" if namesake else ""
+    return Subject(folder, replace(manifest, problems=problems), record, config, target.yardstick, target.notes, source)
 
 
 def _meant(problem: str, held: Mapping[str, ProblemRecord]) -> ProblemRecord | None:

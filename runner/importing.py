@@ -11,13 +11,15 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from ..analysis.blocks import counted
+from ..analysis.blocks import counted, listed
 from ..analysis.folder import TABLES, CellRecord, committed
 from ..analysis.indicators import INDICATORS
 from ..analysis.schemas import BITS_PREFIX, encode, lists, read, schema_of
 from ..problems import BadInput
 from . import catalogue, store
-from .foreign_fronts import Front, Reading, Shape, read_fronts
+from .foreign_columns import Reading, Shape
+from .foreign_fronts import Front, read_fronts
+from .foreign_runs import agree
 from .grid import digest, run_id
 from .import_subject import Subject, find_subject
 from .jobs import Delivery
@@ -26,7 +28,7 @@ from .tabulate import versions
 
 class Request(NamedTuple):
     files: Sequence[Path]
-    algorithm: str  # its label
+    algorithm: str  # its label; empty leaves that to the files
     problem: str
     seeds: Sequence[int] | None
     overrides: Mapping[str, Sequence[Any]]  # of the folder and the problem
@@ -34,26 +36,36 @@ class Request(NamedTuple):
     command: str
 
 
+class Addition(NamedTuple):
+    """What a request adds to one algorithm's runs."""
+
+    cell: CellRecord
+    new: dict[int, Front]  # by seed
+
+    def headline(self, verb: str, folder: Path) -> str:
+        what = f"{self.cell.algorithm} on {self.cell.problem}"
+        if not self.new:
+            return f"Nothing is new: {folder} has these runs of {what} already."
+        sizes = [len(front.F) for front in self.new.values()]
+        return (
+            f"{verb} {counted(len(self.new), 'run')} of {what} into {folder}: "
+            f"seed{'s' * (len(sizes) > 1)} {_span(list(self.new))}, with {_span(sizes)} point{'s' * (set(sizes) != {1})}, "
+            f"at a budget of "
+            f"{self.cell.config['evaluations']:,} evaluations."
+        )
+
+
 @dataclass(frozen=True)
 class Import:
     """What a request adds to its folder."""
 
     subject: Subject
-    cell: CellRecord
-    new: dict[int, Front]  # by seed
+    additions: list[Addition]
     notices: list[str]
     basis: store.Holdings  # what the folder held when this was planned
 
     def headline(self, verb: str) -> str:
-        what = f"{self.cell.algorithm} on {self.cell.problem}"
-        if not self.new:
-            return f"Nothing is new: {self.subject.folder} has these runs of {what} already."
-        sizes = [len(front.F) for front in self.new.values()]
-        return (
-            f"{verb} {counted(len(self.new), 'run')} of {what} into {self.subject.folder}: "
-            f"seed{'s' * (len(sizes) > 1)} {_span(list(self.new))}, with {_span(sizes)} points, at a budget of "
-            f"{self.cell.config['evaluations']:,} evaluations."
-        )
+        return "\n".join(addition.headline(verb, self.subject.folder) for addition in self.additions)
 
 
 def plan_import(request: Request) -> Import:
@@ -62,47 +74,94 @@ def plan_import(request: Request) -> Import:
     store.check_usable(subject.folder)
     basis, record = store.holdings(subject.folder), subject.record
     shape = Shape(record.label, record.maximise, record.names, subject.config["variables"], subject.yardstick.front)
-    fronts, notices = list[Front](), list[str]()
+    fronts, notices = list[Front](), [f"{record.label}: {note}" for note in subject.notes]
     for path in _in_order(request):
         found, remarks = read_fronts(path, shape, request.reading)
         fronts += found
         notices += remarks
-    if basis.manifest and record.label not in (labels := [other.label for other in basis.manifest.problems]):
-        notices.append(f"{record.label} is new to this folder, which has {', '.join(labels[:20])}.")
+    algorithms = _by_algorithm(fronts, request.algorithm, notices)
+    subject = _at_stated_budget(subject, request, fronts, notices)
+    label, additions = subject.record.label, list[Addition]()
+    if basis.manifest and label not in (labels := [other.label for other in basis.manifest.problems]):
+        notices.append(f"{label} is new to this folder, which has {', '.join(labels[:20])}.")
     notices += [f"{fault}. Its runs count as not done." for fault in basis.damaged.values()]
-    cell = _cell(request.algorithm, subject, fronts)
-    if cell.algorithm != request.algorithm:
-        notices.append(f"{request.algorithm} is labelled {cell.algorithm}, to tell it from runs that are made here.")
-    held = _held(subject.folder, cell, basis)
-    new = _new_runs(_seeded(fronts, request.seeds), held, cell)
-    if len(new) < len(fronts):
+    for algorithm, own in algorithms.items():
+        cell = _cell(algorithm, subject, own, [*subject.manifest.cells, *(addition.cell for addition in additions)])
+        if cell.algorithm != algorithm:
+            notices.append(f"{algorithm} is labelled {cell.algorithm}, to tell it from runs that are made here.")
+        held = _held(subject.folder, cell, basis)
+        new = _new_runs(_seeded(own, request.seeds), held, cell)
+        additions.append(Addition(replace(cell, seeds=sorted({*held, *new})), new))
+    if old := len(fronts) - sum(len(addition.new) for addition in additions):
         notices.append(
-            f"{len(fronts) - len(new):,} of the {len(fronts):,} runs are there already, and are not added again. A "
-            "further run with the same points needs a seed of its own, as in seeds=[7]."
+            f"{old:,} of the {len(fronts):,} runs are there already, and are not added again. A further run with the "
+            "same points needs a seed of its own, as in seeds=[7]."
         )
-    return Import(subject, replace(cell, seeds=sorted({*held, *new})), new, list(dict.fromkeys(notices)), basis)
+    return Import(subject, additions, list(dict.fromkeys(notices)), basis)
 
 
 def carry_out_import(request: Request) -> Import:
-    """Store the runs that the folder lacks, all or none."""
+    """Store the runs that the folder lacks: all of an algorithm's, or none."""
     plan = plan_import(request)
-    if not plan.new:
+    if not any(addition.new for addition in plan.additions):
         return plan
     with store.locked(plan.subject.folder):
         if store.holdings(plan.subject.folder) != plan.basis:  # another command ended while the files were read
             plan = plan_import(request)
-        folder, old, record, _, yardstick = plan.subject
+        folder, old, record, _, yardstick, *_ = plan.subject
         manifest = replace(
             old,
             commands=list(dict.fromkeys([*old.commands, request.command])),
-            cells=list({cell.key: cell for cell in [*old.cells, plan.cell]}.values()),
+            cells=list({cell.key: cell for cell in [*old.cells, *(added.cell for added in plan.additions)]}.values()),
         )
-        if plan.new:
-            delivery = _delivery(plan)
+        if deliveries := [_delivery(plan.subject, addition) for addition in plan.additions if addition.new]:
             store.set_aside(folder, plan.basis.damaged)
             store.begin(folder, manifest, None, {} if yardstick.front is None else {record.key: yardstick.front})
-            store.commit(folder, delivery)
+            for delivery in deliveries:
+                store.commit(folder, delivery)
     return plan
+
+
+def _by_algorithm(fronts: Sequence[Front], label: str, notices: list[str]) -> dict[str, list[Front]]:
+    """The user's label stands for one algorithm. Files that name several keep those names."""
+    named = list(dict.fromkeys(front.algorithm for front in fronts if front.algorithm))
+    if label and len(named) > 1:
+        notices.append(
+            f"The files name the algorithms {listed(named)}, and these labels come before algorithm={label}."
+        )
+    algorithms: dict[str, list[Front]] = {}
+    for front in fronts:
+        if not (name := (front.algorithm or label) if len(named) > 1 else (label or front.algorithm)):
+            raise BadInput(
+                f"{front.file} has no column that names its algorithm. Give a label, as in algorithm=jMetal."
+            )
+        algorithms.setdefault(name, []).append(front)
+    return algorithms
+
+
+def _at_stated_budget(subject: Subject, request: Request, fronts: Sequence[Front], notices: list[str]) -> Subject:
+    """The problem at the budget that the files state, if they do. Nothing else may say otherwise."""
+    spent = sorted((front.spent, front.file, front.algorithm) for front in fronts if front.spent)
+    if not spent:
+        return subject
+    # A file's budget is that of its longest run.
+    longest = {}
+    for count, file, algorithm in spent:
+        longest[file, algorithm] = count, f"{file} states {count:,}{' for ' * bool(algorithm)}{algorithm}"
+    (least, shortest), (most, stated) = min(longest.values()), max(longest.values())
+    if not agree(most, least):
+        raise BadInput(f"the evaluations differ: {stated}, and {shortest}. Import each budget by itself.")
+    budget = subject.record.identity["evaluations"]
+    if not (agree(least, budget) and agree(most, budget)):
+        own = min(count for count, _, _ in spent if agree(most, count))
+        if subject.budget_from:
+            raise BadInput(
+                f"{stated} evaluations, and {subject.budget_from} gives {subject.record.label} a budget of {budget:,}. "
+                f"Give evaluations={own} to record the runs at their own budget, apart from those of any other."
+            )
+        subject = find_subject(request.problem, {**request.overrides, "evaluations": [own]})
+    notices.append(f"The files state {_span([spent[0][0], most])} evaluations a run, which is recorded.")
+    return subject
 
 
 def _in_order(request: Request) -> list[Path]:
@@ -114,9 +173,9 @@ def _in_order(request: Request) -> list[Path]:
     return files if request.seeds else sorted(files, key=lambda path: catalogue.numerically(str(path)))
 
 
-def _cell(label: str, subject: Subject, fronts: Sequence[Front]) -> CellRecord:
+def _cell(label: str, subject: Subject, fronts: Sequence[Front], cells: Sequence[CellRecord]) -> CellRecord:
     """The cell that earlier imports made, or a new one with no seeds."""
-    cells, problem, identity = subject.manifest.cells, subject.record, {"imported": label}
+    problem, identity = subject.record, {"imported": label}
     earlier = [cell for cell in cells if cell.identity == identity]
     for cell in earlier:
         if cell.problem == problem.label:
@@ -192,18 +251,18 @@ def _new_runs(fronts: Sequence[Front], held: Mapping[int, Mapping[str, Any]], ce
     return new
 
 
-def _delivery(plan: Import) -> Delivery:
+def _delivery(subject: Subject, addition: Addition) -> Delivery:
     """The four tables. What an import cannot know is null, and the archives and the history have no rows."""
-    cell, runs, fronts = plan.cell, [], []
-    for seed, front in plan.new.items():
+    cell, runs, fronts = addition.cell, [], []
+    for seed, front in addition.new.items():
         keys = {"run_id": run_id(cell.key, seed), "algorithm": cell.algorithm, "problem": cell.problem, "seed": seed}
-        scores = {name: plan.subject.yardstick.score(name, front.F) for name in INDICATORS}
+        scores = {name: subject.yardstick.score(name, front.F) for name in INDICATORS}
         source = {"file": front.file, "part": front.part, "points": front.digest}
         runs.append(
             {
                 **keys,
                 **{name: None if np.isnan(score) else score for name, score in scores.items()},
-                "evaluations": cell.config["evaluations"],
+                "evaluations": front.spent or cell.config["evaluations"],
                 "points": len(front.F),
                 "record_every": 0,
                 "has_variables": False,
@@ -212,7 +271,7 @@ def _delivery(plan: Import) -> Delivery:
             }
         )
         fronts.append(front.F)
-    manifest = plan.subject.manifest
+    manifest = subject.manifest
     schemas = {name: schema_of(name, manifest.variables, manifest.format) for name in TABLES}
     tables = {name: schema.empty_table() for name, schema in schemas.items()}
     tables["runs"] = pa.Table.from_pylist(runs, schemas["runs"])
@@ -220,9 +279,9 @@ def _delivery(plan: Import) -> Delivery:
     tables["fronts"] = tables["runs"].select(list(keys)).take(owners).append_column("f", lists(F))
     tables["fronts"] = tables["fronts"].append_column("x", lists(np.empty((len(F), 0), dtype=np.uint8)))
     # The empty `x` has the narrowest type, so the file's name sorts last, as those of strings of bits do.
-    file = f"{BITS_PREFIX}{cell.key}-{digest(list(plan.new))}.parquet"
+    file = f"{BITS_PREFIX}{cell.key}-{digest(list(addition.new))}.parquet"
     encoded = {name: encode(table, manifest.format) for name, table in tables.items()}
-    return Delivery(file, [run["run_id"] for run in runs], encoded)
+    return Delivery(file, [run_id(cell.key, seed) for seed in addition.new], encoded)
 
 
 def _span(numbers: Sequence[int]) -> str:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from ...problems import BadInput
 from ...problems.errors import unknown
-from ..terminal import console
+from ..terminal import as_text, console
 from . import DONE
 
 if TYPE_CHECKING:
@@ -19,10 +19,10 @@ PLACE = 70
 #: Beside these, the problem's own.
 KEYS = ("algorithm", "problem", "output", "seeds", "evaluations", "study", "data_dir", "report.write")
 EPILOG = """keys:
-  algorithm=LABEL   what to call the algorithm that made the fronts
+  algorithm=LABEL   what to call the algorithm that made the fronts, unless a column names it
   problem=NAME      a problem of the folder by its label, or as for run, with problem.KEY, study and data_dir
   output=DIR        a results folder, old or new; by default that of run
-  evaluations=N     the runs' budget; by default the problem's
+  evaluations=N     the runs' budget; by default what the files state, or else the problem's
   seeds=LIST        by default a column named seed, or else the lowest that are free
   report.write=false
 
@@ -41,6 +41,9 @@ def describe(commands: Any) -> None:
     command.add_argument("overrides", nargs="+", metavar="FILE|KEY=VALUE", help="tables of numbers, and the keys below")
     command.add_argument("--columns", metavar="LIST", help="the objectives' columns, as in 31-32 or 2,1 or cost,mass")
     command.add_argument("--constraints", metavar="LIST", help="the columns that are at most 0 for a feasible point")
+    command.add_argument("--run-column", metavar="COLUMN", help="the column that says which run each row is of")
+    command.add_argument("--ignore-columns", metavar="LIST", help="columns that play no part, whatever they are named")
+    command.add_argument("--header", choices=("yes", "no"), help="whether a first line such as 0,1 is a header")
     command.add_argument(
         "--sets",
         choices=("runs", "one", "last"),
@@ -71,7 +74,7 @@ def _request(given: argparse.Namespace) -> tuple["Request", bool]:
     """The request, and whether to write the report."""
     from ...analysis.settings import ReportSettings
     from ...problems.settings import checked
-    from ..foreign_fronts import Reading
+    from ..foreign_columns import Reading
     from ..importing import Request
     from ..options import Options
     from ..overrides import parse
@@ -85,8 +88,8 @@ def _request(given: argparse.Namespace) -> tuple["Request", bool]:
         if not takes(key):
             raise unknown("key of import", key, KEYS)
     # A label is the user's own text, and may be one that Hydra's grammar would not take.
-    label, problem = (texts.pop(key, "").strip() for key in ("algorithm", "problem"))
-    if not (files and label and problem):
+    label, problem = as_text(texts.pop("algorithm", "")).strip(), texts.pop("problem", "").strip()
+    if not (files and problem) or (not label and "algorithm=" in map(str.strip, words)):
         raise BadInput("import needs files, a label and a problem, as in: FUN*.csv algorithm=jMetal problem=zdt1")
     overrides = parse([f"{key}={text}" for key, text in texts.items()])
     write = checked(ReportSettings, "write", single("report.write", overrides.pop("report.write", [True])), "report.")
@@ -94,5 +97,7 @@ def _request(given: argparse.Namespace) -> tuple["Request", bool]:
     if "seeds" in overrides:
         check_seeds(seeds := checked(Options, "seeds", single("seeds", overrides.pop("seeds"))))
         seeds = range(seeds) if isinstance(seeds, int) else seeds
-    reading = Reading(given.columns, given.constraints, given.sets, given.signs)
+    header = None if given.header is None else given.header == "yes"
+    flags = given.columns, given.constraints, given.sets, given.signs, given.run_column, given.ignore_columns
+    reading = Reading(*flags, header=header, labelled=bool(label))
     return Request(files, label, problem, seeds, overrides, reading, shlex.join(["moealab", *given.typed])), write

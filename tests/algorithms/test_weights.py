@@ -17,7 +17,8 @@ from moealab.algorithms.stream import generator
 from moealab.algorithms.weights import divisions_for, on_simplex, usual_population, whole_weights
 from moealab.problems import BadInput
 from moealab.problems.fronts import lattice_size
-from support import bowls
+from moealab.runner import run
+from support import ROOT, bowls
 
 
 def as_set(weights):
@@ -135,7 +136,8 @@ def test_spread_weights_are_the_same_each_time():
     [
         ("1 0\n-1 2\n", {}, r"weight 2 is \[-1.0, 2.0\]"),
         ("1 0\n0 0\n", {}, "weight 2 is"),
-        ("1 1\n1 0\n0.5 0.5\n", {}, "weights 1 and 3 point the same way"),
+        ("1 1\n0.5 0.5\n", {}, "all point the same way"),
+        ("1 0\n1 -0.001\n", {}, "weight 2 is"),
         ("1 1\n", {}, "from 2 to 100,000 rows"),
         ("1 0 0\n0 1 0\n", {}, "3 columns"),
         ("1 0\n0 1\n", {"population": 3}, "gives 2 weights, but algorithm.population=3"),
@@ -153,6 +155,41 @@ def test_a_bad_weight_file_is_refused(text, settings, message):
 def test_weights_from_a_file_keep_their_order_and_proportions():
     Path("w.csv").write_text("w1;w2\n3;1\n0;0,5\n1;1\n")
     assert MOEAD(weight_file="w.csv").loaded().weights(bowls()).tolist() == [[0.75, 0.25], [0, 1], [0.5, 0.5]]
+
+
+def test_a_weight_that_rounding_made_negative_is_zero():
+    algorithm = MOEAD(weight_file=str(ROOT / "tests/fixtures/inputs/weights_roundoff.dat")).loaded()
+    assert algorithm.weights(bowls()).tolist() == [[share / 4, 1 - share / 4] for share in range(5)]
+    assert "read as 0" in algorithm.notes(bowls())[0]
+
+
+def test_repeated_weights_are_used_with_a_notice():
+    algorithm = MOEAD(neighbours=2, weight_file=str(ROOT / "tests/fixtures/inputs/weights_repeat.dat")).loaded()
+    assert algorithm.weights(bowls())[:, 0].tolist() == [1, 0.5, 0, 0.25, 0.5]
+    assert "weights 2 and 5" in algorithm.notes(bowls())[0]
+
+
+@pytest.mark.parametrize("name", ["moead", "moead_dd", "moead_r", "moead_stm", "mombi2", "nsga3", "rvea"])
+def test_each_algorithm_runs_on_repeated_weights(name):
+    file = str(ROOT / "tests/fixtures/inputs/weights_repeat.dat")
+    settings = {"neighbours": 2} if name.startswith("moead") else {}
+    entry = {"name": name, "weight_file": file, **settings}
+    runs = run(
+        algorithm=[entry], problem="zdt1", seeds=2, evaluations=500, executor="inline", overrides=["report.write=false"]
+    ).runs
+    assert runs.evaluations.tolist() == [500, 500]
+    assert np.isfinite(runs.igd).all()
+
+
+def test_a_column_of_ids_is_no_weight():
+    Path("w.csv").write_text("id,a,b\n1,1,0\n2,0,1\n")
+    assert MOEAD(weight_file="w.csv").loaded().weights(bowls()).tolist() == [[1, 0], [0, 1]]
+
+
+def test_weights_whose_header_has_the_objectives_in_another_order_are_refused():
+    Path("w.csv").write_text("drag,mass\n1,0\n1,3\n")
+    with pytest.raises(BadInput, match="in the order mass, drag"):
+        MOEAD(neighbours=2, weight_file="w.csv").loaded().check(bowls(names=["mass", "drag"]))
 
 
 def test_memory_does_not_grow_with_the_square_of_the_population():

@@ -1,12 +1,15 @@
 import codecs
 import re
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 from moealab.problems import BadInput, knapsack_instance
+from moealab.problems.guide import Guide
+from moealab.problems.knapsack import Knapsack
 from moealab.problems.knapsack_instance import read_instance
-from support import ORIGINALS, needs_originals
+from support import ORIGINALS, ROOT, needs_originals
 
 TEXT = """knapsack problem specification (2 knapsacks, 2 items)
 =
@@ -107,3 +110,40 @@ def test_the_originals_are_recognised_and_follow_the_recipe(name):
     instance = read_instance(ORIGINALS / name)
     assert instance.digest == knapsack_instance.ORIGINALS[name]
     assert np.array_equal(2 * instance.capacities, instance.weights.sum(axis=1))
+
+
+VOPTLIB = (ROOT / "tests/fixtures/inputs/vopt_layout.dat").read_text()
+
+
+@pytest.mark.parametrize(
+    "text",
+    [VOPTLIB, VOPTLIB.replace("\n", "\r\n"), "3 2 1\n8 5 3\n1 6 9\n4 5 6\n10", "3\n2\n1\n8,5,3\n1,6,9\n4,5,6\n10"],
+)
+def test_voptlib_has_a_profit_for_each_objective_and_one_capacity(text):
+    Path("k.dat").write_text(text)
+    problem = Knapsack(file="k.dat").loaded(None).build()
+    F, violations = problem.assess(np.array([[1, 1, 0], [1, 0, 1], [0, 1, 1]]))
+    assert (F.tolist(), violations.tolist()) == ([[13, 7], [11, 10], [8, 15]], [0, 0, 1])
+    guide = Guide(np.diag(problem.signs), np.zeros((2, 2)), np.array([True, True]))
+    assert problem.repaired(np.ones((2, 3)), guide).tolist() == [[1, 1, 0], [1, 0, 1]]
+    assert problem.front.max(axis=0) == pytest.approx([13.5, 13.8], abs=1e-3)
+
+
+def test_voptlib_may_have_a_capacity_for_each_objective(tmp_path):
+    instance = read(tmp_path, VOPTLIB.replace("K\n1", "K\n2") + "# Contrainte 2\n1\n2\n3\n\n4\n")
+    assert (instance.weights.tolist(), instance.capacities.tolist()) == ([[4, 5, 6], [1, 2, 3]], [10, 4])
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (VOPTLIB.replace("\n10", ""), "the file ends here, before a capacity"),
+        (VOPTLIB + "7\n", "expected the end of the file"),
+        (VOPTLIB.replace("\n8", "\n8.5"), "line 11: the profit 8.5 must be a whole number"),
+        (VOPTLIB.replace("K\n1", "K\n3"), "no more constraints than objectives"),
+        ("2 2 2\n1 2\n3 4\n5 6\n7 8\n9 9\n", "put a comment"),
+    ],
+)
+def test_an_inconsistent_voptlib_file_is_refused(tmp_path, text, message):
+    with pytest.raises(BadInput, match=message):
+        read(tmp_path, text)

@@ -229,8 +229,8 @@ def test_points_beyond_the_true_front_are_pointed_out(cli):
         ("a.txt --columns 1-3", "has no column '1-3'"),
         ("a.txt --columns 1,1", "must be 2 columns"),
         ("a.txt output=a.txt", "cannot write"),
-        ("hollow.csv", "it has 1 column of numbers"),
-        ("mixed.csv", "2 values in its column algorithm"),
+        ("hollow.csv", "line 2: column 3 is empty"),
+        ("mixed.csv", "line 3: column 1 (algorithm) is empty"),
         ("seeds.csv", "line 2: the seed '-1' must be"),
     ],
 )
@@ -238,7 +238,7 @@ def test_a_bad_import_writes_nothing(cli, line, words):
     write("a.txt", rows(SETS[0]))
     write("ragged.txt", "1 2\n3\n")
     write("hollow.csv", "run,f1,f2\n1,0.5,\n2,0.25,\n")
-    write("mixed.csv", "algorithm,f1,f2\na,1,2\nb,2,1\n")
+    write("mixed.csv", "algorithm,f1,f2\na,1,2\n,2,1\n")
     write("seeds.csv", "seed,f1,f2\n-1,1,2\n")
     status, out, err = cli("import", INTO, line)
     assert (status, out, err.count("\n"), Path("out").exists()) == (2, "", 1, False)
