@@ -47,10 +47,10 @@ class Addition(NamedTuple):
         if not self.new:
             return f"Nothing is new: {folder} has these runs of {what} already."
         sizes = [len(front.F) for front in self.new.values()]
+        points = "1 point" if set(sizes) == {1} else f"{_span(sizes)} points"
         return (
             f"{verb} {counted(len(self.new), 'run')} of {what} into {folder}: "
-            f"seed{'s' * (len(sizes) > 1)} {_span(list(self.new))}, with {_span(sizes)} point{'s' * (set(sizes) != {1})}, "
-            f"at a budget of "
+            f"seed{'s' * (len(sizes) > 1)} {_span(list(self.new))}, with {points}, at a budget of "
             f"{self.cell.config['evaluations']:,} evaluations."
         )
 
