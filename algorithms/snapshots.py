@@ -37,7 +37,7 @@ def snapshot(batch: UnderWay, index: int) -> bytes:
 
 
 def restore(snapshots: Sequence[bytes], problem: Problem) -> UnderWay:
-    """One batch of runs that have the same settings, `generation` and `spent`. Snapshots are pickles: trust matters."""
+    """One batch of runs that have the same settings, `generation` and `spent`."""
 
     class Unpacker(pickle.Unpickler):
         def persistent_load(self, _: str) -> Problem:

@@ -3,8 +3,8 @@
 import inspect
 import os
 import shutil
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from ..problems import BadInput
@@ -25,6 +25,8 @@ class Parcel:
     files: Sequence[Path]
     origin: Path  # the folder from which the user submits
     output: str  # the results folder on the head
+    overrides: Sequence[str] = ()  # for the driver's command line
+    variables: Mapping[str, str] = field(default_factory=dict)  # for the driver, unless the head sets them
 
     def __post_init__(self) -> None:
         if self.size > MOST_BYTES:
@@ -50,6 +52,9 @@ class Parcel:
         study.parent.mkdir(parents=True, exist_ok=True)
         study.write_text(self.study, encoding="utf-8")
         places = {"output": self.output, "folder": mirrored(self.origin), "study": study.name}
-        (folder / START).write_text(render("start.py", release=release.release(), **places))
+        script = render(
+            "start.py", release=release.release(), overrides=self.overrides, variables=self.variables, **places
+        )
+        (folder / START).write_text(script)
         (folder / "moealab_release.py").write_text(inspect.getsource(release))
         return study

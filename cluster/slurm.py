@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ..problems import BadInput
+from ..problems.confined import check_file, files_in, read_file, write_file
 from .rendering import render
 
 #: How long before the time limit the driver is told to stop. Slurm may send the signal up to a minute earlier.
@@ -105,12 +106,23 @@ class Batch:
             again=shlex.join(["sbatch", str(self.path)]),
         )
 
+    def check_folder(self) -> None:
+        """Refuse a link where a log may go: Slurm would write through it."""
+        for path in self._logs():
+            check_file(path)
+
+    def _logs(self) -> list[Path]:
+        """All files but the scripts, as `--sbatch output=` can give a log any name."""
+        return [path for path in files_in(self.folder.parent, self.folder.name) if not path.match("job-*.sh")]
+
     def submit(self) -> str:
         """Write the script, hand it to sbatch, and return the job's id."""
         script = self.script()
         try:
             self.folder.mkdir(parents=True, exist_ok=True)
-            self.path.write_text(script, errors="surrogateescape")
+            write_file(self.path, script.encode(errors="surrogateescape"))
+            for log in (path for path in self._logs() if path.lstat().st_nlink > 1):
+                write_file(log, read_file(log))  # Slurm would write through a hard link too
         except OSError as error:
             raise BadInput(f"cannot write {self.path}: {error.strerror}.") from None
         # From the script's folder, so that the log lands there with no user's path in Slurm's file name patterns.

@@ -11,6 +11,7 @@ from pathlib import Path
 
 from ..analysis.folder import TABLES, committed
 from ..analysis.schemas import fault_of, schema_of
+from ..problems.confined import append_to_file, read_file, write_file
 
 SOUND = ".sound"
 
@@ -22,9 +23,9 @@ def find_damage(folder: Path, thorough: Container[str] = TABLES) -> dict[str, st
     """
     sound, found = set[str](), {}
     with suppress(OSError):
-        sound = set((folder / SOUND).read_text("utf-8", "replace").splitlines())
+        sound = set(read_file(folder / SOUND).decode(errors="replace").splitlines())
     # A commit whose `runs` file has gone is known only from the list.
-    listed = {Path(line.split()[0]).name for line in sound if re.match(r"runs/\S+\.parquet ", line)}
+    listed = {named[1] for line in sound if (named := re.match(r"runs/([\w.-]{1,200}\.parquet) ", line, re.ASCII))}
     for name in sorted({*committed(folder), *listed}):
         faults = [
             f"{folder / table / name} {fault}"
@@ -39,8 +40,9 @@ def find_damage(folder: Path, thorough: Container[str] = TABLES) -> dict[str, st
 
 def note_sound(folder: Path, names: Iterable[str], anew: bool = False) -> None:
     """Add these commits' files to the list. If that fails, they are only read once more."""
-    with suppress(OSError), (folder / SOUND).open("w" if anew else "a", encoding="utf-8", errors="replace") as file:
-        file.writelines(f"{stamp}\n" for name in names for table in TABLES if (stamp := _stamp(folder, table, name)))
+    lines = [f"{stamp}\n" for name in names for table in TABLES if (stamp := _stamp(folder, table, name))]
+    with suppress(OSError):
+        (write_file if anew else append_to_file)(folder / SOUND, "".join(lines).encode(errors="replace"))
 
 
 def _stamp(folder: Path, table: str, name: str) -> str | None:

@@ -1,6 +1,7 @@
 """`moealab steer`: the questions and answers round a `Steering`."""
 
 import itertools
+import os
 import re
 import shlex
 from pathlib import Path
@@ -163,7 +164,7 @@ def _aspiration(line: str) -> list[Any]:
 def _new_folder(output: Path, given: bool) -> Path:
     """A folder for the session's files that holds no other session's."""
     numbered = (output.with_name(f"{output.name}-steering-{count}") for count in itertools.count(1))
-    folder = output if given else next(path for path in numbered if not path.exists())
+    folder = output if given else next(path for path in numbered if not os.path.lexists(path))
     check_usable(folder)
     if folder.is_dir() and any(folder.iterdir()):
         raise BadInput(f"output={folder}: the folder is not empty. Choose another.")

@@ -11,8 +11,9 @@ from pathlib import Path
 
 from ..analysis.blocks import counted
 from ..problems import BadInput
-from . import checkpoints, store
+from . import store
 from .backlog import Backlog, Group
+from .checkpoints import Checkpoints
 from .crews import Crew
 from .grid import run_id
 from .jobs import Delivery, Failure, Paused, Reply
@@ -30,7 +31,8 @@ SECONDS_OF_A_TURN = 0.005
 class Dispatcher:
     def __init__(self, plan: Plan, folder: Path, tally: Tally) -> None:
         self.jobs, self.options, self.say = plan.jobs, plan.study.options, tally.say
-        saved = checkpoints.survey(folder, plan.jobs, self.say)
+        self._checkpoints = Checkpoints(folder, self.options.trust_checkpoints, self.say)
+        saved = self._checkpoints.survey(plan.jobs)
         if resumed := sum(map(len, saved)):
             self.say(f"Resuming {counted(resumed, 'run')} from checkpoints.")
         self.backlog = Backlog(plan.jobs, plan.largest, saved, self.options)
@@ -94,7 +96,7 @@ class Dispatcher:
             while self.backlog.waiting and crew.has_room:
                 group, job = self.backlog.take(max(self._workers, self.expected_workers))
                 if group.spent:
-                    job = replace(job, checkpoints=checkpoints.load(self._folder, job))
+                    job = replace(job, checkpoints=self._checkpoints.load(job))
                 self._flying[ticket := next(self._tickets)] = group, time.monotonic()
                 crew.launch(ticket, job)
 
@@ -108,7 +110,7 @@ class Dispatcher:
             self._tally.done += len(reply.run_ids)
         elif isinstance(reply, Paused):
             for seed, checkpoint in zip(group.seeds, reply.checkpoints, strict=False):
-                checkpoints.save(self._folder, job, seed, checkpoint)
+                self._checkpoints.save(job, seed, checkpoint)
             self.backlog.paused(group, len(reply.checkpoints), reply.seconds, reply.checkpoints[0].point.spent)
         elif self.backlog.broke(group, reply.lost):
             cell, seed = job.cell, group.seeds[0]

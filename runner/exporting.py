@@ -17,34 +17,42 @@ from ..analysis.evidence import Evidence
 from ..analysis.indicators import INDICATORS
 from ..analysis.markup import as_csv
 from ..analysis.results import Results
+from ..analysis.schemas import SINCE_FORMAT_2
 from ..analysis.sets import matrix
 from ..problems import BadInput
+from ..problems.confined import SCRATCH, check_folder, inside
 
 #: The names that Windows keeps for its devices, with any extension.
 _DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
 #: With a number and an extension, well within any file system's 255.
 MOST_NAME_BYTES = 120
+EXPORT = "export"
 RUN_COLUMNS = ["run_id", "algorithm", "problem", "seed", "evaluations", "cpu_seconds", "points", *INDICATORS]
 
 
-def export(folder: Path, to: Path, variables: bool, overwrite: bool) -> list[str]:
-    """Write the files, and return what to tell the user. No file appears until all are made."""
-    results, to = Results(folder), to.expanduser()
+def export(folder: Path, to: Path | None, variables: bool, overwrite: bool) -> list[str]:
+    """Write the files, and return what to tell the user. No file appears until all are made.
+
+    `to` is the user's own choice, and may be a link. Without it they go inside the folder.
+    """
+    results = Results(folder)
     if not len(results.runs):
         raise BadInput(f"{folder} has no finished run to export.")
+    is_own, to = to is None, (to or folder / EXPORT).expanduser()
     try:
+        if is_own:
+            check_folder(to)
         if not overwrite and to.exists() and any(to.iterdir()):
             raise BadInput(f"{to} is not empty. Give --overwrite to replace files of the same names, or another --to.")
+        files = {inside(to, *name.split("/")): pieces for name, pieces in _files(Evidence(results), variables)}
         to.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".writing-", dir=to) as scratch:
-            names = list[str]()
-            for name, pieces in _files(Evidence(results), variables):
-                with Path(scratch, str(len(names))).open("w", encoding="utf-8", newline="") as file:
+        with tempfile.TemporaryDirectory(prefix=SCRATCH, dir=to) as scratch:
+            for number, pieces in enumerate(files.values()):
+                with Path(scratch, str(number)).open("x", encoding="utf-8", newline="") as file:
                     file.writelines(pieces)
-                names.append(name)
-            for number, name in enumerate(names):
-                (to / name).parent.mkdir(parents=True, exist_ok=True)
-                Path(scratch, str(number)).replace(to / name)
+            for number, path in enumerate(files):
+                path.parent.mkdir(parents=True, exist_ok=True)
+                Path(scratch, str(number)).replace(path)
     except OSError as error:
         raise BadInput(f"cannot write the export in {to}: {error.strerror}.") from None
     lines = [f"Exported {counted(len(results.runs), 'run')} to {to}: indicators.csv, summary.csv and fronts{os.sep}."]
@@ -52,7 +60,7 @@ def export(folder: Path, to: Path, variables: bool, overwrite: bool) -> list[str
         lines.append(f"{counted(empty, 'run')} found no feasible point, and other tools will see no set for them.")
     if variables and (bare := int((~results.runs.has_variables).sum())):
         lines.append(f"The variables of {counted(bare, 'run')} were not kept, and are left empty.")
-    return lines
+    return [*lines, *results.notes]
 
 
 def file_names(labels: Iterable[str]) -> dict[str, str]:
@@ -126,4 +134,6 @@ def _summary(evidence: Evidence, runs: pd.DataFrame, stems: Mapping[tuple[str, s
     references = (evidence.yardsticks[problem].reference for _, problem in summary.index)
     summary["hv_reference"] = [None if point is None else str(point.tolist()) for point in references]
     summary["fronts"] = [stems[pair] for pair in summary.index]
-    return summary.reset_index()
+    # Programs may read the columns by position, so those of later indicators come after all the others.
+    later = [column for column in summary if column.rpartition("_")[0] in SINCE_FORMAT_2]
+    return summary[[*summary.columns.drop(later), *later]].reset_index()

@@ -34,6 +34,9 @@ class Options:
     retries: int = setting(2, "how often a batch is tried again after losing its worker or node", least=0, most=100)
     fail_fast: bool = setting(False, "stop the study at the first run that fails")
     checkpoint_every: float = setting(30.0, "the seconds between a long run's checkpoints", least=0, most=10**8)
+    trust_checkpoints: bool = setting(
+        False, "resume also from checkpoints that are not signed with your secret; loading one can run any code"
+    )
 
 
 @dataclass(frozen=True)

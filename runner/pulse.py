@@ -5,13 +5,18 @@ import os
 import platform
 import time
 from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple, Self
+from typing import Self
+
+from ..analysis.records import MALFORMED, read_json, typed
+from ..problems.confined import write_file
 
 PULSE = ".pulse.json"
 
 
-class Pulse(NamedTuple):
+@dataclass(frozen=True)
+class Pulse:
     running: list[str]  # the ids of the runs that are with a worker, or finished and about to be stored
     workers: int
     seconds_left: float | None
@@ -25,13 +30,11 @@ class Pulse(NamedTuple):
 
     def write(self, folder: Path) -> None:
         with suppress(OSError):  # no result depends on it
-            scratch = folder / f"{PULSE}.new"
-            scratch.write_text(json.dumps(self._asdict()), encoding="utf-8")
-            scratch.replace(folder / PULSE)
+            write_file(folder / PULSE, json.dumps(vars(self)).encode())
 
     @classmethod
     def read(cls, folder: Path) -> Self | None:
         try:
-            return cls(**json.loads((folder / PULSE).read_text(encoding="utf-8")))
-        except (OSError, ValueError, TypeError):
+            return typed(read_json(folder / PULSE), cls)
+        except MALFORMED:
             return None

@@ -32,12 +32,13 @@ def parcel_of(study: Study, output: str) -> Parcel:
 
     written: Any = OmegaConf.to_container(OmegaConf.create(study.text()), resolve=True)
     data = values_of(study.options) | written | {"output": output, "executor": "cluster"}
+    overrides = ["trust_checkpoints=true"] if data.pop("trust_checkpoints") else []  # no study file may say that
     for group in ("algorithms", "problems"):
         data[group] = [_each_text(entry, sent) for entry in data[group]]
     if study.data_dir:
         files |= (instances := {path for path in study.data_dir.glob("[!.]*") if path.is_file()})
         data["data_dir"] = _relative(study.data_dir) if instances else None
-    parcel = Parcel(study.name, dump_config(data), sorted(files), Path.cwd(), output)
+    parcel = Parcel(study.name, dump_config(data), sorted(files), Path.cwd(), output, overrides)
     _try_out(parcel)
     return parcel
 

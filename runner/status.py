@@ -22,14 +22,14 @@ STATES = ["Done", "Running", "Failed", "Missing"]
 
 def print_status(folder: Path, out: Console) -> None:
     """How many runs of each cell are done, running, failed and missing, and the time that is left."""
-    in_use = is_in_use(folder)
+    manifest, in_use = Manifest.read(folder), is_in_use(folder)
     pulse = Pulse.read(folder) if in_use else None
     states = {path.stem: "Failed" for path in (folder / FAILURES).glob("*.json")}
     states |= dict.fromkeys(pulse.running if pulse else (), "Running")
     damage = find_damage(folder, thorough=["runs"])
     for name in (name for name in committed(folder) if name not in damage):
         states |= dict.fromkeys(read(folder / "runs" / name, ["run_id"])["run_id"].to_pylist(), "Done")
-    manifest, rows, totals = Manifest.read(folder), [], dict.fromkeys(STATES, 0)
+    rows, totals = [], dict.fromkeys(STATES, 0)
     for cell in manifest.cells:
         found = [states.get(run_id(cell.key, seed), "Missing") for seed in cell.seeds]
         rows.append([cell.problem, cell.algorithm, *(f"{found.count(state):,}" for state in STATES)])

@@ -25,19 +25,24 @@ from ..analysis.folder import (
     TABLES,
     Manifest,
     committed,
+    read_failures,
 )
 from ..analysis.schemas import encode, fault_of, lists, read
 from ..problems import BadInput
+from ..problems.confined import SCRATCH, check_file, check_folder, files_in, inside, read_file, write_file
 from .damage import find_damage, note_sound
 from .jobs import Delivery, Failure
 from .pulse import PULSE
 
 LOCK = ".lock"
 EARLIER = "earlier"
-#: Parquet readers pass over names that start with a dot.
-SCRATCH = ".writing-"
+#: The folders in which the driver writes. The report looks after its own.
+SUBFOLDERS = (*TABLES, FAILURES, REFERENCES, EARLIER, CHECKPOINTS, DAMAGED)
 #: The names that `Job.file` gives. No other file is ever cleared away.
 BATCH_FILES = re.compile(r"x?[0-9a-f]{16}-[0-9a-f]{16}\.parquet")
+#: The names of a run's files, with its id as their group. A checkpoint that was set aside has a suffix.
+FAILURE_FILES = re.compile(r"([0-9a-f]{16})\.json")
+CHECKPOINT_FILES = re.compile(r"([0-9a-f]{16})(\.[0-9a-f]{8})?")
 
 
 class CannotWrite(OSError):
@@ -54,7 +59,7 @@ class Holdings(NamedTuple):
 
 
 def check_usable(folder: Path) -> None:
-    """Refuse a folder that could not take results, without changing it."""
+    """Refuse a folder that could not take results, or whose links would lead out of it, without changing it."""
     nearest = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
     try:
         tempfile.TemporaryFile(dir=nearest).close()
@@ -63,9 +68,22 @@ def check_usable(folder: Path) -> None:
             f"output={folder}: cannot write in {nearest}: {error.strerror}. Choose another folder."
         ) from None
     if not os.path.lexists(folder / MANIFEST):
-        for name in (*TABLES, STUDY, REPORT, FAILURES, REFERENCES, EARLIER, CHECKPOINTS, DAMAGED):
+        for name in (*SUBFOLDERS, STUDY, REPORT):
             if os.path.lexists(folder / name):
                 raise BadInput(f"output={folder} is not a results folder, and has a {name} of its own. Choose another.")
+    for name in (*SUBFOLDERS, REPORT):
+        check_folder(folder / name)
+    for name in (MANIFEST, STUDY):
+        check_file(folder / name)
+    _check_lock(folder / LOCK)
+
+
+def _check_lock(path: Path) -> None:
+    """Taking a lock may empty its file. That of a copy made with hard links is empty already."""
+    check_file(path)
+    with suppress(FileNotFoundError):
+        if (found := path.lstat()).st_nlink > 1 and found.st_size:
+            raise BadInput(f"{path} is a hard link to another file, which locking could empty. Remove the link.")
 
 
 def holdings(folder: Path) -> Holdings:
@@ -73,6 +91,7 @@ def holdings(folder: Path) -> Holdings:
         return Holdings(None, {})
     runs: dict[str, tuple[int, bool]] = {}
     manifest, damaged = Manifest.read(folder), find_damage(folder)
+    read_failures(folder)  # a malformed one is refused now, and not by the report once all the work is done
     for name in (name for name in committed(folder) if name not in damaged):
         table = read(folder / "runs" / name, ["run_id", "record_every", "has_variables"])
         runs |= {run: (every, kept) for run, every, kept in zip(*table.to_pydict().values(), strict=True)}
@@ -92,7 +111,8 @@ def locked(folder: Path) -> Iterator[None]:
     except OSError as error:
         raise BadInput(f"output={folder}: cannot write there: {error.strerror}. Choose another folder.") from None
     try:
-        (folder / PULSE).unlink(missing_ok=True)
+        with suppress(OSError):
+            (folder / PULSE).unlink()
         yield
     finally:
         with suppress(OSError):
@@ -105,87 +125,89 @@ def is_in_use(folder: Path) -> bool:
     if not os.path.lexists(folder / LOCK):
         return False
     try:
+        _check_lock(folder / LOCK)
         with FileLock(folder / LOCK, timeout=0):
             return False
     except Timeout:
         return True
-    except OSError:  # a folder that cannot be written has no driver of ours
+    except (OSError, BadInput):  # a folder that cannot be written or locked has no driver of ours
         return False
 
 
 def set_aside(folder: Path, damaged: Mapping[str, str]) -> None:
     """Move the files of damaged commits out of the tables. The rest are then known to be sound."""
     for name, table in itertools.product(damaged, reversed(TABLES)):
-        if os.path.lexists(path := folder / table / name):
-            places = (folder / DAMAGED / f"{table}-{number}-{name}" for number in itertools.count(1))
-            with _writing(place := next(place for place in places if not os.path.lexists(place))):
-                path.rename(place)
+        if os.path.lexists(path := inside(folder, table, name)):
+            places = (inside(folder, DAMAGED, f"{table}-{number}-{name}") for number in itertools.count(1))
+            move(path, next(place for place in places if not os.path.lexists(place)))
     note_sound(folder, committed(folder), anew=True)
 
 
 def begin(folder: Path, manifest: Manifest, study: str | None, fronts: Mapping[str, np.ndarray]) -> None:
     """Clear away what an interrupted driver left uncommitted, and write what is planned. None keeps the last study."""
     counted = set(committed(folder))
-    for path in folder.glob(f"*/{SCRATCH}*"):
-        path.unlink()
-    for path in (path for table in TABLES for path in (folder / table).glob("*.parquet")):
-        if BATCH_FILES.fullmatch(path.name) and path.name not in counted:
+    for path in folder.glob(f"{SCRATCH}*"):
+        with suppress(OSError):
             path.unlink()
+    for name in SUBFOLDERS:
+        for path in files_in(folder, name):
+            is_uncommitted = name in TABLES and BATCH_FILES.fullmatch(path.name) and path.name not in counted
+            if is_uncommitted or path.name.startswith(SCRATCH):
+                path.unlink()
     write(folder / MANIFEST, manifest.text().encode())
     if study is not None:
-        if (folder / STUDY).exists() and (previous := (folder / STUDY).read_bytes()) != study.encode():
-            names = (folder / EARLIER / f"study-{number}.yaml" for number in itertools.count(1))
-            write(next(path for path in names if not path.exists() or path.read_bytes() == previous), previous)
+        if (folder / STUDY).exists() and (previous := read_file(folder / STUDY)) != study.encode():
+            names = (inside(folder, EARLIER, f"study-{number}.yaml") for number in itertools.count(1))
+            write(next(path for path in names if not os.path.lexists(path) or _holds(path, previous)), previous)
         write(folder / STUDY, study.encode())
     for key, front in fronts.items():
-        if fault_of(path := folder / REFERENCES / f"{key}.parquet", ["f"]):
+        if fault_of(path := inside(folder, REFERENCES, f"{key}.parquet"), ["f"]):
             write(path, encode(pa.table({"f": lists(front)})))
+
+
+def _holds(path: Path, content: bytes) -> bool:
+    with suppress(OSError):
+        return read_file(path) == content
+    return False
 
 
 def commit(folder: Path, delivery: Delivery) -> None:
     """Store some runs, all or none."""
     try:
         for table in TABLES:
-            write(folder / table / delivery.file, delivery.tables[table])
+            write(inside(folder, table, delivery.file), delivery.tables[table])
     except CannotWrite:
         if not (folder / "runs" / delivery.file).exists():
             for table in TABLES:
                 with suppress(OSError):
-                    (folder / table / delivery.file).unlink()
+                    inside(folder, table, delivery.file).unlink()
         raise
     note_sound(folder, [delivery.file])
     forget(folder, delivery.run_ids)
 
 
 def forget(folder: Path, run_ids: Collection[str]) -> None:
-    """Remove the failures and checkpoints of runs that are stored."""
-    for place, suffix in ((folder / FAILURES, ".json"), (folder / CHECKPOINTS, "")):
-        for run_id in run_ids if place.is_dir() and any(place.iterdir()) else ():
-            (place / f"{run_id}{suffix}").unlink(missing_ok=True)
+    """Remove the failures and checkpoints of runs that are stored. An id comes from a table, and is never a path."""
+    stored = set(run_ids)
+    for name, pattern in ((FAILURES, FAILURE_FILES), (CHECKPOINTS, CHECKPOINT_FILES)):
+        for path in files_in(folder, name):
+            if (named := pattern.fullmatch(path.name)) and named[1] in stored:
+                path.unlink(missing_ok=True)
 
 
 def record_failure(folder: Path, failure: Failure) -> None:
-    write(folder / FAILURES / f"{failure.run_id}.json", json.dumps(failure._asdict(), indent=1).encode())
+    write(inside(folder, FAILURES, f"{failure.run_id}.json"), json.dumps(failure._asdict(), indent=1).encode())
 
 
 def write(path: Path, content: bytes) -> None:
     """A file appears whole or not at all, and is on the disk before the next one, which may commit it."""
-    scratch = path.with_name(SCRATCH + path.name)
     with _writing(path):
-        try:
-            with scratch.open("wb") as file:
-                file.write(content)
-                file.flush()
-                os.fsync(file.fileno())
-            scratch.replace(path)
-        finally:
-            scratch.unlink(missing_ok=True)
-        if os.name == "posix":
-            descriptor = os.open(path.parent, os.O_RDONLY)
-            try:
-                os.fsync(descriptor)
-            finally:
-                os.close(descriptor)
+        write_file(path, content, durable=True)
+
+
+def move(path: Path, place: Path) -> None:
+    with _writing(place):
+        path.rename(place)
 
 
 @contextmanager

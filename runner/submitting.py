@@ -3,6 +3,7 @@
 import argparse
 import shlex
 import sys
+from dataclasses import replace
 from pathlib import Path, PurePosixPath
 from typing import Any
 
@@ -14,7 +15,9 @@ from .commands import BAD_INPUT, DONE, FAILED, INTERRUPTED
 from .driver import preview
 from .overrides import parse
 from .plan import check_study
+from .printable import printable
 from .sending import parcel_of, remote_output
+from .signing import SECRET, SECRET_FILE, Signer
 from .study import Study, compose_study
 
 #: Of the files that are sent, how many are named.
@@ -27,6 +30,8 @@ def to_jobs(given: argparse.Namespace) -> int:
     if given.dry_run:
         print(parcel.study, end="")
         return DONE
+    # The head's home may not outlast the job. Its secret is for this folder alone, and does not reveal the user's.
+    parcel = replace(parcel, variables={SECRET: Signer(_tell).sign(f"job {parcel.output}")})
     given.job = job = jobs.submit(address, parcel, given.python)
     print(f"Submitted {job}. It runs on when this terminal is closed. Its results go to {parcel.output} on the head.")
     _advise(
@@ -60,6 +65,7 @@ def to_slurm(given: argparse.Namespace) -> int:
     _check_fit(study, given)
     allocation = slurm.Allocation(given.nodes, given.node_cpus, given.node_memory, given.time, given.sbatch)
     batch = slurm.Batch(study.name, given.overrides, allocation, study.output / "slurm")
+    batch.check_folder()
     script = batch.script()
     _tell(*plan.notices, f"{study.name}: {counted(plan.runs, 'run')}; {plan.to_run:,} to run, into {study.output}.")
     if given.dry_run:
@@ -68,6 +74,7 @@ def to_slurm(given: argparse.Namespace) -> int:
         _tell("Nothing is submitted.")
         _advise(report=shlex.join(["moealab", "report", str(study.output)]))
     else:
+        Signer(_tell).secret()  # is made here, since the nodes may be unable to write in the home
         job = batch.submit()
         nodes = counted(given.nodes, "node" if given.node_cpus else "whole node")
         each = f" of {counted(given.node_cpus, 'CPU')}" if given.node_cpus else ""
@@ -88,7 +95,9 @@ def to_kuberay(given: argparse.Namespace) -> int:
     if PurePosixPath(kuberay.RESULTS_ROOT) not in output.parents or ".." in output.parts:
         raise BadInput(f"output={study.options.output}: must be a relative path, which then starts at the volume.")
     pods = kuberay.Pods(given.nodes, given.node_cpus, given.node_memory, given.image, given.storage, given.package)
-    made = kuberay.write(_checked(study, str(output)), pods, None if given.dry_run else Path(given.into).expanduser())
+    # Only the volume outlasts a pod. The secret lies there outside the results, so it is in no image and in no copy.
+    parcel = replace(_checked(study, str(output)), variables={SECRET_FILE: f"{kuberay.RESULTS_ROOT}/.moealab-secret"})
+    made = kuberay.write(parcel, pods, None if given.dry_run else Path(given.into).expanduser())
     if given.dry_run:
         print(made.manifest, end="")
         return DONE
@@ -155,4 +164,4 @@ def _advise(**commands: str) -> None:
 
 def _tell(*lines: str) -> None:
     """On standard error, so that what a dry run prints can be saved as a file."""
-    print(*lines, sep="\n", file=sys.stderr)
+    print(*map(printable, lines), sep="\n", file=sys.stderr)

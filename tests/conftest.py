@@ -14,6 +14,14 @@ def _in_a_scratch_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
+@pytest.fixture(scope="session", autouse=True)
+def _with_a_secret_outside_the_home(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.delenv("MOEALAB_SECRET", raising=False)
+        patch.setenv("MOEALAB_SECRET_FILE", str(tmp_path_factory.mktemp("config") / "secret"))
+        yield
+
+
 @pytest.fixture(scope="session")
 def shared_ray():
     """One guarded Ray for all tests that run `executor=local` in this process."""

@@ -4,6 +4,7 @@ import argparse
 from pathlib import Path
 from typing import Any
 
+from ..printable import printable
 from . import DONE
 
 PLACE = 80
@@ -21,6 +22,6 @@ def describe(commands: Any) -> None:
 def act(given: argparse.Namespace) -> int:
     from ..exporting import export
 
-    for line in export(given.folder, given.to or given.folder / "export", given.variables, given.overwrite):
-        print(line)
+    for line in export(given.folder, given.to, given.variables, given.overwrite):
+        print(printable(line))
     return DONE
