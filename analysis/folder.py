@@ -1,14 +1,13 @@
 """The layout of a results folder, and its manifest: what was planned, and what a report needs beside the tables."""
 
 import json
-import math
-import re
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Self
 
 from ..problems import BadInput
 from ..problems.confined import check_readable
+from .manifest_rules import check_manifest
 from .records import MALFORMED, read_json, typed
 
 #: Of new folders. A folder keeps the format in which it was begun, so that all its files have the same columns.
@@ -22,13 +21,7 @@ REFERENCES = "references"
 REPORT = "report"
 #: In the order of writing. A file counts only once `runs` has one of the same name.
 TABLES = ("fronts", "archives", "history", "runs")
-#: What every reader needs of a cell's `config`, and of a file in `failures`.
-CONFIG = {
-    "algorithm": {"name": str},
-    "problem": {"name": str, "objectives": int, "variables": int},
-    "evaluations": int,
-    "notes": dict[str, list[str]] | None,
-}
+#: What a file in `failures` holds.
 FAILURE = {"run_id": str, "algorithm": str, "problem": str, "seed": int, "error": str, "traceback": str}
 
 
@@ -100,7 +93,7 @@ class Manifest:
             data = typed(read_json(path), {"format": int})
             if is_known := 1 <= data["format"] <= FORMAT:
                 manifest: Self = typed(data, cls)
-                _check_sense(manifest)
+                check_manifest(manifest)
         except (FileNotFoundError, NotADirectoryError):
             raise BadInput(f"{folder} is not a results folder: it has no {MANIFEST}.") from None
         except MALFORMED as error:
@@ -113,48 +106,6 @@ class Manifest:
             check_readable(folder / name, ".parquet")
         check_readable(folder / FAILURES, ".json")
         return manifest
-
-
-def _check_sense(manifest: Manifest) -> None:
-    """Raise `ValueError` for values of the right types that no moealab writes. Keys become parts of file names."""
-
-    def require(condition: object, rule: str) -> None:
-        if not condition:
-            raise ValueError(rule)
-
-    problems, cells = {record.label: record for record in manifest.problems}, manifest.cells
-    typed(manifest.report.get("sections", []), list[str], "report.sections")
-    for place, record in enumerate(manifest.problems):
-        where, size, point = f"problems[{place}]", len(record.maximise), record.hv_reference
-        typed(record.identity, {"evaluations": int}, f"{where}.identity")
-        require(_is_key(record.key), f"{where}.key must be letters and digits")
-        require(_is_text(record.label, *record.names), f"{where} must have a label and names in valid Unicode")
-        require(size and len(record.names) in (0, size), f"{where} must have objectives, and a name for each or none")
-        is_point = point is None or (len(point) == size and all(map(math.isfinite, point)))
-        require(is_point, f"{where}.hv_reference must have a finite number for each objective")
-    for place, cell in enumerate(cells):
-        where = f"cells[{place}]"
-        typed(cell.config, CONFIG, f"{where}.config")
-        require(_is_key(cell.key), f"{where}.key must be letters and digits")
-        require(_is_text(cell.algorithm), f"{where}.algorithm must be valid Unicode")
-        require(cell.problem in problems, f"{where}.problem must be the label of one of the problems")
-        fractions = (re.fullmatch(r"[0-9]+(/[1-9][0-9]*)?", weight) for weight in cell.mean_weights or ())
-        require(all(fractions), f"{where}.mean_weights must be fractions")
-    require(cells and {cell.problem for cell in cells} == problems.keys(), "it must have cells, on every problem")
-    for kind, records, labels in (
-        ("problems", manifest.problems, problems),
-        ("cells", cells, {(cell.algorithm, cell.problem) for cell in cells}),
-    ):
-        keys = {record.key for record in records}
-        require(len(records) == len(labels) == len(keys), f"its {kind} must differ in their keys and labels")
-
-
-def _is_key(text: str) -> bool:
-    return text.isascii() and text.isalnum() and len(text) <= 64
-
-
-def _is_text(*texts: str) -> bool:
-    return not re.search("[\ud800-\udfff]", "".join(texts))
 
 
 def _reason(error: Exception) -> str:
