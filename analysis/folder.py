@@ -6,6 +6,9 @@ from pathlib import Path
 from typing import Any, Self
 
 from ..problems import BadInput
+from ..problems.confined import check_readable
+from .manifest_rules import check_manifest
+from .records import MALFORMED, read_json, typed
 
 #: Of new folders. A folder keeps the format in which it was begun, so that all its files have the same columns.
 FORMAT = 2
@@ -18,6 +21,8 @@ REFERENCES = "references"
 REPORT = "report"
 #: In the order of writing. A file counts only once `runs` has one of the same name.
 TABLES = ("fronts", "archives", "history", "runs")
+#: What a file in `failures` holds.
+FAILURE = {"run_id": str, "algorithm": str, "problem": str, "seed": int, "error": str, "traceback": str}
 
 
 @dataclass(frozen=True)
@@ -82,19 +87,48 @@ class Manifest:
 
     @classmethod
     def read(cls, folder: Path) -> Self:
-        """The manifest of a results folder."""
+        """The manifest of a results folder. Every command starts here, so a folder that is unfit to read is refused."""
         path = folder / MANIFEST
         try:
-            data = json.loads(path.read_text(encoding="utf-8"))
-            if (version := data["format"]) in range(1, FORMAT + 1):
-                data["problems"] = [ProblemRecord(**record) for record in data["problems"]]
-                data["cells"] = [CellRecord(**record) for record in data["cells"]]
-                return cls(**data)
+            data = typed(read_json(path), {"format": int})
+            if is_known := 1 <= data["format"] <= FORMAT:
+                manifest: Self = typed(data, cls)
+                check_manifest(manifest)
         except (FileNotFoundError, NotADirectoryError):
             raise BadInput(f"{folder} is not a results folder: it has no {MANIFEST}.") from None
-        except (OSError, ValueError, TypeError, KeyError, AttributeError) as error:
-            raise BadInput(f"{path} cannot be read as a moealab manifest: {error}") from None
-        raise BadInput(f"{folder} has results format {version}, and this moealab reads 1 to {FORMAT}. Upgrade moealab.")
+        except MALFORMED as error:
+            raise BadInput(f"{path} cannot be read as a moealab manifest: {_reason(error)}.") from None
+        if not is_known:
+            raise BadInput(
+                f"{folder} has results format {data['format']}, and this moealab reads 1 to {FORMAT}. Upgrade moealab."
+            )
+        for name in (*TABLES, REFERENCES):
+            check_readable(folder / name, ".parquet")
+        check_readable(folder / FAILURES, ".json")
+        return manifest
+
+
+def _reason(error: Exception) -> str:
+    return getattr(error, "strerror", None) or str(error)
+
+
+def read_failures(folder: Path) -> list[dict[str, Any]]:
+    """The record of each run that has failed, with at least the keys of `FAILURE`."""
+    records = []
+    for path in sorted((folder / FAILURES).glob("[!.]*.json")):
+        try:
+            record = typed(read_json(path), FAILURE)
+        except FileNotFoundError:  # a driver at work has just stored the run
+            continue
+        except MALFORMED as error:
+            raise BadInput(
+                f"{path} cannot be read as the record of a failed run: {_reason(error)}. Move it out of the folder."
+            ) from None
+        # An error's text may quote a file name that is not valid Unicode, which no table can hold.
+        records.append(
+            record | {key: record[key].encode(errors="replace").decode() for key in FAILURE if key != "seed"}
+        )
+    return records
 
 
 def committed(folder: Path) -> list[str]:
