@@ -17,7 +17,7 @@ import pyarrow.compute as pc
 from ..problems import BadInput
 from . import corrections
 from .blocks import counted
-from .folder import FAILURES, REFERENCES, REPORT, Manifest, ProblemRecord, committed
+from .folder import REFERENCES, REPORT, Manifest, ProblemRecord, committed, read_failures
 from .indicators import INDICATORS, Yardstick
 from .merging import merge
 from .schemas import SINCE_FORMAT_2, read, schema_of
@@ -93,11 +93,9 @@ class Results:
         """A row for each run that failed and has not succeeded since, with its `error` and `traceback`."""
         rows = []
         for folder, labels in zip(self.paths, self._labels, strict=True):
-            for path in sorted((folder / FAILURES).glob("[!.]*.json")):
-                with suppress(FileNotFoundError):  # a driver at work has just stored the run
-                    row = json.loads(path.read_text("utf-8"))
-                    pair = row["algorithm"], row["problem"]
-                    rows.append(row | dict(zip(("algorithm", "problem"), labels.get(pair, pair), strict=True)))
+            for row in read_failures(folder):
+                pair = row["algorithm"], row["problem"]
+                rows.append(row | dict(zip(("algorithm", "problem"), labels.get(pair, pair), strict=True)))
         failures = pd.DataFrame(rows, columns=["run_id", "algorithm", "problem", "seed", "error", "traceback"])
         failures = failures[~failures.run_id.isin(self._runs.run_id)].drop_duplicates("run_id")
         return failures.sort_values(["problem", "algorithm", "seed"], ignore_index=True)
@@ -247,7 +245,10 @@ class Results:
     def _located(self) -> pd.DataFrame:
         runs = self._found.drop_duplicates("run_id")
         places = {(cell.algorithm, cell.problem): place for place, cell in enumerate(self._manifest.cells)}
-        cells = [places[pair] for pair in zip(runs.algorithm, runs.problem, strict=True)]
+        pairs = list(zip(runs.algorithm, runs.problem, strict=True))
+        for algorithm, problem in set(pairs) - places.keys():
+            raise BadInput(f"these results have runs of {algorithm} on {problem}, which their manifest does not list.")
+        cells = [places[pair] for pair in pairs]
         return runs.iloc[np.lexsort((runs.seed, cells))].reset_index(drop=True)
 
     @cached_property
@@ -283,7 +284,10 @@ class Results:
 
     def _frame(self, table: str, parts: Sequence[pa.Table]) -> pd.DataFrame:
         empty = schema_of(table, self._manifest.variables).empty_table()
-        return pa.concat_tables([empty, *parts], promote_options="permissive").to_pandas()
+        try:
+            return pa.concat_tables([empty, *parts], promote_options="permissive").to_pandas()
+        except (pa.ArrowInvalid, pa.ArrowTypeError) as error:
+            raise BadInput(f"the files of {table}/ in {self.path} do not have moealab's columns: {error}") from None
 
 
 def load(path: Folders) -> Results:

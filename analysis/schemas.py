@@ -1,7 +1,8 @@
 """The columns of the four tables, and how they go to and from Parquet."""
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -106,7 +107,7 @@ def _table_in(file: pq.ParquetFile, name: str, columns: Sequence[str] | None) ->
 def read(path: Path, columns: Sequence[str] | None = None, dictionary: Sequence[str] | None = None) -> pa.Table:
     """One Parquet file, with the columns named in `dictionary` left encoded."""
     try:
-        with pq.ParquetFile(path, read_dictionary=dictionary, page_checksum_verification=True) as file:
+        with _opened(path, dictionary) as file:
             return _table_in(file, path.name, columns)
     except UNREADABLE as error:
         raise BadInput(
@@ -117,7 +118,7 @@ def read(path: Path, columns: Sequence[str] | None = None, dictionary: Sequence[
 def fault_of(path: Path, columns: Iterable[str], thorough: bool = True) -> str | None:
     """What is wrong with a Parquet file that should have these columns. Unless thorough, only its footer is read."""
     try:
-        with pq.ParquetFile(path, page_checksum_verification=True) as file:
+        with _opened(path) as file:
             for column in set(columns) - set(file.schema_arrow.names):
                 return f"is damaged (it lacks the column {column})"
             if thorough and sum(map(len, file.iter_batches(use_threads=False))) != file.metadata.num_rows:
@@ -125,6 +126,13 @@ def fault_of(path: Path, columns: Iterable[str], thorough: bool = True) -> str |
             return None
     except UNREADABLE as error:
         return _fault(path, error)
+
+
+@contextmanager
+def _opened(path: Path, dictionary: Sequence[str] | None = None) -> Iterator[pq.ParquetFile]:
+    # The name as bytes: pyarrow would encode it as UTF-8, which fails for one that the locale could not read.
+    with pa.OSFile(os.fsencode(path)) as source:
+        yield pq.ParquetFile(source, read_dictionary=dictionary, page_checksum_verification=True)
 
 
 def _fault(path: Path, error: Exception) -> str:

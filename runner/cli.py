@@ -13,6 +13,7 @@ from importlib.metadata import version
 from ..problems import BadInput
 from . import commands as package
 from .commands import BAD_INPUT, DONE, EXAMPLES, FAILED, INTERRUPTED
+from .printable import printable
 from .stopping import CARRY_ON
 from .terminal import allow_substitutes, as_text
 
@@ -49,7 +50,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         given.overrides, given.typed = [*getattr(given, "overrides", []), *rest], list(map(as_text, typed))
         return int(given.action(given))
     except BadInput as error:
-        print(f"moealab: {error}", file=sys.stderr)
+        print(printable(f"moealab: {error}"), file=sys.stderr)
         return BAD_INPUT
     except KeyboardInterrupt:
         print(f"\nmoealab: interrupted. {CARRY_ON}", file=sys.stderr)
@@ -58,7 +59,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return DONE
     except OSError as error:  # a full disk, say
-        print(f"moealab: {error}", file=sys.stderr)
+        print(printable(f"moealab: {error}"), file=sys.stderr)
         return FAILED
 
 

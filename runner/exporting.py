@@ -36,7 +36,7 @@ def export(folder: Path, to: Path | None, variables: bool, overwrite: bool) -> l
     `to` is the user's own choice, and may be a link. Without it they go inside the folder.
     """
     results = Results(folder)
-    if not len(results.runs):
+    if not len(results._runs):
         raise BadInput(f"{folder} has no finished run to export.")
     is_own, to = to is None, (to or folder / EXPORT).expanduser()
     try:
@@ -55,10 +55,10 @@ def export(folder: Path, to: Path | None, variables: bool, overwrite: bool) -> l
                 Path(scratch, str(number)).replace(path)
     except OSError as error:
         raise BadInput(f"cannot write the export in {to}: {error.strerror}.") from None
-    lines = [f"Exported {counted(len(results.runs), 'run')} to {to}: indicators.csv, summary.csv and fronts{os.sep}."]
-    if empty := int((results.runs.points == 0).sum()):
+    lines = [f"Exported {counted(len(results._runs), 'run')} to {to}: indicators.csv, summary.csv and fronts{os.sep}."]
+    if empty := int((results._runs.points == 0).sum()):
         lines.append(f"{counted(empty, 'run')} found no feasible point, and other tools will see no set for them.")
-    if variables and (bare := int((~results.runs.has_variables).sum())):
+    if variables and (bare := int((~results._runs.has_variables).sum())):
         lines.append(f"The variables of {counted(bare, 'run')} were not kept, and are left empty.")
     return [*lines, *results.notes]
 

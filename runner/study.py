@@ -139,6 +139,8 @@ def _parts(config: dict[str, Any], overrides: Mapping[str, Sequence[Any]], entri
     flat: dict[str, Any] = {}
     for key, value in config.items():
         flat |= {f"{key}.{k}": v for k, v in mapping(value, key).items()} if key in NESTED else {str(key): value}
+    if flat.get("trust_checkpoints"):  # the file may have come with the checkpoints
+        raise BadInput("a study file cannot set trust_checkpoints. Give trust_checkpoints=true on the command line.")
     flat |= {key: single(key, values) for key, values in overrides.items()}
     executor = catalogue.preset("executor", catalogue.require("executor", flat.pop("executor")))
     kinds = {"": Options, "executor.": executor.kind, **{f"{key}.": kind for key, kind in NESTED.items()}}

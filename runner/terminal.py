@@ -11,6 +11,8 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from .printable import PrintableConsole
+
 #: For the characters that do not come apart into a letter and its accents.
 _SUBSTITUTES = {"±": "+/-", "−": "-", "–": "-", "—": "-", "×": "x", "≈": "~", "≤": "<=", "≥": ">=", "ß": "ss", "’": "'"}
 
@@ -46,7 +48,7 @@ def as_text(argument: str) -> str:
 def console(*, quiet: bool = False, stderr: bool = False) -> Console:
     """A console that prints text as it is: users' labels are not markup."""
     allow_substitutes()
-    made = Console(quiet=quiet, stderr=stderr, markup=False, highlight=False, emoji=False, soft_wrap=True)
+    made = PrintableConsole(quiet=quiet, stderr=stderr, markup=False, highlight=False, emoji=False, soft_wrap=True)
     if not made.is_terminal:
         made.width = 240
     return made

@@ -38,10 +38,8 @@ def section(evidence: Evidence) -> Section:
 
 
 def _ranks(evidence: Evidence, data: pd.DataFrame) -> Table:
-    table, groups = (
-        places(data[~data.problem.isin(evidence.scores(evidence.primary).mixed)]),
-        data.groupby("algorithm", sort=False),
-    )
+    table = places(data[~data.problem.isin(evidence.scores(evidence.primary).mixed)])
+    groups = data.groupby("algorithm", sort=False)
     columns = {
         "mean_rank": table.mean(),
         "best": groups.place.agg(lambda place: (place == 1).sum()),

@@ -342,3 +342,29 @@ def test_an_export_has_the_notes_and_the_new_indicators_after_the_released_colum
 
     first = ["algorithm", "problem", "runs", "empty_runs", *statistics(*released, "cpu_seconds")]
     assert summary == [*first, "hv_reference", "fronts", *statistics(*new)]
+
+
+def test_a_malformed_failure_is_named_by_the_readers(cli):
+    cleared("failures/a.json").write_text('{"run_id": "a", "algorithm": [], "problem": "zdt1"}')
+    assert "a.json cannot be read as the record of a failed run" in cli("report theirs")[2]
+
+
+def test_runs_that_the_manifest_does_not_list_are_one_clear_error(cli):
+    edit_manifest(lambda data: data["cells"][0].update(algorithm="another"))
+    assert "nsga2 on zdt1" in cli("report theirs")[2]
+
+
+def test_the_folders_text_sends_no_control_sequence_to_the_terminal(cli):
+    order = "\x1b]0;title\x07\x9b2J"
+    edit_manifest(lambda data: (data.update(name=order), data["problems"][0].update(front_note=order)))
+    printed = [cli(line) for line in READING]
+    edit_manifest(lambda data: data["report"].update(sections=[order]))
+    printed.append(cli("report theirs"))
+    text = "".join(out + err for _, out, err in printed)
+    assert (text.count("]0;title"), set(text) & set("\x1b\x07\x9b")) == (3, set())
+
+
+def test_a_study_file_cannot_ask_to_trust_checkpoints(cli):
+    Path("theirs/study.yaml").write_text(Path("theirs/study.yaml").read_text() + "trust_checkpoints: true\n")
+    status, _, err = cli("run study=theirs/study.yaml output=theirs --dry-run")
+    assert (status, "command line" in err) == (2, True)
