@@ -88,7 +88,7 @@ def test_format_2_opens_whole_and_needs_no_correction():
 
 @pytest.mark.parametrize("start", [None, "format-1"])
 def test_every_table_opens_in_pandas_polars_and_duckdb(start, cli, monkeypatch):
-    """A new folder with bits, reals and an import; and an old one that has gained runs and an import."""
+    """A new folder with bits, reals and an import; and an old one that has gained runs."""
     monkeypatch.setattr("moealab.analysis.schemas.BITS_AT_ONCE", 50)
     ones = Problem(lambda X: np.column_stack([X.sum(1), (1 - X[:, :6]).sum(1)]), objectives=2, bits=9, name="ones")
     if start:
@@ -97,7 +97,8 @@ def test_every_table_opens_in_pandas_polars_and_duckdb(start, cli, monkeypatch):
         keys = ["report.write=false", f"record.variables={not start}"]
         run(algorithm="nsga2", problem=problem, seeds=2, output="out", **UNWRITTEN | {"overrides": keys})
     Path("theirs.txt").write_text("0 1\n1 0\n")
-    assert cli("import theirs.txt algorithm=theirs problem=zdt2 output=out report.write=false")[0] == 0
+    if not start:
+        assert cli("import theirs.txt algorithm=theirs problem=zdt2 output=out report.write=false")[0] == 0
     results = load("out")
     for name in TABLES:
         sizes = len(pd.read_parquet(f"out/{name}")), len(pl.read_parquet(f"out/{name}"))

@@ -88,7 +88,7 @@ class Gambler:
         X[:, 0] = np.linspace(0, 1, 5)
         return X
 
-    def tell(self, X, F):
+    def tell(self, X, F, V):
         self.told += 1
         if self.picky and self.height > 0.3 and self.told > 30:
             raise ArithmeticError("diverged")
