@@ -67,10 +67,10 @@ def _why_no_claim(scores: Scores) -> str:
         for kind in (True, False)
     )
     return (
-        f"On {listed(scores.mixed, 3)}, no claim is made between {listed(archives, 3)} and {listed(populations, 3)}: "
-        f"the first report{'s' * (len(archives) == 1)} an unbounded archive of all non-dominated solutions found, and "
-        f"the second a final population. An archive can score better just by having more points. To compare them, "
-        "run all with algorithm.external=true, or all with algorithm.external=false."
+        f"On {listed(scores.mixed, 3)}, no claim is made between an unbounded archive ({listed(archives, 3)}) and a "
+        f"final population ({listed(populations, 3)}). An archive keeps every non-dominated solution found, and can "
+        "score well just by having more points. To compare them, run all with algorithm.external=true, or all with "
+        "algorithm.external=false."
     )
 
 
