@@ -21,7 +21,9 @@ from ..problems.kernel_cache import Overhead
 from .algorithm import Algorithm
 from .archive import Archive, front_of
 from .loop import FAILED, PENDING, SPENT, Run, Stretch, advance, settle, turn_guide
+from .observing import Observer
 from .recording import Outcome, Recording
+from .shield import Shield
 from .solutions import Solutions, joined, unused
 from .stacking import stack, unstack
 from .stream import continue_from, generator
@@ -38,6 +40,7 @@ class UnderWay(Protocol):
     """Runs that have begun. They are finished when `generation` has reached `generations`."""
 
     problem: Problem
+    observer: Observer
     generation: int
     generations: int
 
@@ -73,6 +76,7 @@ class Batch:
         self.problem, self.recording, self.schedule = problem, recording, algorithm.schedule(problem)
         self.generation = self._leg = 0
         self.prolong(algorithm, budget)
+        self.observer = Observer(problem, self.schedule.initial, budget)
         self.archives: list[Archive] = []
         self._surveyed: list[Solutions] = []
         self.runs: Run = stack([self._start(seed) for seed in seeds])
@@ -106,14 +110,20 @@ class Batch:
             evaluate(pending)
             return time.monotonic() < deadline
 
-        if advance(self.runs, stretch, self._routines(), id(evaluate_in_time)):
+        with Shield():
+            is_through = advance(self.runs, stretch, self._routines(), id(evaluate_in_time))
+        if is_through:
             self._record(last, rows)
             self.generation = last
 
     def outcome(self, index: int) -> Outcome:
         run, archive = unstack(self.runs, index), self.archives[index]
         front = archive.members if self.algorithm.external else front_of(run.state.population)
-        return Outcome.of(front, archive, self.problem.signs, int(run.counts[SPENT]), int(run.counts[FAILED]))
+        self.observer.digest()
+        seen = self.observer.runs[index]
+        if not len(front.V) and self._routines().objectives.address and callable(self.problem.constraints):
+            seen.end_with(np.asarray(self.problem.constraints(run.state.population.X)))
+        return Outcome.of(front, archive, self.problem.signs, int(run.counts[SPENT]), int(run.counts[FAILED]), seen)
 
     def part(self, index: int) -> Self:
         part, one = copy.copy(self), slice(index, index + 1)
@@ -122,6 +132,7 @@ class Batch:
             self.archives[one],
             self._surveyed[one],
         )
+        part.observer = self.observer.part(index)
         return part
 
     def joined(self, others: Sequence[Self]) -> Self:
@@ -129,6 +140,7 @@ class Batch:
         whole.runs = stack([unstack(part.runs, index) for part in parts for index in range(len(part.archives))])
         whole.archives = [archive for part in parts for archive in part.archives]
         whole._surveyed = [surveyed for part in parts for surveyed in part._surveyed]
+        whole.observer = self.observer.joined([other.observer for other in others])
         return whole
 
     def _routines(self) -> Routines:
@@ -136,14 +148,15 @@ class Batch:
 
     def _evaluator(self) -> Callable[[int], None]:
         """What repairs and evaluates so many first rows of all broods, in one call. It lasts as long as `runs`."""
-        problem, size = self.problem, self.schedule.brood
+        observer, repairs, size = self.observer, self.problem.repair is not None, self.schedule.brood
         X, F, V, *guide = (part.reshape(-1, *part.shape[2:]) for part in (*self.runs.brood, *self.runs.guide))
+        owners = np.arange(len(V)) // size
 
         def evaluate(pending: int) -> None:
             rows = ... if pending == size else np.arange(len(V)) % size < pending
-            if problem.repair is not None:
-                X[rows] = problem.repaired(X[rows], Guide(*(part[rows].copy() for part in guide)))
-            F[rows], V[rows] = problem.assess(X[rows])
+            if repairs:
+                X[rows] = observer.repaired(X[rows], Guide(*(part[rows].copy() for part in guide)))
+            F[rows], V[rows] = observer.assess(X[rows], owners if rows is ... else owners[rows])
 
         return evaluate
 
@@ -156,8 +169,9 @@ class Batch:
             if self.problem.repair is not None:
                 guide = guide or Guide.sums(random.dirichlet(np.ones(objectives), len(X)))
                 turn_guide(guide, len(X), self.problem.signs)
-                X = self.problem.repaired(X, guide)
-            solutions = Solutions(X, *self.problem.assess(X))
+                with Shield():
+                    X = self.observer.repaired(X, guide)
+            solutions = Solutions(X, *self.observer.first(X, len(self.archives)))
             counts[SPENT] += len(X)
             counts[FAILED] += settle(solutions, len(X), self.problem.signs)
             evaluated.append(solutions)

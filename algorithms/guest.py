@@ -3,6 +3,7 @@
 import inspect
 from abc import abstractmethod
 from collections.abc import Iterable, Iterator
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from typing import Any, Protocol
 
@@ -19,6 +20,9 @@ class Code(Protocol):
     """A user's class, in a form that can travel to a worker."""
 
     def build(self) -> Any: ...
+
+    def running(self) -> AbstractContextManager[None]:
+        """Within this the code finds the process as it last left it, and what it changes goes no further."""
 
 
 @dataclass(frozen=True, kw_only=True)

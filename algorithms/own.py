@@ -77,4 +77,5 @@ class Own(Guest):
 
 @functools.lru_cache(maxsize=1)
 def _first_ask(algorithm: Own, problem: Problem) -> int:
-    return len(algorithm.player(problem, 0).ask())
+    with algorithm.code.running():
+        return len(algorithm.player(problem, 0).ask())

@@ -18,7 +18,9 @@ from .archive import Archive, front_of
 from .engine import BULK_BYTES, STRETCH_BYTES, STRETCH_EVALUATIONS
 from .ledger import Ledger
 from .loop import settle
+from .observing import Observer
 from .recording import Outcome, Recording
+from .shield import Shield
 from .solutions import Solutions
 from .space import AlgorithmError, Gate
 
@@ -147,12 +149,15 @@ class OwnBatch:
         self.generation, self.generations = 0, self.schedule.generations(budget)
         self._gate, self._signs = Gate(problem), problem.signs
         self._runs: list[OwnRun] = []
-        for seed in seeds:
-            run = OwnRun(seed, algorithm.player(problem, seed), algorithm.external, recording.variables)
-            while self._step([run], 0):
-                pass
+        self.observer = Observer(problem, self.schedule.initial, budget)
+        for index, seed in enumerate(seeds):
+            with Shield():
+                player = algorithm.player(problem, seed)
+            self._runs.append(run := OwnRun(seed, player, algorithm.external, recording.variables))
+            with Shield():
+                while self._step([index], 0):
+                    pass
             self._close([run], 0)
-            self._runs.append(run)
 
     @property
     def spent(self) -> int:
@@ -162,39 +167,46 @@ class OwnBatch:
         deadline = time.monotonic() + seconds
         last = min(self.generation + max(1, STRETCH_EVALUATIONS // self.schedule.generation), self.generations)
         while self.generation < last:
-            if not self._step(self._runs, self.generation + 1):
-                self.generation += 1
-                self._close(self._runs, self.generation)
-            elif time.monotonic() >= deadline:
-                return
+            with Shield():
+                while self._step(range(len(self._runs)), self.generation + 1):
+                    if time.monotonic() >= deadline:
+                        return
+            self.generation += 1
+            self._close(self._runs, self.generation)
 
     def outcome(self, index: int) -> Outcome:
         run = self._runs[index]
         run.record()
         front = run.archive.members if run.external else front_of(run.population)
-        return Outcome.of(front, run.archive, self._signs, run.spent, run.failed)
+        self.observer.digest()
+        return Outcome.of(front, run.archive, self._signs, run.spent, run.failed, self.observer.runs[index])
 
     def part(self, index: int) -> Self:
         part = copy.copy(self)
-        part._runs = [self._runs[index]]
+        part._runs, part.observer = [self._runs[index]], self.observer.part(index)
         return part
 
     def joined(self, others: Sequence[Self]) -> Self:
         whole = copy.copy(self)
         whole._runs = [run for part in (self, *others) for run in part._runs]
+        whole.observer = self.observer.joined([other.observer for other in others])
         for run in whole._runs:
             run.player = run.player or self._replayed(run)
         return whole
 
-    def _step(self, runs: Sequence[OwnRun], generation: int) -> bool:
-        """Evaluate and tell the points of each run that has room for them in the generation. False if none has."""
+    def _step(self, places: Sequence[int], generation: int) -> bool:
+        """Evaluate and tell the points of each of these runs that has room in the generation. False if none has."""
         end = self.schedule.spent(generation, self.budget)
-        asks = [(run, run.player.ask()[: self.budget - run.spent]) for run in runs if run.spent < end]
-        asks = [(run, X) for run, X in asks if run.spent + len(X) <= end]
+        asks, owners = [], []
+        for place in places:
+            run = self._runs[place]
+            if run.spent < end and run.spent + len(X := run.player.ask()[: self.budget - run.spent]) <= end:
+                asks.append((run, X))
+                owners += [place] * len(X)
         if not asks:
             return False
         X = self._points([(run.player, X) for run, X in asks])
-        F, V = self.problem.assess(X)
+        F, V = self.observer.assess(X, owners) if generation else self.observer.first(X, owners[0])
         settle(Solutions(X, F, V), len(X), self._signs)
         start = 0
         for run, asked in asks:
@@ -208,7 +220,7 @@ class OwnBatch:
         if self.problem.repair is None:
             return X
         weights = np.concatenate([player.weights(len(X)) for player, X in asks])
-        return self.problem.repaired(X, Guide.sums(weights * self._signs))
+        return self.observer.repaired(X, Guide.sums(weights * self._signs))
 
     def _close(self, runs: Sequence[OwnRun], generation: int) -> None:
         recorded = int(self.recording.next_kept(np.array(generation), self.generations))

@@ -21,6 +21,7 @@ from pymoo.operators.sampling.rnd import BinaryRandomSampling, PermutationRandom
 
 from ..problems import BadInput, Problem
 from .own import Own
+from .pymoo_settings import replaced_defaults, settings_notes
 from .space import AlgorithmError, Space
 from .spreading import spread_weights
 from .weights import divisions_for, on_simplex, whole_weights
@@ -38,10 +39,27 @@ class Pymoo(Own):
     """`code` is a class of pymoo's algorithms, or an object of one, which is taken as it is."""
 
     def agent(self, problem: Problem, random: np.random.Generator) -> "Driver":
-        given = self.code.build()
-        algorithm = given(**self._arguments(given, problem)) if isinstance(given, type) else given
         # A copy even of a new one: the default operators are shared by all, and some hold state.
-        return Driver(Space(problem, self.budget), random, copy.deepcopy(algorithm))
+        return Driver(Space(problem, self.budget), random, copy.deepcopy(self._object(problem)))
+
+    def check(self, problem: Problem) -> None:
+        if getattr(self.code.build(), "is_initialized", False):
+            raise BadInput(
+                "this object of pymoo's has been run already, and would go on from points that no run has evaluated. "
+                "Pass a new one. To start from its population, give that as sampling."
+            )
+
+    def notes(self, problem: Problem) -> list[str]:
+        with self.code.running():
+            given, notes = self.code.build(), list(settings_notes(self._object(problem), problem, self.budget))
+            if isinstance(given, type):
+                ours = [key for key in self._arguments(given, problem) if key not in dict(self.keywords)]
+                notes += replaced_defaults(given, [key for key in ours if key != "pop_size" or not self.population])
+        return notes
+
+    def _object(self, problem: Problem) -> Any:
+        given = self.code.build()
+        return given(**self._arguments(given, problem)) if isinstance(given, type) else given
 
     def _arguments(self, kind: type, problem: Problem) -> dict[str, Any]:
         takes, arguments = inspect.signature(kind).parameters, dict(self.keywords)
@@ -103,7 +121,7 @@ class Driver:
         points = asked[: len(X)] if isinstance(asked, Population) else Population.create(asked)
         points.set("X", X.astype(points[0].X.dtype) if self._space.kind != "box" else X)
         algorithm.problem.values = {"F": F, "G": V[:, None]} if self._space.constrained else {"F": F}
-        algorithm.evaluator.eval(algorithm.problem, points, skip_already_evaluated=False)
+        algorithm.evaluator.eval(algorithm.problem, points, skip_already_evaluated=False, algorithm=algorithm)
         is_cut = isinstance(asked, Population) and len(points) < len(asked)
         # Some need a whole generation. They end on the last whole one, as nothing follows a cut.
         with self._seeded(), contextlib.suppress(*[AssertionError, IndexError, ValueError] * is_cut):

@@ -1,11 +1,12 @@
 """What is kept of a run, whichever loop drives it."""
 
-from dataclasses import dataclass
-from typing import NamedTuple, Self
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from .archive import Archive, Stays
+from .observing import Observations
 from .solutions import Solutions
 
 
@@ -40,9 +41,20 @@ class Outcome:
     evaluations: int
     failed_evaluations: int
     cpu_seconds: float
+    observed: dict[str, Any] = field(default_factory=dict)  # `Observations.findings`
 
     @classmethod
-    def of(cls, front: Solutions, archive: Archive, signs: np.ndarray, spent: int, failed: int) -> Self:
+    def of(
+        cls, front: Solutions, archive: Archive, signs: np.ndarray, spent: int, failed: int, seen: Observations
+    ) -> Self:
         """From a run's final set and its archive, in which objectives are minimised."""
         stays = archive.stays()
-        return cls(front.X, front.F * signs, stays._replace(F=stays.F * signs), spent, failed, 0.0)
+        return cls(
+            front.X,
+            front.F * signs,
+            stays._replace(F=stays.F * signs),
+            spent,
+            failed,
+            0.0,
+            seen.findings(not len(front.F)),
+        )

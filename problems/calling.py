@@ -7,6 +7,7 @@ import numpy as np
 
 from .errors import BadInput
 from .guide import Guide
+from .reading import Reader, Values, stacked
 
 #: A message shows at most this many of a point's variables.
 MOST_SHOWN = 200
@@ -18,33 +19,33 @@ def shown(x: np.ndarray) -> str:
     return f"{x[:MOST_SHOWN].tolist()}{more}"
 
 
-def at_once(role: str, function: Callable[..., Any], X: np.ndarray, guide: Guide | None) -> np.ndarray:
+def at_once(role: str, function: Callable[..., Any], X: np.ndarray, guide: Guide | None, reader: Reader) -> Values:
     """The result of one call for all rows."""
     try:
-        values = _call(function, X, guide, slice(None))
+        values = _call(function, X, guide, slice(None)) if guide else function(X.copy())
     except (Exception, SystemExit) as error:
         if not isinstance(error, BadInput):
             error.add_note(_culprit(role, function, X, guide))
         raise
-    return _numbers(role, values)
+    return reader.rows(role, values)
 
 
-def one_by_one(role: str, function: Callable[..., Any], X: np.ndarray, guide: Guide | None) -> np.ndarray:
+def one_by_one(role: str, function: Callable[..., Any], X: np.ndarray, guide: Guide | None, reader: Reader) -> Values:
     """The results of a call for each row, stacked."""
-    results: list[np.ndarray] = []
+    results: list[Values] = []
     for row, x in enumerate(X):
         try:
             values = _call(function, X, guide, row)
         except (Exception, SystemExit) as error:
             error.add_note(f"{role} raised it for x = {shown(x)}")
             raise
-        results.append(_numbers(role, values))
-        if results[-1].shape != results[0].shape:
+        results.append(reader.point(role, values))
+        if results[-1][0].shape != results[0][0].shape:
             raise BadInput(
-                f"the problem's {role} returned the shape {results[0].shape} for x = {shown(X[0])}, but "
-                f"{results[-1].shape} for x = {shown(x)}. To report a failure, return NaN in the usual shape."
+                f"the problem's {role} returned the shape {results[0][0].shape} for x = {shown(X[0])}, but "
+                f"{results[-1][0].shape} for x = {shown(x)}. To report a failure, return NaN in the usual shape."
             )
-    return np.array(results)
+    return stacked(results)
 
 
 def _call(function: Callable[..., Any], X: np.ndarray, guide: Guide | None, rows: int | slice) -> Any:
@@ -77,17 +78,3 @@ def _culprit(role: str, function: Callable[..., Any], X: np.ndarray, guide: Guid
     if len(X) > 1 and not raises(start):
         note += ", as a row of a table. If it takes one point a call, pass vectorised=False"
     return note
-
-
-def _numbers(role: str, values: Any) -> np.ndarray:
-    if type(values) is np.ndarray and values.dtype == np.float64:  # the usual case, met at every step of a run
-        return values.copy()
-    if values is None:
-        raise BadInput(f"the problem's {role} returned None. Does it lack a return statement?")
-    try:
-        array = np.where(values.mask, np.nan, values) if np.ma.isMaskedArray(values) else np.asarray(values)
-        if array.dtype.kind == "c":
-            raise TypeError("some are complex")
-        return np.array(array, dtype=np.float64, order="C")
-    except (TypeError, ValueError) as error:
-        raise BadInput(f"the problem's {role} did not return a table of numbers: {error}") from None

@@ -1,5 +1,6 @@
 """A problem: the user's own, or one that is shipped."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from os import PathLike
 from pathlib import Path
@@ -11,9 +12,26 @@ from numpy.typing import ArrayLike
 from .calling import at_once, one_by_one, shown
 from .errors import BadInput
 from .guide import Guide
+from .labels import axis_labels, is_shuffled, labelled_parts, places_of
+from .reading import Reader, Values
 
 MOST_OBJECTIVES = 100
 MOST_VARIABLES = 1_000_000
+
+#: Objectives, summed violations, the constraints' values, and a mask of those that were True or False.
+Measures = tuple[np.ndarray, np.ndarray, np.ndarray | None, np.ndarray | None]
+
+
+class Adapter(ABC):
+    """An `evaluate` that stands for a problem of another library, and returns its constraints after the objectives."""
+
+    @abstractmethod
+    def notes(self, problem: "Problem") -> list[str]:
+        """A sentence for each setting of the original that `problem` does not follow."""
+
+    @abstractmethod
+    def constraint_labels(self) -> tuple[str, ...]:
+        """What the original calls each constraint."""
 
 
 class Problem:
@@ -29,14 +47,15 @@ class Problem:
         repair: maps candidates `(rows, variables)` and a guide to the points that are evaluated and kept in their
             place. `guide(F)` gives each row's objectives a value, less being better, to its candidate's subproblem.
         constraints: maps points to values `(rows, constraints)`; a point is feasible when all of its are at most 0.
-            Or the number of such values, if `evaluate` returns them too, in columns after the objectives.
+            True counts as 1, and so as violated. Or the number of such values, if `evaluate` returns them too, in
+            columns after the objectives.
         maximise: for each objective, or for all at once, whether more is better.
         integer: the indices of the variables that take whole values.
         binary: the indices of those that are 0 or 1, which must also be their bounds.
         vectorised: false if the functions take one point `(variables,)` a call.
         front: points of the true front in the objectives' own signs, a function that returns them, or a file.
         name: the label in tables and figures.
-        names: what each objective is called there.
+        names: what each objective is called there. Labelled results, such as a DataFrame, are matched to them.
         files: the files and folders that the functions read. They count in a run's id, and travel to the workers.
         front_note: a sentence on what `front` is or lacks, shown before the run and in the report.
 
@@ -98,11 +117,12 @@ class Problem:
             lower, upper = np.zeros(length), np.full(length, 1 if bits else length - 1)
         self.lower, self.upper = _box(lower, upper)
         self.bits = bits
-        self.maximise = _directions(maximise, self.objectives)
+        names = _names(names, self.objectives)
+        self.maximise = _directions(maximise, self.objectives, names)
         self.integer = _whole_variables(integer, binary, self.lower, self.upper)
         self.vectorised = vectorised
         self.name = name
-        self.names = _names(names, self.objectives)
+        self.names = names
         self.files = _paths(files)
         self.front_note = str(front_note)
         self._front = front
@@ -146,36 +166,68 @@ class Problem:
         return self.reference_front()[0]
 
     def reference_front(self) -> tuple[np.ndarray | None, list[str]]:
-        """`front`, and what the user should know of how it was read."""
+        """`front`, and what the user should know of how it and the rest of the problem were read."""
+        notes = self.evaluate.notes(self) if isinstance(self.evaluate, Adapter) else []
         if self._front is None:
-            return None, []
+            return None, notes
         if callable(self._front):
             self._front = self._front()
         from .reference_front import read_front  # here, so that the reader is no source of the problems' kernels
 
-        return read_front(self, self.front_file or _numbers("front", self._front))
+        if self.front_file:
+            front, on_front = read_front(self, self.front_file)
+            return front, [*notes, *on_front]
+        labels, points = _labelled("front", self._front)
+        if labels and self.names:
+            places = places_of(self.names, labels, "Problem(front=...) has")
+            if others := [label for place, label in enumerate(labels) if place not in places]:
+                notes.append(
+                    f"These columns of the front are not among its names, and are left out: {', '.join(others)}."
+                )
+            points = points.take(places, -1)
+        front, on_front = read_front(self, points)
+        return front, [*notes, *on_front]
+
+    def reader(self) -> Reader:
+        """A new reader of the functions' results."""
+        is_table = not (self.names or self._front is None or self.front_file or callable(self._front))
+        return Reader(self.names, self.objectives, _labelled("front", self._front)[0] if is_table else ())
 
     def assess(self, X: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The objectives `(rows, objectives)` in their own signs, and the summed constraint violations `(rows,)`."""
-        F = self._apply("evaluate", self.evaluate, X)
+        return self.measure(X, self.reader())[:2]
+
+    def measure(self, X: np.ndarray, reader: Reader) -> Measures:
+        """`assess`, and then the constraints `(rows, constraints)` and which of them were True or False, if any."""
+        F, boolean = self._apply("evaluate", self.evaluate, X, reader)
         columns = self.objectives + (0 if callable(self.constraints) else self.constraints or 0)
         if F.shape != (len(X), columns):
             raise self._wrong_shape("evaluate", F, X, columns)
         if self.constraints is None:
-            return F, np.zeros(len(X))
+            return F, np.zeros(len(X)), None, None
         if callable(self.constraints):
-            G = self._apply("constraints", self.constraints, X)
+            G, boolean = self._apply("constraints", self.constraints, X, reader)
             if G.ndim not in (1, 2) or len(G) != len(X):
                 raise self._wrong_shape("constraints", G, X, "constraints")
+            G = G.reshape(len(X), -1)
         else:
             F, G = F[:, : self.objectives].copy(), F[:, self.objectives :]
-        return F, np.maximum(G, 0).reshape(len(X), -1).sum(axis=1)
+            boolean = None if boolean is None else boolean[:, self.objectives :]
+        return F, np.maximum(G, 0).sum(axis=1), G, None if boolean is None else boolean.reshape(G.shape)
 
-    def repaired(self, X: np.ndarray, guide: Guide) -> np.ndarray:
+    def constraint_labels(self, reader: Reader) -> tuple[str, ...]:
+        """What the constraints are called, as far as this reader has seen."""
+        if callable(self.constraints):
+            return reader.labels.get("constraints", ())
+        if isinstance(self.evaluate, Adapter):
+            return self.evaluate.constraint_labels()
+        return reader.labels.get("evaluate", ())[self.objectives :]
+
+    def repaired(self, X: np.ndarray, guide: Guide, reader: Reader | None = None) -> np.ndarray:
         """The points that the repair makes of the candidates `X`, each with its row of `guide`."""
         if self.repair is None:
             return X
-        points = self._apply("repair", self.repair, X, guide)
+        points, _ = self._apply("repair", self.repair, X, reader or self.reader(), guide)
         if points.shape != X.shape:
             raise self._wrong_shape("repair", points, X, self.variables)
         if fault := self.invalid(points):
@@ -198,11 +250,11 @@ class Problem:
         return None
 
     def _apply(
-        self, role: str, function: Callable[..., ArrayLike], X: np.ndarray, guide: Guide | None = None
-    ) -> np.ndarray:
+        self, role: str, function: Callable[..., ArrayLike], X: np.ndarray, reader: Reader, guide: Guide | None = None
+    ) -> Values:
         # Bytes would wrap round in arithmetic, and a permutation is there to index with.
         X = np.asarray(X, dtype=np.int64 if self.permutation else np.float64)
-        return (at_once if self.vectorised else one_by_one)(role, function, X, guide)
+        return (at_once if self.vectorised else one_by_one)(role, function, X, guide, reader)
 
     def _wrong_shape(self, role: str, values: np.ndarray, X: np.ndarray, columns: int | str) -> BadInput:
         if not self.vectorised:
@@ -222,6 +274,16 @@ def _numbers(key: str, values: Any) -> np.ndarray:
     if not np.isfinite(array).all():
         raise BadInput(f"Problem({key}=...): must hold finite numbers only.")
     return array
+
+
+def _labelled(key: str, table: Any) -> tuple[tuple[str, ...], np.ndarray]:
+    """The labels of a table's columns, if it has any, and its numbers."""
+    if parts := labelled_parts(table):
+        return tuple(parts), _numbers(key, list(parts.values())).T.copy()
+    rows = [labelled_parts(row) for row in table] if isinstance(table, list | tuple) else []
+    if rows and (first := rows[0]) and all(row and row.keys() == first.keys() for row in rows):
+        return tuple(first), _numbers(key, [[row[label] for label in first] for row in rows if row])
+    return axis_labels(table), _numbers(key, table)
 
 
 def _is_count(value: Any, least: int) -> bool:
@@ -245,13 +307,18 @@ def _box(lower: ArrayLike | None, upper: ArrayLike | None) -> tuple[np.ndarray, 
             f"Problem(lower=..., upper=...) have the shapes {low.shape} and {high.shape}: each must be a list with "
             f"one number for each variable, of which there can be 1 to {MOST_VARIABLES:,}."
         )
+    if is_shuffled(*(tuple(labelled_parts(bound) or axis_labels(bound)) for bound in (lower, upper))):
+        raise BadInput("Problem(lower=..., upper=...) list the variables in different orders. Give both in one order.")
     for index in np.flatnonzero(low > high):
         raise BadInput(f"Problem: variable {index} has lower={low[index]:g}, which is above upper={high[index]:g}.")
     return low, high
 
 
-def _directions(maximise: bool | Sequence[bool], objectives: int) -> tuple[bool, ...]:
-    flags = np.asarray(maximise)
+def _directions(maximise: bool | Sequence[bool], objectives: int, names: tuple[str, ...]) -> tuple[bool, ...]:
+    parts = labelled_parts(maximise) if names else None
+    flags, labels = np.asarray(list(parts.values()) if parts else maximise), tuple(parts or axis_labels(maximise))
+    if names and len(labels) == objectives:
+        flags = flags.take(places_of(names, labels, "Problem(maximise=...) has"))
     if flags.dtype != bool or flags.shape not in ((), (objectives,)):
         raise BadInput(f"Problem(maximise={maximise!r}): must be True, False, or a list of {objectives} of them.")
     return tuple(np.broadcast_to(flags, objectives).tolist())

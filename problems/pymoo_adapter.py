@@ -1,12 +1,13 @@
 """A problem of pymoo as one of ours. pymoo itself is imported only to look a problem up by its name."""
 
 import copy
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from .errors import BadInput
-from .problem import Problem
+from .problem import Adapter, Problem
 
 #: An equality constraint counts as met within this, as it does in pymoo.
 EQUALITY_TOLERANCE = 1e-4
@@ -36,13 +37,20 @@ def from_pymoo(problem: Any, **options: Any) -> Problem:
     return Problem(_Evaluator(problem), **given | options)
 
 
-class _Evaluator:
+class _Evaluator(Adapter):
     """The objectives and the constraints of one call of pymoo's, side by side."""
 
     def __init__(self, problem: Any) -> None:
         # Without the fronts that pymoo has remembered, which would count in a run's id.
         self.problem = copy.copy(problem)
         vars(self.problem).pop("cache", None)
+        # A copy loses these as a pickle does.
+        vars(self.problem).update({key: getattr(problem, key, None) for key in _excluded(problem)})
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        if self.problem.elementwise and (self.problem.elementwise_runner is None or _has_pool(self.problem)):
+            self.problem.elementwise_runner = _in_turn
 
     def __call__(self, X: np.ndarray) -> np.ndarray:
         points: Any = X
@@ -51,9 +59,89 @@ class _Evaluator:
             points = np.array(rows, dtype=object)
         elif _number_kind(self.problem) in "biu":
             points = X.astype(self.problem.vtype)
-        found = self.problem.evaluate(points, return_as_dictionary=True)
-        columns = [found["F"], found["G"]] if self.problem.n_ieq_constr else [found["F"]]
+        if self.problem.n_ieq_constr:
+            columns, found = self._with_inequalities(points)
+        else:
+            found = self.problem.evaluate(points, return_as_dictionary=True)
+            columns = [found["F"]]
         return np.hstack([*columns, np.abs(found["H"]) - EQUALITY_TOLERANCE] if self.problem.n_eq_constr else columns)
+
+    def _with_inequalities(self, points: Any) -> tuple[list[np.ndarray], dict[str, Any]]:
+        """`F` and `G`, and all that pymoo found. It turns truth values into floats, so `G` is looked at before that."""
+        problem, before = self.problem, {}
+
+        def do(*arguments: Any, **keywords: Any) -> dict[str, Any]:
+            del problem.do  # at once, as a parallel runner pickles the problem
+            out: dict[str, Any] = problem.do(*arguments, **keywords)
+            before.update(out)
+            return out
+
+        problem.do = do
+        try:
+            found = problem.evaluate(points, return_as_dictionary=True)
+        finally:
+            vars(problem).pop("do", None)
+        is_boolean = getattr(before.get("G"), "dtype", None) == np.bool_ and np.array_equal(found["G"], before["G"])
+        return [found["F"], before["G"].astype(object) if is_boolean else found["G"]], found
+
+    def constraint_labels(self) -> tuple[str, ...]:
+        counts = {"G": self.problem.n_ieq_constr, "H": self.problem.n_eq_constr}
+        return tuple(f"{key}[{index}]" for key, count in counts.items() for index in range(count))
+
+    def notes(self, problem: Problem) -> list[str]:
+        theirs, notes = self.problem, []
+        calculation = type(theirs)._calc_pareto_front.__module__, type(theirs).pareto_front.__module__
+        if problem._front is None and not all(module.startswith("pymoo.") for module in calculation):
+            notes.append(
+                "Its pareto_front is not used. To use it, pass from_pymoo(problem, front=problem.pareto_front)."
+            )
+        if theirs.callback is not None:
+            notes.append(
+                "Its callback is called at each evaluation with the points of several runs, in the process that works "
+                "them. What it collects there does not come back from a worker."
+            )
+        if theirs.elementwise and _has_pool(theirs):
+            notes.append(
+                "Its elementwise_runner is used only with executor=inline. The pool cannot be sent to a worker, which "
+                "evaluates the points in turn."
+            )
+        if excluded := _excluded(theirs):
+            notes.append(
+                f"What its exclude_from_serialization lists ({', '.join(excluded)}) does not count in a run's id, "
+                "and is None in a worker. Use executor=inline if the evaluation needs it."
+            )
+        if theirs.requires_kwargs:
+            notes.append("It has requires_kwargs=True, but its evaluation gets no keywords, not even the algorithm.")
+        if hasattr(theirs, "tic"):
+            notes.append("It is a dynamic problem, but its time is never advanced: all runs solve it as it stands.")
+        if theirs.vtype is not None and not getattr(theirs, "vars", None) and not _is_number_type(theirs.vtype):
+            notes.append(f"Its vtype={theirs.vtype!r} is not followed, as it is none of the types bool, int and float.")
+        return [*notes, *_unused_bounds(theirs, problem)]
+
+
+def _excluded(problem: Any) -> list[str]:
+    return list(getattr(problem, "exclude_from_serialization", None) or ())
+
+
+def _has_pool(problem: Any) -> bool:
+    """Whether it has one of pymoo's parallel runners, which leave their pool behind when they are pickled."""
+    return any(kind.__module__.startswith("pymoo.parallel") for kind in type(problem.elementwise_runner).__mro__)
+
+
+def _in_turn(function: Callable[[Any], Any], points: Any) -> list[Any]:
+    return [function(point) for point in points]
+
+
+def _unused_bounds(theirs: Any, ours: Problem) -> list[str]:
+    """Bits and declared variables have bounds of their own."""
+    declared = getattr(theirs, "vars", None)
+    for given, used, further in (theirs.xl, ours.lower, np.greater), (theirs.xu, ours.upper, np.less):
+        values = [given.get(key) for key in declared] if declared and isinstance(given, dict) else given
+        bounds = np.array(values, dtype=np.float64)  # None becomes NaN, which differs from nothing
+        if (declared or ours.bits) and bounds.size in (1, len(used)) and further(bounds, used).any():
+            source = "its vars have" if declared else "a bit has"
+            return [f"Its xl and xu are not used: the search keeps to the wider bounds that {source}."]
+    return []
 
 
 def _named(name: str) -> Any:
@@ -69,6 +157,10 @@ def _named(name: str) -> Any:
         ) from None
     except Exception as error:  # pymoo raises the bare class
         raise BadInput(f"pymoo cannot make the problem '{name}': {error}") from None
+
+
+def _is_number_type(vtype: Any) -> bool:
+    return isinstance(vtype, type | np.dtype) and np.dtype(vtype).kind in "biuf"
 
 
 def _number_kind(problem: Any) -> str:

@@ -1,17 +1,23 @@
 """Carries a study from its overrides to its report."""
 
-from collections.abc import Mapping, Sequence
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from ..analysis.blocks import counted
+from ..analysis.notes import observed_notes
 from . import store
 from .dispatch import Dispatcher
-from .grid import with_mean_weights
+from .grid import Cell, with_mean_weights
 from .plan import Plan, check_study, make_plan
 from .progress import tally
 from .stopping import stopping_on_signals
 from .study import compose_study
 from .terminal import console
+from .user_problems import UserProblem
 
 if TYPE_CHECKING:
     from ..analysis.results import Results
@@ -38,11 +44,16 @@ def carry_out(overrides: Mapping[str, Sequence[Any]], command: str, quiet: bool 
     study = compose_study(overrides)
     cells, folder = check_study(study), study.output.absolute()
     log, first, failed = console(quiet=quiet, stderr=True), None, 0
+    log.file = log.file  # not whatever a user's function puts in the place of sys.stderr
     with stopping_on_signals(log.print), store.locked(study.output):
         held = store.holdings(study.output)
         plan = make_plan(study, cells, held, command)
         fronts = {c.target.record.key: front for c in plan.cells if (front := c.target.yardstick.front) is not None}
         store.set_aside(folder, held.damaged)
+        if held.runs and any(isinstance(cell.target.source, UserProblem) for cell in cells):
+            from .stored_labels import fitted_to_stored
+
+            plan = fitted_to_stored(plan, folder)
         store.forget(folder, held.runs)
         store.begin(folder, with_mean_weights(plan.manifest, plan.cells), study.text(), fronts)
         for line in (*plan.notices, headline(plan)):
@@ -54,7 +65,12 @@ def carry_out(overrides: Mapping[str, Sequence[Any]], command: str, quiet: bool 
         from .summary import conclude
 
         stopped = bool(first and study.options.fail_fast)
-        results = conclude(study.output, study.report.write and not stopped, console(quiet=quiet))
+        reports = study.report.write and not stopped
+        with _leniency():
+            results = conclude(study.output, reports, console(quiet=quiet))
+        if not (reports or quiet) and any(map(_may_be_remarked_on, cells)):
+            for line in observed_notes(results):
+                log.print(line)
     if first:
         raise RunsFailed(
             f"{counted(failed, 'run')} failed, the first with {first.error}. "
@@ -63,6 +79,21 @@ def carry_out(overrides: Mapping[str, Sequence[Any]], command: str, quiet: bool 
             results,
         )
     return results
+
+
+@contextmanager
+def _leniency() -> Iterator[None]:
+    """For the report. A script may have made errors of warnings for its own functions, before it called `run`."""
+    with np.errstate(divide="warn", over="warn", under="ignore", invalid="warn"), warnings.catch_warnings():
+        kept = [entry for entry in warnings.filters if entry[0] != "error"]
+        warnings.resetwarnings()
+        warnings.filters.extend(kept)  # type: ignore[attr-defined]
+        yield
+
+
+def _may_be_remarked_on(cell: Cell) -> bool:
+    """Whether its runs can have shown anything. If not, a large folder need not be read."""
+    return isinstance(cell.target.source, UserProblem) or bool(cell.target.problem.constraints)
 
 
 def headline(plan: Plan) -> str:

@@ -16,6 +16,7 @@ from typing import Any
 import numpy as np
 
 from ..cluster.mirror import unmirrored
+from .streams import Lent
 
 _LIBRARIES = tuple(
     Path(folder).resolve()
@@ -48,6 +49,8 @@ class Fingerprint:
         self.digest = self._hash.hexdigest()[:16]
 
     def _add(self, value: Any) -> None:
+        if isinstance(value, Lent):
+            value = value.stream
         # A path made from `__file__` counts as it was where the study was submitted.
         if isinstance(value, str | Path) and (original := unmirrored(str(value))) != str(value):
             value = Path(original) if isinstance(value, Path) else original

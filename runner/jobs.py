@@ -55,6 +55,7 @@ class Job:
     pause: float = math.inf  # the seconds after which the runs are handed back, unless they are nearly done
     limit: float = math.inf  # the seconds after which the worker's process is ended
     whole: bool = True  # whether to begin every seed, even if the pause is due before the last
+    by_position: bool = False  # whether the folder has runs of its problem in which no labels were looked at
 
     @property
     def budget(self) -> int:

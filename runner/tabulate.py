@@ -14,6 +14,7 @@ from ..algorithms.algorithm import Schedule
 from ..algorithms.archive import NEVER
 from ..algorithms.recording import Outcome, Recording
 from ..analysis.indicators import INDICATORS, REVISION
+from ..analysis.notes import OBSERVED
 from ..analysis.schemas import encode, lists, schema_of
 from ..analysis.sets import StayTable
 from .grid import run_id
@@ -33,11 +34,11 @@ def tabulate(job: Job, outcomes: Mapping[int, Outcome]) -> dict[str, bytes]:
         earlier = StayTable(stays.F, stays.born, stays.died).scores(job.yardstick, job.record.indicators, scored[:-1])
         for name, scores in earlier.items():
             history[name][place] = np.append(scores, final[name][place])
+    config = json.dumps(job.cell.config)
     shared = {
         "generations": last,
         "record_every": job.record.every,
         "has_variables": job.record.front_variables,
-        "config": json.dumps(job.cell.config),
         "host": platform.node(),
         "versions": versions(),
     }
@@ -45,6 +46,7 @@ def tabulate(job: Job, outcomes: Mapping[int, Outcome]) -> dict[str, bytes]:
         **{name: [getattr(run, name) for run in runs] for name in ("evaluations", "cpu_seconds", "failed_evaluations")},
         **{name: [value] * len(runs) for name, value in shared.items()},
         **final,
+        "config": [json.dumps(job.cell.config | {OBSERVED: run.observed}) if run.observed else config for run in runs],
         "points": [len(run.F) for run in runs],
     }
     fronts = {

@@ -90,7 +90,8 @@ class UserAlgorithm(UserCode[Any]):
         algorithm = self.runner()(code=self, keywords=keywords, budget=budget, **self.fixed(values)).loaded()
         algorithm.check(problem)
         try:
-            algorithm.rehearse(problem)
+            with self.running():
+                algorithm.rehearse(problem)
         except (Exception, SystemExit) as error:
             raise (Unsuited if isinstance(error, InvalidPoint) else BadInput)(explained(error)) from error
         return algorithm

@@ -5,8 +5,8 @@ import sys
 import traceback
 import types
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Generic, NamedTuple, Self, TypeVar
 
@@ -18,6 +18,7 @@ from ..problems import BadInput
 from ..problems.errors import unknown
 from .fingerprint import Fingerprint, is_library
 from .luggage import Laden, Lodging, Luggage, imported_beside
+from .surroundings import Surroundings
 
 T = TypeVar("T")
 
@@ -44,6 +45,7 @@ class UserCode(Generic[T]):
     files: tuple[Path, ...] = ()  # its own, if it has one, and then the neighbours that this imports
     luggage: Luggage | None = None  # until it has travelled
     lodging: Lodging | None = None  # from then on
+    surroundings: Surroundings = field(default_factory=Surroundings)
 
     def build(self) -> T:
         """The object, ready for use in this process."""
@@ -55,6 +57,10 @@ class UserCode(Generic[T]):
         elif self.files and (folder := str(self.files[0].parent)) not in sys.path:
             sys.path.append(folder)
         return self.content
+
+    def running(self) -> AbstractContextManager[None]:
+        """Within this the code finds the process as it last left it, and what it changes goes no further."""
+        return self.surroundings.entered()
 
     def check_beside(self, other: "UserCode[Any]") -> None:
         """Refuse code that would need another module under the same name during the same run."""
@@ -78,14 +84,16 @@ class UserCode(Generic[T]):
                     f"the {self.key} {self.label} cannot be sent to the workers: {error}. Open files and connections "
                     "inside its function, or use executor=inline."
                 ) from None
-        fields = {name: getattr(self, name) for name in ("key", "reference", "label", "code", "files")}
+        fields = {name: getattr(self, name) for name in ("key", "reference", "label", "code", "files", "surroundings")}
         return _unpack, (type(self), fields, packed, self.luggage is not None)
 
     @classmethod
     def of(cls, wanted: Wanted, content: T, label: str) -> Self:
         """An object passed from Python."""
-        mark = wanted.fingerprint(content)
-        return cls(content, wanted.key, f"<python>:{label}:{mark.digest}", label, mark.digest, frozenset(mark.modules))
+        with (surroundings := Surroundings()).entered():  # a problem's front may be a function
+            mark = wanted.fingerprint(content)
+        reference, modules = f"<python>:{label}:{mark.digest}", frozenset(mark.modules)
+        return cls(content, wanted.key, reference, label, mark.digest, modules, surroundings=surroundings)
 
     @classmethod
     def load(cls, wanted: Wanted, reference: str, folder: Path) -> Self:
@@ -101,7 +109,7 @@ class UserCode(Generic[T]):
             raise BadInput(f"{given}: cannot read {path}: {error.strerror}.") from None
         module = types.ModuleType(f"moealab_user_{path.stem}")
         module.__file__ = str(path)
-        with _importing(module, path.parent) as neighbours:
+        with (surroundings := Surroundings()).entered(), _importing(module, path.parent) as neighbours:
             try:
                 exec(compile(source, path, "exec"), vars(module))
                 found = {key: value for key, value in vars(module).items() if wanted.fits(value)}
@@ -127,11 +135,13 @@ class UserCode(Generic[T]):
             frozenset(mark.modules),
             (path, *sorted(neighbours), *later),
             Luggage.of(path.parent, {}, later) if later else None,
+            surroundings=surroundings,
         )
 
 
 def _unpack(kind: type[UserCode[Any]], fields: dict[str, Any], packed: bytes, is_laden: bool) -> UserCode[Any]:
-    content, lodging = cloudpickle.loads(packed) if is_laden else (cloudpickle.loads(packed), None)
+    with fields["surroundings"].entered():  # the libraries that it imports may need them
+        content, lodging = cloudpickle.loads(packed) if is_laden else (cloudpickle.loads(packed), None)
     return kind(content, **fields, modules=frozenset(), lodging=lodging)
 
 
@@ -147,7 +157,8 @@ def _importing(module: types.ModuleType, folder: Path) -> Iterator[list[Path]]:
         yield neighbours
     finally:
         sys.dont_write_bytecode = writing
-        sys.path.remove(str(folder))
+        with suppress(ValueError):  # the file has taken it out itself
+            sys.path.remove(str(folder))
         del sys.modules[module.__name__]
         for name in set(sys.modules) - before:
             if not is_library(name) and (path := Path(str(sys.modules[name].__file__))).is_relative_to(folder):

@@ -24,7 +24,7 @@ def from_object(given: Any) -> UserProblem:
     problem, reader = _adapted(given), _Reader(Path.cwd())
     function = getattr(problem.evaluate, "__name__", "")
     user = UserProblem.of(reader.wanted, problem, problem.name or (function if function.isidentifier() else "problem"))
-    return replace(user, luggage=reader.luggage([]))
+    return replace(user, luggage=reader.luggage([], user))
 
 
 def from_file(reference: str, folder: Path) -> UserProblem:
@@ -36,7 +36,7 @@ def from_file(reference: str, folder: Path) -> UserProblem:
     user = UserProblem.load(reader.wanted, reference, folder)
     problem = _adapted(user.content)
     label = user.label if is_pymoo(user.content) else problem.name or user.label
-    luggage = reader.luggage(list(user.luggage.files) if user.luggage else [])
+    luggage = reader.luggage(list(user.luggage.files) if user.luggage else [], user)
     front = [Path(os.path.normpath(problem.front_file))] if problem.front_file else []
     files = tuple(dict.fromkeys([*user.files, *(luggage.files if luggage else ()), *front]))
     return replace(user, content=problem, label=label, files=files, luggage=luggage)
@@ -64,8 +64,9 @@ class _Reader:
             fingerprint=self._fingerprint,
         )
 
-    def luggage(self, modules: list[Path]) -> Luggage | None:
-        return Luggage.of(self.folder, self.data, modules) if self.data or modules else None
+    def luggage(self, modules: list[Path], user: UserProblem) -> Luggage | None:
+        with user.running():  # its relative paths start in the working directory that it has chosen
+            return Luggage.of(self.folder, self.data, modules) if self.data or modules else None
 
     def _fingerprint(self, given: Any) -> Fingerprint:
         problem = _adapted(given)

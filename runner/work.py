@@ -1,19 +1,25 @@
 """A worker's part: search until the runs end or a pause is due, then score them and encode the tables."""
 
 import math
+import time
 from collections.abc import Callable, Iterator
-from contextlib import suppress
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
 
 from ..algorithms.engine import Recording, UnderWay, begin, working_seconds
+from ..algorithms.recording import Outcome
 from ..algorithms.snapshots import restore, snapshot
 from ..problems import BadInput, Problem
+from .draws import Draws
 from .grid import run_id
 from .jobs import Checkpoint, Delivery, Job, Paused, Point, Reply
+from .reach import reach_of
 from .stopwatch import Alarm, Stopwatch, stopwatch
 from .store import CannotWrite
 from .supervisor import Broken
 from .tabulate import tabulate
+from .user_code import UserCode
+from .user_problems import UserProblem
 
 SECONDS_BETWEEN_LOOKS = 0.25
 #: A resumed batch works so many times as long as resuming took, and a second for each so many bytes of its
@@ -32,13 +38,14 @@ def work(job: Job, alarm: Alarm | None = None, tick: Callable[[], None] = lambda
             started, first = working_seconds(), batch.spent if batch else 0
             if batch is None:
                 job, batch = _begun(job, problem, watch)
+                _check_order(job, batch)
             for _ in _pauses(job, batch, first, watch, tick):
                 with suppress(Exception):  # a user's algorithm may hold what cannot be saved, and then runs on
                     times = enumerate(_times(job, started))
                     point = Point(batch.spent, batch.generation)
                     return Paused([Checkpoint(point, cpu, snapshot(batch, i)) for i, cpu in times], watch.seconds)
             watch.limit(math.inf, alarm)
-            outcomes = [batch.outcome(index) for index in range(len(job.seeds))]
+            outcomes = [_outcome(job, batch, index) for index in range(len(job.seeds))]
             timed = zip(job.seeds, outcomes, _times(job, started), strict=True)
             tables = tabulate(job, {seed: replace(outcome, cpu_seconds=cpu) for seed, outcome, cpu in timed})
             return Delivery(job.file, [run_id(job.cell.key, seed) for seed in job.seeds], tables, watch.seconds)
@@ -57,7 +64,8 @@ def _resumed(job: Job, problem: Problem) -> tuple[Job, UnderWay | None]:
     states = [saved.state for saved in job.checkpoints]
     with stopwatch() as watch:
         try:
-            batch = restore(states, problem)
+            with _users_code(job):
+                batch = restore(states, problem)
         except Exception:  # new ones might be of no use either, and the runs would then never end
             return replace(job, checkpoints=(), pause=math.inf), None
     least = max(WORK_FOR_RESUMING * watch.seconds, sum(map(len, states)) / CHECKPOINT_BYTES_A_SECOND)
@@ -75,20 +83,68 @@ def _begun(job: Job, problem: Problem, watch: Stopwatch) -> tuple[Job, UnderWay]
             begun.append(seed)
             yield seed
 
-    batch = begin(job.algorithm, problem, seeds(), job.budget, Recording(job.record.every, job.record.variables))
+    with _users_code(job) as drawn:
+        batch = begin(job.algorithm, problem, seeds(), job.budget, Recording(job.record.every, job.record.variables))
+    _note(drawn, batch)
     return replace(job, seeds=tuple(begun)), batch
 
 
 def _pauses(job: Job, batch: UnderWay, first: int, watch: Stopwatch, tick: Callable[[], None]) -> Iterator[None]:
     """Take the runs to their end. Yields once, if the pause falls due with more than as long again to go."""
     pause = job.pause
-    while batch.generation < batch.generations:
+
+    def is_due() -> bool:
         done, left = batch.spent - first, job.budget - batch.spent
-        if done and watch.seconds >= pause and watch.seconds * left > pause * done:
+        return bool(done) and watch.seconds >= pause and watch.seconds * left > pause * done
+
+    while batch.generation < batch.generations:
+        if is_due():
             yield
             pause = math.inf
-        batch.advance(min(SECONDS_BETWEEN_LOOKS, pause))
+        look = time.monotonic() + min(SECONDS_BETWEEN_LOOKS, pause)
+        with _users_code(job) as drawn:
+            batch.advance(look - time.monotonic())
+            while batch.generation < batch.generations and (seconds := look - time.monotonic()) > 0 and not is_due():
+                batch.advance(seconds)
+        _note(drawn, batch)
         tick()
+
+
+@contextmanager
+def _users_code(job: Job) -> Iterator[set[str]]:
+    """Let the job's code run in its own surroundings. The set is filled at the end with the generators it drew from."""
+    drawn: set[str] = set()
+    with ExitStack() as stack:
+        for code in (getattr(job.algorithm, "code", None), job.source):
+            if isinstance(code, UserCode):
+                stack.enter_context(code.running())
+        if isinstance(job.source, UserProblem):
+            draws = Draws(reach_of(job.source.content).generators)
+            stack.callback(lambda: drawn.update(draws.close()))
+        yield drawn
+
+
+def _note(drawn: set[str], batch: UnderWay) -> None:
+    for run in batch.observer.runs:
+        run.draws |= drawn
+
+
+def _check_order(job: Job, batch: UnderWay) -> None:
+    if job.by_position and any(run.reordered for run in batch.observer.runs):
+        raise BadInput(
+            "its evaluate labels the objectives in another order than names. An earlier version of moealab read them "
+            "by position, so the runs that it stored in this folder are wrong. Choose another output."
+        )
+
+
+def _outcome(job: Job, batch: UnderWay, index: int) -> Outcome:
+    """With what only the job can tell of the observations."""
+    outcome = batch.outcome(index)
+    if isinstance(job.source, UserProblem) and reach_of(job.source.content).may_label:
+        outcome.observed.setdefault("labels", [])  # so that it is not taken for a run in which none were looked at
+    if "draws" in outcome.observed and hasattr(job.algorithm, "code"):
+        outcome.observed["guest"] = True  # the algorithm may be the one that drew
+    return outcome
 
 
 def _times(job: Job, started: float) -> list[float]:

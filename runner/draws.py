@@ -1,0 +1,69 @@
+"""Notices that a user's functions have drawn random numbers which no run's seed decides."""
+
+import pickle
+import random
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+#: The Mersenne Twister never reads the low 31 bits of its first word again.
+_UNUSED_BITS = 0x2B5A_3C69
+_WORDS = 624
+
+
+class Draws:
+    """Watches the two global generators, and any that the functions hold, from now on.
+
+    A function that seeds a global generator at each call can leave it as it found it. So each is given a mark that
+    changes none of its numbers, and that seeding wipes out.
+    """
+
+    def __init__(self, held: Sequence[Any]) -> None:
+        _toggle_marks(_global_states())
+        self._held = [one for one in held if one is not _PYTHON and one is not _NUMPY]
+        self._start, self._held_start = _global_states(), _states(self._held)
+
+    def close(self) -> set[str]:
+        """Which have been drawn from: "numpy", "python" or "held". One that was seeded and no more does not count."""
+        states = _global_states()
+        untouched = {name: state for name, state in states.items() if state == self._start.get(name)}
+        _toggle_marks(untouched)
+        drawn = {name for name, state in states.items() if name not in untouched and not _is_fresh(state)}
+        return drawn | ({"held"} if _states(self._held) != self._held_start else set())
+
+
+_PYTHON, _NUMPY = random.random.__self__, np.random.random.__self__  # type: ignore[attr-defined]
+
+
+def _states(generators: Sequence[Any]) -> list[bytes]:
+    return [pickle.dumps(generator) for generator in generators]
+
+
+def _global_states() -> dict[str, tuple[Any, ...]]:
+    """Each as its words, its place among them, and the rest."""
+    version, words, gauss = random.getstate()
+    states: dict[str, tuple[Any, ...]] = {"python": (words[:-1], words[-1], version, gauss)}
+    state: Any = np.random.get_state(legacy=False)
+    if state["bit_generator"] != "MT19937":
+        return states | {"numpy": ((), pickle.dumps(state))}
+    twister = state["state"]
+    return states | {"numpy": (twister["key"].tolist(), twister["pos"], state["has_gauss"], state["gauss"])}
+
+
+def _toggle_marks(states: dict[str, tuple[Any, ...]]) -> None:
+    for name, (words, place, *rest) in states.items():
+        if words and place:
+            marked = (words[0] ^ _UNUSED_BITS, *words[1:])
+            if name == "python":
+                random.setstate((rest[0], (*marked, place), rest[1]))
+            else:
+                np.random.set_state(("MT19937", marked, place, *rest))
+
+
+def _is_fresh(state: tuple[Any, ...]) -> bool:
+    """Whether it stands as seeding leaves it: from a list of numbers, or as numpy does from one."""
+    words, place, *_ = state
+    if not words or place < _WORDS - 1:
+        return False
+    return bool(words[0] == 1 << 31 or words[1] == (1812433253 * (words[0] ^ words[0] >> 30) + 1) % (1 << 32))
