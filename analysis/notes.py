@@ -143,7 +143,8 @@ def _union(seen: Seen, key: str) -> list[Any]:
 
 def _named(seen: Seen, indices: Sequence[int]) -> str:
     """Constraints by their labels, or else by their numbers."""
-    labels, plural = next((run["constraints"] for run, _ in seen if "constraints" in run), []), "s" * (len(indices) > 1)
+    labels: list[str] = next((run["constraints"] for run, _ in seen if "constraints" in run), [])
+    plural = "s" * (len(indices) > 1)
     if max(indices) < len(labels):
         return f"the constraint{plural} {listed([repr(labels[index]) for index in indices])}"
     return f"constraint{plural} {listed([str(index + 1) for index in indices])} (counting from 1)"

@@ -11,7 +11,8 @@ import numpy as np
 from .errors import BadInput
 
 _UNITS = re.compile(r"\s*(\(.*\)|\[.*\])\s*$")
-_NUMBERED = re.compile(r"(\D*)(\d+)")
+#: How objectives are numbered, and how libraries number columns that were given no labels.
+_NUMBERED = re.compile(r"(|[fjoyv]|obj(?:ective)?|col(?:umn)?|field|out(?:put)?)(\d+)")
 
 
 def labelled_parts(given: Any) -> dict[str, Any] | None:
@@ -41,7 +42,7 @@ def axis_labels(given: Any) -> tuple[str, ...]:
     labels: Any = ()
     if hasattr(type(given), "iloc"):
         labels = given.axes[-1].tolist()
-    elif hasattr(type(given), "coords") and getattr(given, "dims", ()) and given.dims[-1] in given.coords:
+    elif hasattr(type(given), "coords") and given.ndim and given.dims[-1] in given.coords:
         labels = given.coords[given.dims[-1]].to_numpy().tolist()
     return tuple(map(str, labels)) if any(isinstance(label, str | tuple) for label in labels) else ()
 
@@ -84,6 +85,6 @@ def _plain(label: str) -> str:
 
 def _count(labels: Sequence[str]) -> bool:
     """Whether these are one word with the numbers from 0 or 1 on."""
-    found = [match.groups() for label in labels if (match := _NUMBERED.fullmatch(label))]
+    found = [match.groups() for label in labels if (match := _NUMBERED.fullmatch(_plain(label)))]
     numbers = [int(number) for _, number in found]
     return len({word for word, _ in found}) == 1 and any(numbers == [*range(i, len(labels) + i)] for i in (0, 1))

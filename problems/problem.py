@@ -1,6 +1,5 @@
 """A problem: the user's own, or one that is shipped."""
 
-from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from os import PathLike
 from pathlib import Path
@@ -22,16 +21,16 @@ MOST_VARIABLES = 1_000_000
 Measures = tuple[np.ndarray, np.ndarray, np.ndarray | None, np.ndarray | None]
 
 
-class Adapter(ABC):
+class Adapter:  # no ABC, as the class of its class counts in a run's id
     """An `evaluate` that stands for a problem of another library, and returns its constraints after the objectives."""
 
-    @abstractmethod
     def notes(self, problem: "Problem") -> list[str]:
         """A sentence for each setting of the original that `problem` does not follow."""
+        return []
 
-    @abstractmethod
     def constraint_labels(self) -> tuple[str, ...]:
         """What the original calls each constraint."""
+        return ()
 
 
 class Problem:
@@ -167,7 +166,7 @@ class Problem:
 
     def reference_front(self) -> tuple[np.ndarray | None, list[str]]:
         """`front`, and what the user should know of how it and the rest of the problem were read."""
-        notes = self.evaluate.notes(self) if isinstance(self.evaluate, Adapter) else []
+        notes: list[str] = self.evaluate.notes(self) if isinstance(self.evaluate, Adapter) else []
         if self._front is None:
             return None, notes
         if callable(self._front):

@@ -41,7 +41,7 @@ class Reader:
             columns = [_flat(_numbers(role, part), 1) for part in parts.values()]
             return self._arranged(role, given, tuple(parts), _side_by_side(role, parts, columns))
         if isinstance(given, list | tuple) and not _is_plain(given):
-            rows = [self.point(role, row) for row in given]
+            rows = [self.point(role, np.nan if row is None else row) for row in given]
             if len({values.shape for values, _ in rows}) > 1:
                 raise BadInput(f"the problem's {role} did not return a table of numbers: its rows differ in length.")
             return stacked(rows)

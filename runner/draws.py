@@ -54,11 +54,11 @@ def _global_states() -> dict[str, tuple[Any, ...]]:
 def _toggle_marks(states: dict[str, tuple[Any, ...]]) -> None:
     for name, (words, place, *rest) in states.items():
         if words and place:
-            marked = (words[0] ^ _UNUSED_BITS, *words[1:])
+            marked: Any = (words[0] ^ _UNUSED_BITS, *words[1:])
             if name == "python":
                 random.setstate((rest[0], (*marked, place), rest[1]))
             else:
-                np.random.set_state(("MT19937", marked, place, *rest))
+                np.random.set_state(("MT19937", marked, place, rest[0], rest[1]))
 
 
 def _is_fresh(state: tuple[Any, ...]) -> bool:

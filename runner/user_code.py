@@ -73,7 +73,7 @@ class UserCode(Generic[T]):
 
     def __reduce__(self) -> tuple[Any, ...]:
         # By value, so that a worker runs the very code that was digested, even if the file is edited meanwhile.
-        with ExitStack() as stack:
+        with self.running(), ExitStack() as stack:  # it may have raised the recursion limit for this
             for name in self.modules & set(sys.modules) - cloudpickle.list_registry_pickle_by_value():
                 cloudpickle.register_pickle_by_value(sys.modules[name])
                 stack.callback(cloudpickle.unregister_pickle_by_value, sys.modules[name])

@@ -12,6 +12,7 @@ from pymoo.problems import get_problem
 from moealab.algorithms.algorithm import at_shares
 from moealab.problems import BadInput, from_pymoo
 from moealab.runner import load, run
+from moealab.runner.fingerprint import Fingerprint
 from moealab.runner.user_problems import from_object
 
 
@@ -107,6 +108,10 @@ def test_the_id_follows_the_arguments_and_not_what_pymoo_remembers():
     code = from_object(theirs).code
     theirs.pareto_front()
     assert from_object(theirs).code == code != from_object(get_problem("zdt2", n_var=5)).code
+
+
+def test_the_adapter_keeps_its_mark_in_the_ids_of_stored_runs():
+    assert Fingerprint(type(from_pymoo("zdt1").evaluate)).digest == "024c7ccf57a5cb9b"
 
 
 def test_a_name_a_file_and_an_object_give_the_same_runs(cli):

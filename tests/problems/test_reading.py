@@ -64,6 +64,10 @@ def test_each_point_is_matched_by_itself_and_a_failure_needs_no_labels():
     np.testing.assert_array_equal(F, [[1, 2], [np.nan, np.nan], [3, 4]])
 
 
+def test_none_in_a_list_is_a_failure():
+    np.testing.assert_array_equal(box(np.copy, constraints=lambda X: [None, 2, -1.0]).assess(X)[1], [np.nan, 2, 0])
+
+
 def test_case_and_units_do_not_hide_a_name():
     assert np.array_equal(box(framed("Loss", "Mass (kg)")).assess(X)[0], X[:, ::-1])
 
@@ -75,7 +79,9 @@ def test_what_has_no_other_order_is_read_by_position(columns, names):
     assert np.array_equal(box(framed(*columns), names=names).assess(X)[0], X)
 
 
-@pytest.mark.parametrize("columns", [("error", "weight"), ("loss", "weight"), ("f2", "f1"), ("mass", "mass")])
+@pytest.mark.parametrize(
+    "columns", [("error", "weight"), ("loss", "weight"), ("f2", "f1"), ("mass", "mass"), ("g1", "g2")]
+)
 def test_labels_that_do_not_match_are_refused(columns):
     with pytest.raises(BadInput, match=r"do not match names=\['mass', 'loss'\]"):
         box(framed(*columns)).assess(X)

@@ -16,7 +16,7 @@ from moealab.algorithms.engine import Recording, begin, search
 from moealab.algorithms.snapshots import restore, snapshot
 from moealab.analysis import Report
 from moealab.problems import BadInput, Problem
-from moealab.runner import run
+from moealab.runner import load, run
 from support import ROOT, shipped, watched
 
 DIFFERENTIAL = f"{ROOT}/examples/differential.py:Differential"
@@ -76,7 +76,7 @@ def test_true_means_violated_and_the_user_is_told(told, options, which):
     text = told(box(**options))
     assert "True means violated" in text
     assert which in text
-    assert max(f[0] for f in Report("out")._evidence.results.fronts.f) < 0.5
+    assert max(f[0] for f in load("out").fronts.f) < 0.5
 
 
 @pytest.mark.parametrize("algorithm", ["nsga2", "moead", DIFFERENTIAL, Summing])
@@ -99,6 +99,11 @@ def test_a_shipped_problem_names_its_constraint_too():
     empty = [outcome.observed for outcome in runs if not len(outcome.F)]
     assert empty
     assert all(len(seen["violations"]) == 6 and seen["checked"] == 4 and seen["final"] for seen in empty)
+
+
+def test_the_terminal_names_the_constraint_of_a_shipped_problem(cli):
+    line = "run algorithm=nsga2 algorithm.population=4 problem=osy seeds=6 evaluations=8 executor=inline"
+    assert "What fails most is constraint" in cli(line, "report.write=false")[2]
 
 
 def noisy(noise):

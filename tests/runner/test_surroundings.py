@@ -29,11 +29,12 @@ mine = Problem(evaluate, [0, 0], [1, 1], 2)
 """
 DEEDS = [
     "import matplotlib; matplotlib.use('template'); matplotlib.rcParams.update({'text.usetex': True})",
-    "import pandas; pandas.set_option('display.precision', 1, 'mode.chained_assignment', 'raise')",
+    "import pandas; pandas.set_option('display.precision', 1)",
     "os.chdir({elsewhere!r})",
     "np.seterr(all='raise')",
     "warnings.simplefilter('error')",
     "np.random.seed(0)",
+    "sys.stdout = io.TextIOWrapper(sys.stdout.buffer) if not sys.stdout.closed else io.StringIO(); print(end='')",
     "sys.stdout.close(); sys.stderr = io.TextIOWrapper(io.BytesIO()); sys.stderr.close()",
     "os.environ.update(MPLBACKEND='none', MOEALAB_CACHE='/dev/null/no', PATH='')",
     "sys.path.clear()",
@@ -43,6 +44,7 @@ DEEDS = [
     "signal.signal(signal.SIGINT, signal.SIG_IGN); signal.signal(signal.SIGCHLD, signal.SIG_IGN)",
     "logging.getLogger().setLevel(logging.DEBUG); logging.getLogger().addHandler(logging.NullHandler())",
     "gc.disable()",
+    "signal.signal(signal.SIGALRM, print); signal.alarm(2)",
 ]
 RUN = "run algorithm=nsga2 algorithm.population=10 problem=mine.py:mine seeds=2 evaluations=40 output=out"
 
