@@ -17,6 +17,7 @@ from .loop import SPENT
 from .moead import MOEAD
 from .recording import Recording
 from .scalarisers import TCHEBYCHEFF
+from .shield import leniently
 from .space import AlgorithmError, Gate, Space, numbers
 from .stacking import unstack
 from .stream import generator, shuffle
@@ -118,7 +119,7 @@ class VariedBatch(Batch):
         def with_parts(pending: int) -> None:
             for index, parts in enumerate(self._parts):
                 self._vary(index, parts, variation)
-            evaluate(pending)
+            leniently(evaluate, pending)
             for index, parts in enumerate(self._parts):
                 if parts.has("scalarise"):
                     self._judge(index, parts, brood.F[index, 0] * signs, brood.V[index, 0])

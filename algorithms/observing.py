@@ -16,7 +16,7 @@ from ..problems import Problem
 from ..problems.compiled import routines_of
 from ..problems.guide import Guide
 from ..problems.problem import Measures
-from .shield import Shield, leniently
+from .shield import Shield
 
 #: Points that were evaluated twice are sought among a run's first population and so many evaluations after it.
 COMPARED = 500
@@ -103,18 +103,21 @@ class Observer:
 
     def __init__(self, problem: Problem, initial: int, budget: int) -> None:
         self.problem, self.runs = problem, list[Observations]()
-        is_ours = routines_of(problem).objectives.address
-        self._reader, self._window = problem.reader(), 0 if is_ours else min(initial + COMPARED, budget)
+        #: Whether the problem is all compiled, as the shipped ones are, and so has no noise, labels or side effects.
+        self.is_compiled = bool(routines_of(problem).objectives.address)
+        self._reader, self._window = problem.reader(), 0 if self.is_compiled else min(initial + COMPARED, budget)
         self._calls: list[Call] = []
         self._listed = self._early_rows = 0
-        self._is_watching = True
+        self._is_watching = False
 
     def first(self, X: np.ndarray, index: int) -> tuple[np.ndarray, np.ndarray]:
         """`assess` for points of generation 0, which each run goes through alone and in its turn."""
-        self._reader.reordered = False
         if index == len(self.runs):
             self.runs.append(Observations(self._window))
-            self._take_stock()
+        if self.is_compiled and not self.problem.constraints:
+            return self.problem.measure(X, self._reader)[:2]
+        self._reader.reordered = False
+        self._take_stock()
         with Shield():
             F, V = self.assess(X, np.full(len(X), index))
         run = self.runs[index]
@@ -126,7 +129,7 @@ class Observer:
 
     def assess(self, X: np.ndarray, owners: np.ndarray | list[int]) -> tuple[np.ndarray, np.ndarray]:
         """`Problem.assess`. `owners` has the place in `runs` of each row's run."""
-        F, V, G, boolean = leniently(self.problem.measure, X, self._reader)
+        F, V, G, boolean = self.problem.measure(X, self._reader)
         if self._is_watching or boolean is not None:
             self._calls.append((owners, X.copy() if self._early_rows else None, (F.copy(), V.copy(), G, boolean)))
             self._listed += X.size
@@ -136,7 +139,7 @@ class Observer:
 
     def repaired(self, X: np.ndarray, guide: Guide) -> np.ndarray:
         """`Problem.repaired`."""
-        return leniently(self.problem.repaired, X, guide, self._reader)
+        return self.problem.repaired(X, guide, self._reader)
 
     def digest(self) -> None:
         """Bring `runs` up to date."""

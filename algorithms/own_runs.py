@@ -20,7 +20,7 @@ from .ledger import Ledger
 from .loop import settle
 from .observing import Observer
 from .recording import Outcome, Recording
-from .shield import Shield
+from .shield import Shield, leniently
 from .solutions import Solutions
 from .space import AlgorithmError, Gate
 
@@ -206,7 +206,7 @@ class OwnBatch:
         if not asks:
             return False
         X = self._points([(run.player, X) for run, X in asks])
-        F, V = self.observer.assess(X, owners) if generation else self.observer.first(X, owners[0])
+        F, V = self._assess(X, owners, generation)
         settle(Solutions(X, F, V), len(X), self._signs)
         start = 0
         for run, asked in asks:
@@ -214,13 +214,20 @@ class OwnBatch:
             run.tell(Solutions(X[rows], F[rows], V[rows]))
         return True
 
+    def _assess(self, X: np.ndarray, owners: list[int], generation: int) -> tuple[np.ndarray, np.ndarray]:
+        if generation == 0:
+            return self.observer.first(X, owners[0])
+        if self.observer.is_compiled:
+            return self.observer.assess(X, owners)
+        return leniently(self.observer.assess, X, owners)
+
     def _points(self, asks: Sequence[tuple[Player, np.ndarray]]) -> np.ndarray:
         """The points to evaluate: all that were asked for, made valid and repaired."""
         X = self._gate.valid(np.concatenate([X for _, X in asks]), "ask")
         if self.problem.repair is None:
             return X
         weights = np.concatenate([player.weights(len(X)) for player, X in asks])
-        return self.observer.repaired(X, Guide.sums(weights * self._signs))
+        return leniently(self.observer.repaired, X, Guide.sums(weights * self._signs))
 
     def _close(self, runs: Sequence[OwnRun], generation: int) -> None:
         recorded = int(self.recording.next_kept(np.array(generation), self.generations))

@@ -41,7 +41,7 @@ class Shield:
 
 
 def leniently(function: Callable[..., T], *arguments: Any) -> T:
-    """Call a function so that it cannot turn later warnings into errors. This is quick enough for every call."""
+    """Call the problem so that it cannot turn the warnings of a user's algorithm into errors. It suits every call."""
     filters = [*warnings.filters]
     result = copy_context().run(function, *arguments)  # numpy's error mode belongs to the context
     if warnings.filters != filters:
