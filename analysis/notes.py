@@ -54,7 +54,7 @@ def observed_notes(results: "Results") -> list[str]:
 
 def observations(results: "Results") -> dict[str, Seen]:
     """What the runs of each problem showed, those that were imported apart."""
-    runs, found = results.runs, dict[str, list[tuple[dict[str, Any], int]]]()
+    runs, found = results._runs, dict[str, list[tuple[dict[str, Any], int]]]()
     for (problem, config), count in (
         runs[runs.generations.notna()].groupby(["problem", "config"], sort=False).size().items()
     ):

@@ -108,7 +108,8 @@ def _merged(stored: Sequence[CellRecord], planned: Sequence[CellRecord], held: H
     for cell in planned:
         if old := cells.get(cell.key):
             seeds = sorted({*cell.seeds, *_begun(old, held)})
-            cell = replace(cell if cell.published else old, seeds=seeds)
+            notes = {"notes": cell.config["notes"]} if "notes" in cell.config else {}
+            cell = replace(cell if cell.published else replace(old, config=old.config | notes), seeds=seeds)
         cells[cell.key] = cell
     return list(cells.values())
 

@@ -21,6 +21,7 @@ from .entries import Entry, expand
 from .grid import cells_of
 from .options import MOST_EVALUATIONS, Terms
 from .study import compose_study
+from .user_code import running
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -44,7 +45,7 @@ class Steering:
             raise BadInput(f"{cells[0].record.algorithm} takes no aspiration. Choose moead, nsga3 or r_nsga2, say.")
         if algorithm.aspiration or algorithm.stages:
             raise BadInput("steering asks for each cycle's aspiration, so none may be set beforehand.")
-        self._algorithm, self._label = algorithm, cells[0].record.problem
+        self._algorithm, self._label, self._source = algorithm, cells[0].record.problem, cells[0].target.source
         self._names = list(self.problem.names) or [f"f{i + 1}" for i in range(self.problem.objectives)]
         for name in {"row", "in_region", *(f"x{i + 1}" for i in range(self.problem.variables))} & set(self._names):
             raise BadInput(f"an objective is named {name}, like another column of the solutions. Rename it.")
@@ -66,13 +67,14 @@ class Steering:
     ) -> pd.DataFrame:
         """Search near an aspiration, or the whole front if there is none, and return `solutions`."""
         algorithm, budget = self._planned(aspiration, extent, boundary, generations)
-        if self._batches:
-            batch = copy.deepcopy(self._batches[-1], {id(self.problem): self.problem})
-            batch.prolong(algorithm, budget)
-        else:
-            batch = cast(Batch, begin(algorithm, self.problem, self._study.seeds, budget, Recording(0)))
-        while batch.generation < batch.generations:
-            batch.advance()
+        with running(algorithm, self._source):
+            if self._batches:
+                batch = copy.deepcopy(self._batches[-1], {id(self.problem): self.problem})
+                batch.prolong(algorithm, budget)
+            else:
+                batch = cast(Batch, begin(algorithm, self.problem, self._study.seeds, budget, Recording(0)))
+            while batch.generation < batch.generations:
+                batch.advance()
         self._batches.append(batch)
         self._stages = list(algorithm.stages or ())
         return self.solutions

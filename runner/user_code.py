@@ -139,6 +139,16 @@ class UserCode(Generic[T]):
         )
 
 
+@contextmanager
+def running(algorithm: object, source: object) -> Iterator[None]:
+    """`UserCode.running` for an algorithm and the source of a problem, as far as they are a user's."""
+    with ExitStack() as stack:
+        for code in (getattr(algorithm, "code", None), source):
+            if isinstance(code, UserCode):
+                stack.enter_context(code.running())
+        yield
+
+
 def _unpack(kind: type[UserCode[Any]], fields: dict[str, Any], packed: bytes, is_laden: bool) -> UserCode[Any]:
     with fields["surroundings"].entered():  # the libraries that it imports may need them
         content, lodging = cloudpickle.loads(packed) if is_laden else (cloudpickle.loads(packed), None)

@@ -18,7 +18,7 @@ from .stopwatch import Alarm, Stopwatch, stopwatch
 from .store import CannotWrite
 from .supervisor import Broken
 from .tabulate import tabulate
-from .user_code import UserCode
+from .user_code import running
 from .user_problems import UserProblem
 
 SECONDS_BETWEEN_LOOKS = 0.25
@@ -114,10 +114,7 @@ def _pauses(job: Job, batch: UnderWay, first: int, watch: Stopwatch, tick: Calla
 def _users_code(job: Job) -> Iterator[set[str]]:
     """Let the job's code run in its own surroundings. The set is filled at the end with the generators it drew from."""
     drawn: set[str] = set()
-    with ExitStack() as stack:
-        for code in (getattr(job.algorithm, "code", None), job.source):
-            if isinstance(code, UserCode):
-                stack.enter_context(code.running())
+    with running(job.algorithm, job.source), ExitStack() as stack:
         if isinstance(job.source, UserProblem):
             draws = Draws(reach_of(job.source.content).generators)
             stack.callback(lambda: drawn.update(draws.close()))

@@ -167,7 +167,7 @@ ODD_STUDIES = {
         {
             "problem": {"name": "dtlz2", "objectives": 15},
             "algorithm": "nsga2",
-            "overrides": ["record.indicators=[igd]"],
+            "overrides": ["record.indicators=[igd_norm]"],
         },
         "some hypervolumes are estimates",
     ),
@@ -178,8 +178,9 @@ ODD_STUDIES = {
 @pytest.mark.filterwarnings("error::RuntimeWarning", "error::UserWarning")
 def test_an_odd_study_explains_itself(case):
     changes, words = ODD_STUDIES[case]
-    results = run(**{"algorithm": ["moead", "nsga2"], "problem": "zdt1", "seeds": 2, **SMALL} | changes)
-    page = prose(results.report)
+    keys = {"algorithm": ["moead", "nsga2"], "problem": "zdt1", "seeds": 2, **SMALL} | changes
+    results = run(**keys | {"overrides": [*changes.get("overrides", []), "report.write=false"]})
+    page = prose(Report(results).write())  # `run` would keep the report's warnings from becoming errors
     assert words in page
     assert not re.search(r"\b(nan|inf|None)\b", page)
 

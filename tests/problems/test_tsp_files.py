@@ -152,3 +152,15 @@ def test_tsplib_as_people_write_it(text):
 def test_a_bad_tsplib_file_is_refused(text, words):
     with pytest.raises(BadInput, match=words):
         loaded(text, FOUR)
+
+
+def test_lists_of_files_start_at_the_study_and_can_be_swept(cli):
+    Path("sub").mkdir()
+    Path("sub/a.tsp").write_text(FOUR)
+    Path("sub/b.tsp").write_text(FOUR.replace("3 10 10", "3 1 1"))
+    Path("sub/s.yaml").write_text(
+        "algorithms: [nsga2]\nproblems: [{name: tsp, sweep: {file: [[a.tsp, b.tsp], [b.tsp, a.tsp]]}}]"
+    )
+    status, out, err = cli("run study=sub/s.yaml --dry-run")
+    assert (status, err) == (0, "")
+    assert "tsp(file=[b.tsp,a.tsp])" in out

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from moealab.problems import Problem
-from moealab.runner import load, run
+from moealab.runner import load, run, steer
 from support import command, finish
 
 HEAD = """
@@ -158,3 +158,13 @@ def test_a_strict_problem_does_not_make_the_algorithm_strict():
 
     keys = {"seeds": 1, "evaluations": 30, "executor": "inline", "overrides": ["report.write=false"]}
     assert len(run(algorithm=Careless, problem=Problem(evaluate, [0, 0], [1, 1], 2), **keys).runs) == 1
+
+
+def test_a_steered_problem_runs_where_its_file_left_the_process():
+    Path("model").mkdir()
+    Path("model/height.txt").write_text("5")
+    deed = "    return float(open('height.txt').read())"
+    Path("mine.py").write_text(HEAD.format(deed=deed, in_call="X[:, 1] = meddle()", at_import="os.chdir('model')"))
+    here = Path.cwd()
+    solutions = steer("mine.py:mine").cycle(generations=1)
+    assert ((solutions.f1 + solutions.f2).round(9).unique().tolist(), Path.cwd()) == ([6], here)
