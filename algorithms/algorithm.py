@@ -91,6 +91,14 @@ class Algorithm(ABC):
         """What stands for the content of each file that `loaded` read, by the setting that names it."""
         return {}
 
+    def former_defaults(self, problem: Problem) -> dict[str, Any]:
+        """The settings whose default gives other results on this problem than it once did, each with its former value.
+
+        A run's id leaves out that value in place of the default. So stored runs keep their ids and their meaning, and
+        the ids on other problems stay as they are, which raising `revision` would not allow.
+        """
+        return {}
+
     def notes(self, problem: Problem) -> list[str]:
         """Sentences on how these settings were read, which are shown before the run and in the report."""
         return []

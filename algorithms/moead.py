@@ -15,11 +15,12 @@ from ..problems.guide import Guide
 from ..problems.settings import setting
 from .algorithm import Clock, Evaluate, Schedule, ask, tell
 from .anchoring import Subproblem, anchor, check_form, goals_of
+from .feasibility import RULE_HELP, ConstraintHandling, ConstraintRule, IdealRule, follow_ranges, move_ideal
 from .guiding import by_subproblem, direct, first_population, probes
 from .neighbourhoods import Neighbourhoods
-from .normalising import Normalising, rescale
+from .normalising import Normalising
 from .scalarisers import ACHIEVEMENT, Scalariser, Subproblems, scalarise
-from .solutions import Solutions, copy, lower_ideal, put
+from .solutions import Solutions, copy, put
 from .stream import Stream, chance, distinct_pair, draw_next, shuffle
 from .variation import Differing, Variation, breed
 from .weighted import Neighbourly
@@ -32,6 +33,7 @@ class Rules(NamedTuple):
     shuffled: bool
     normalise: bool
     normalise_start: float
+    ideal: IdealRule
 
 
 class MOEADState(NamedTuple):
@@ -47,7 +49,7 @@ class MOEADState(NamedTuple):
 
 
 @dataclass(frozen=True)
-class MOEAD(Normalising, Differing, Neighbourly):
+class MOEAD(ConstraintHandling, Normalising, Differing, Neighbourly):
     """MOEA/D: one scalar subproblem for each weight, solved with the help of its neighbours."""
 
     order: Literal["index", "shuffled"] = setting("index", "the order in which a generation visits the subproblems")
@@ -60,6 +62,7 @@ class MOEAD(Normalising, Differing, Neighbourly):
     replacements: int | None = setting(None, "n_r, the most members that one child replaces; null is no cap", least=1)
     replace_equal: bool = setting(True, "a child also replaces a member whose value it only equals")
     subproblem: Subproblem = setting("ideal", "with an aspiration, measure from the ideal point or from the aspiration")
+    constraint_rule: ConstraintRule = setting("published", RULE_HELP)
 
     @property
     def needs_like_ranges(self) -> bool:
@@ -83,6 +86,7 @@ class MOEAD(Normalising, Differing, Neighbourly):
         parameter = self.penalty if self.scalariser == "pbi" else self.power
         goals = goals_of(self, self.subproblem, self.scalariser, parameter, self.zero_weight, problem)
         population = first_population(self, goals, problem, random, evaluate)  # step 1.3
+        goals.ideal[:] = self.first_ideal(population, goals.ideal)
         anchor(goals, self, problem)
         cap = min(self.replacements or size, size)
         return MOEADState(
@@ -101,6 +105,7 @@ class MOEAD(Normalising, Differing, Neighbourly):
                 self.order == "shuffled",
                 self.normalise and not self.is_biased,
                 self.normalise_start,
+                IdealRule(self.feasible_first, self.frame(problem).ideal),
             ),
         )
 
@@ -124,7 +129,8 @@ def begin_generation(state: MOEADState, clock: Clock, stream: Stream) -> None:
         shuffle(stream, state.order)
     first = int(state.rules.normalise_start * clock.generations) + 1
     if state.rules.normalise and clock.generation >= first:
-        rescale(state.goals.scale, state.goals.ideal, state.population.F, clock.generation == first)
+        feasible_only = state.rules.ideal.feasible_first
+        follow_ranges(state.goals.scale, state.goals.ideal, state.population, feasible_only, clock.generation == first)
     revalue(state)
 
 
@@ -170,7 +176,8 @@ def beats(state: MOEADState, f: np.ndarray, violation: float, j: int) -> bool:
 def update(state: MOEADState, clock: Clock, stream: Stream, brood: Solutions) -> None:
     """Steps 2.3 and 2.4. The engine keeps the external population of step 2.5, which the search never reads."""
     f, violation, pool, cap = brood.F[0], brood.V[0], state.pool, state.rules.replacements
-    if state.goals.kind != ACHIEVEMENT and lower_ideal(state.goals.ideal, f):
+    goals = state.goals
+    if goals.kind != ACHIEVEMENT and move_ideal(goals.ideal, state.rules.ideal, state.population.V, f, violation):
         revalue(state)
     beaten = 0
     for j in pool[: state.pool_size[0]]:
@@ -181,4 +188,4 @@ def update(state: MOEADState, clock: Clock, stream: Stream, brood: Solutions) ->
     for taken in range(min(beaten, cap)):
         j = draw_next(stream, pool[:beaten], taken) if beaten > cap else pool[taken]
         put(brood, 0, state.population, j)
-        state.values[j] = scalarise(state.goals, j, f)
+        state.values[j] = scalarise(goals, j, f)

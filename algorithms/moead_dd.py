@@ -14,10 +14,11 @@ from ..problems.compiler import kernel
 from ..problems.settings import setting
 from .algorithm import Clock, Evaluate, Schedule, ask, tell
 from .directions import Directions, along_and_across, directions, nearest
+from .feasibility import ConstraintHandling, IdealRule, any_feasible, follow_ranges, move_ideal
 from .levels import ABSENT, Levels, arrive, depart, levels_of
 from .neighbourhoods import Neighbourhoods
-from .normalising import Normalising, Scale, rescale
-from .solutions import Solutions, joined, lower_ideal, put, unused
+from .normalising import Normalising, Scale
+from .solutions import Solutions, joined, put, unused
 from .stream import Stream, chance, distinct_pair
 from .survival import vacate
 from .variation import Variation, breed
@@ -47,10 +48,11 @@ class MOEADDState(NamedTuple):
     pool: np.ndarray
     variation: Variation
     locality: float
+    rule: IdealRule
 
 
 @dataclass(frozen=True)
-class MOEADD(Normalising, Neighbourly):
+class MOEADD(ConstraintHandling, Normalising, Neighbourly):
     """MOEA/DD: each child enters, and the worst by level, crowding of its region and PBI leaves."""
 
     penalty: float = setting(5.0, "theta, the penalty of PBI", least=0)
@@ -65,7 +67,7 @@ class MOEADD(Normalising, Neighbourly):
         scale = self.scale(frame.span, frame.fixed)
         regions = Regions(
             directions(self.weights(problem) * frame.span * scale.factors),
-            np.minimum(members.F.min(axis=0), frame.ideal),
+            np.minimum(self.first_ideal(members, members.F.min(axis=0)), frame.ideal),
             scale,
             self.penalty,
             home=np.zeros(size + 1, dtype=np.int64),
@@ -84,6 +86,7 @@ class MOEADD(Normalising, Neighbourly):
             pool=np.arange(size),
             variation=self.variation(problem),
             locality=self.locality,
+            rule=IdealRule(self.feasible_first, frame.ideal),
         )
 
 
@@ -92,7 +95,8 @@ def reproduce(state: MOEADDState, clock: Clock, stream: Stream, brood: Solutions
     """One child of two members of the regions round weight i, or of any two."""
     X, pool, regions, count = state.population.X, state.pool, state.regions, 0
     if regions.scale.follows and clock.born == 0:
-        rescale(regions.scale.factors, regions.ideal, state.population.F, clock.generation == 1)
+        feasible_only = state.rule.feasible_first
+        follow_ranges(regions.scale.factors, regions.ideal, state.population, feasible_only, clock.generation == 1)
         locate(regions, state.population.F[:-1], 0)
     if chance(stream, state.locality):
         neighbours = state.neighbourhoods.members[clock.born, : state.neighbourhoods.sizes[clock.born]]
@@ -112,10 +116,14 @@ def reproduce(state: MOEADDState, clock: Clock, stream: Stream, brood: Solutions
 @tell.of(MOEADDState)
 def update(state: MOEADDState, clock: Clock, stream: Stream, brood: Solutions) -> None:
     population, regions, level, spare = state.population, state.regions, state.levels.level, len(state.pool)
+    moved = move_ideal(regions.ideal, state.rule, population.V, brood.F[0], brood.V[0])
     put(brood, 0, population, spare)
-    locate(regions, population.F, 0 if lower_ideal(regions.ideal, brood.F[0]) else spare)
+    locate(regions, population.F, 0 if moved else spare)
     arrive(state.levels, population.F, spare)
-    leaver = choose_leaver(regions, level, population.V)
+    if state.rule.feasible_first and not any_feasible(population.V):
+        leaver = largest_violation(population.V)  # even if alone in its region, or feasibility may never be reached
+    else:
+        leaver = choose_leaver(regions, level, population.V)
     depart(state.levels, population.F, leaver)
     put(population, spare, population, leaver)
     regions.home[leaver], regions.values[leaver] = regions.home[spare], regions.values[spare]
@@ -177,12 +185,19 @@ def most_crowded(regions: Regions, level: np.ndarray, least: int) -> int:
 
 
 @kernel
-def most_infeasible(regions: Regions, V: np.ndarray) -> int:
-    """The largest violation that is not alone in its region, or else the largest. A failed evaluation goes first."""
-    worst, worst_in_company = 0, -1
+def largest_violation(V: np.ndarray) -> int:
+    worst = 0
     for row in range(len(V)):
         if V[row] > V[worst]:
             worst = row
+    return worst
+
+
+@kernel
+def most_infeasible(regions: Regions, V: np.ndarray) -> int:
+    """The largest violation that is not alone in its region, or else the largest. A failed evaluation goes first."""
+    worst, worst_in_company = largest_violation(V), -1
+    for row in range(len(V)):
         if regions.counts[regions.home[row]] > 1 and V[row] > (V[worst_in_company] if worst_in_company >= 0 else 0):
             worst_in_company = row
     return worst if worst_in_company < 0 or V[worst] == np.inf else worst_in_company

@@ -1,7 +1,7 @@
 """RVEA, the reference vector guided evolutionary algorithm.
 
 Cheng, Jin, Olhofer and Sendhoff, IEEE TEVC 20(5):773-791, 2016. A vector that no solution is nearest to keeps none,
-so the population may have unused rows.
+so the population may have unused rows. Under constraints the default departs from the paper: see `survive`.
 """
 
 import math
@@ -15,8 +15,11 @@ from ..problems.compiler import allocating_kernel, kernel
 from ..problems.settings import setting
 from .algorithm import Clock, Evaluate, ask, tell
 from .directions import Directions, along_and_across, directions, nearest
-from .normalising import Normalising, Scale, rescale
+from .feasibility import ConstraintHandling, any_feasible, any_infeasible, counted, follow_ranges
+from .normalising import Normalising, Scale
+from .ordering import sort_rows
 from .solutions import Solutions, lower_ideal
+from .sorting import rank_fronts
 from .stream import Stream, below
 from .survival import extent, merged, take_places, vacate
 from .variation import Variation, breed_pairs
@@ -42,10 +45,12 @@ class RVEAState(NamedTuple):
     variation: Variation
     penalty_growth: float
     adaptation: float
+    feasible_first: bool
+    violated: np.ndarray  # (1,): whether the run has met an infeasible solution. Until then the rules are the same.
 
 
 @dataclass(frozen=True)
-class RVEA(Normalising, Weighted):
+class RVEA(ConstraintHandling, Normalising, Weighted):
     """RVEA: each reference vector keeps its best by a distance with a growing penalty on the angle."""
 
     penalty_growth: float = setting(2.0, "alpha: the penalty grows as this power of the time", least=0, most=100)
@@ -65,7 +70,8 @@ class RVEA(Normalising, Weighted):
         stretch(vectors, frame.span * scale.factors)
         mates, variation = np.zeros(size + size % 2, dtype=np.int64), self.variation(problem)
         adaptation = 0.0 if frame.fixed or self.normalise else self.adaptation
-        return RVEAState(population, vectors, np.arange(size), mates, variation, self.penalty_growth, adaptation)
+        rules = self.penalty_growth, adaptation, self.feasible_first
+        return RVEAState(population, vectors, np.arange(size), mates, variation, *rules, np.zeros(1, dtype=np.bool_))
 
 
 @ask.of(RVEAState)
@@ -84,44 +90,81 @@ def reproduce(state: RVEAState, clock: Clock, stream: Stream, brood: Solutions) 
 @tell.of(RVEAState)
 def update(state: RVEAState, clock: Clock, stream: Stream, brood: Solutions) -> None:
     penalty = brood.F.shape[1] * (clock.generation / clock.generations) ** state.penalty_growth
-    survive(state.population, state.vectors, penalty, brood, clock)
+    state.violated[0] |= any_infeasible(state.population.V) or any_infeasible(brood.V[: clock.children])
+    feasible_first = state.feasible_first and state.violated[0]
+    survive(state.population, state.vectors, penalty, feasible_first, brood, clock)
     if state.adaptation > 0 and clock.generation % max(1, round(state.adaptation * clock.generations)) == 0:
-        adapt(state.vectors, state.population.F)
+        adapt(state.vectors, state.population, feasible_first)
 
 
 @allocating_kernel
-def survive(population: Solutions, vectors: Vectors, penalty: float, brood: Solutions, clock: Clock) -> None:
-    """Each vector keeps, of the solutions nearest to it, the least violation and then the least penalised distance."""
+def survive(
+    population: Solutions, vectors: Vectors, penalty: float, feasible_first: bool, brood: Solutions, clock: Clock
+) -> None:
+    """As published, each vector keeps the least violation, and all solutions set the ideal point.
+
+    With `feasible_first` only feasible solutions set it, and until there is one the N least violations survive.
+    Each vector then keeps the best front of constrained domination. Without that, the penalty would hold members to
+    their vectors far behind a front that the constraints have cut or broken.
+    """
     F, V = merged(population, brood, clock.children)
-    ideal, f = vectors.origin.copy(), np.empty(F.shape[1])
-    for row in range(len(F)):
-        lower_ideal(ideal, F[row])
+    ideal, standing = vectors.origin.copy(), V.copy()
+    for f in counted(F, V, feasible_first):
+        lower_ideal(ideal, f)
     if vectors.scale.follows:
-        rescale(vectors.scale.factors, ideal, population.F, clock.generation == 1)
-    best, least = np.full(len(vectors.gaps), -1), np.empty(len(vectors.gaps))
-    for row in range(len(F)):
-        if V[row] == np.inf:
-            continue
-        for i in range(len(f)):
-            f[i] = (F[row, i] - ideal[i]) * vectors.scale.factors[i]
-        j = nearest(vectors.rays, f)
-        along, across = along_and_across(vectors.rays, j, f)
-        distance = (1 + penalty * math.atan2(across, along) / vectors.gaps[j]) * math.sqrt(along**2 + across**2)
-        if best[j] < 0 or V[row] < V[best[j]] or (V[row] == V[best[j]] and distance < least[j]):
-            best[j], least[j] = row, distance
-    count = 0
-    for row in best:
-        best[count] = row
-        count += row >= 0
-    holders = take_places(population, brood, best[:count])
+        follow_ranges(vectors.scale.factors, ideal, population, feasible_first, clock.generation == 1)
+    if feasible_first:
+        ranks = np.empty(len(V), dtype=np.int64)
+        rank_fronts(F, V, ranks)
+        for row in range(len(V)):
+            standing[row] = ranks[row] if V[row] < np.inf else np.inf
+    if feasible_first and not any_feasible(V):
+        survivors = least_violations(V, len(population.V))
+    else:
+        survivors = best_of_each(vectors, penalty, F, ideal, standing)
+    holders = take_places(population, brood, survivors)
     for place in range(len(holders)):
         if holders[place] < 0:
             vacate(population, place)
 
 
 @allocating_kernel
-def adapt(vectors: Vectors, F: np.ndarray) -> None:
+def best_of_each(
+    vectors: Vectors, penalty: float, F: np.ndarray, ideal: np.ndarray, standing: np.ndarray
+) -> np.ndarray:
+    """For each vector, of the rows nearest to it, that of least standing and then of least angle-penalised distance."""
+    best, least, f = np.full(len(vectors.gaps), -1), np.empty(len(vectors.gaps)), np.empty(F.shape[1])
+    for row in range(len(F)):
+        if standing[row] == np.inf:
+            continue
+        for i in range(len(f)):
+            f[i] = (F[row, i] - ideal[i]) * vectors.scale.factors[i]
+        j = nearest(vectors.rays, f)
+        along, across = along_and_across(vectors.rays, j, f)
+        distance = (1 + penalty * math.atan2(across, along) / vectors.gaps[j]) * math.sqrt(along**2 + across**2)
+        if best[j] < 0 or (standing[row], distance) < (standing[best[j]], least[j]):
+            best[j], least[j] = row, distance
+    count = 0
+    for row in best:
+        best[count] = row
+        count += row >= 0
+    return best[:count]
+
+
+@allocating_kernel
+def least_violations(V: np.ndarray, most: int) -> np.ndarray:
+    """The rows of least violation, without failed and unused ones."""
+    order = np.arange(len(V))
+    sort_rows(V.reshape(-1, 1), order)
+    while most > 0 and V[order[most - 1]] == np.inf:
+        most -= 1
+    return order[:most]
+
+
+@allocating_kernel
+def adapt(vectors: Vectors, members: Solutions, feasible_only: bool) -> None:
     """Fit the vectors to the members' ranges. A range of zero would merge vectors, so then they stay as they are."""
+    F = counted(members.F, members.V, feasible_only)
     ranges, widest, narrowest = np.empty(F.shape[1]), 0.0, np.inf
     for i in range(len(ranges)):
         low, high = extent(F, i)

@@ -8,9 +8,6 @@ KNOWN_LIMITS = {
     "test_it_comes_close_to_the_front[moead_r]": (
         "the archive does not fill in so short a run, and PBI with theta = 5 cannot hold the ends of this convex front"
     ),
-    "test_on_tnk_the_set_is_feasible_and_at_the_edge_of_what_is[rvea-False]": (
-        "its penalty holds members to their vectors, some of which miss this front; pymoo's RVEA is as far off"
-    ),
 }
 
 

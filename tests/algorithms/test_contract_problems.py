@@ -7,6 +7,7 @@ import pytest
 
 from moealab.algorithms.algorithm import Unsuited
 from moealab.algorithms.engine import Recording, search
+from moealab.algorithms.nsga2_preferring import RNSGA2, ReferencePointNSGA2
 from moealab.algorithms.weighted import Weighted
 from moealab.analysis import igd
 from moealab.problems import BadInput, Problem
@@ -84,6 +85,49 @@ def test_on_tnk_the_set_is_feasible_and_at_the_edge_of_what_is(make, external):
     assert (problem.assess(run.stays.X)[1] == 0).all()
     assert len(run.F) >= 5
     assert igd(problem.front, run.F) < 0.02  # the mean distance from the front, which is 1.4 across
+
+
+def cut(objectives, least, near=1.0):
+    """ZDT1 or DTLZ2 with x0 >= `least`, which cuts off the unconstrained ideal point, and the front that is left.
+
+    The distance variables must be `near` their best value on average.
+    """
+    whole, best = (zdt(1, 10), 0.0) if objectives == 2 else (shipped("problem", "dtlz2").build(), 0.5)
+
+    def constraints(X):
+        return np.column_stack([least - X[:, 0], np.abs(X[:, objectives - 1 :] - best).mean(axis=1) - near])
+
+    X = np.full((500, whole.variables), best)
+    X[:, : objectives - 1] = np.random.default_rng(0).uniform([least, 0], 1, (500, 2))[:, : objectives - 1]
+    return Problem(whole.evaluate, whole.lower, whole.upper, objectives, constraints=constraints), whole.evaluate(X)
+
+
+def median_igd(algorithm, problem, front):
+    """On the front's ranges. An algorithm that seeks a region need only be near the front, and need not cover it."""
+    ranges, way = np.ptp(front, axis=0), -1 if isinstance(algorithm, RNSGA2 | ReferencePointNSGA2) else 1
+    runs = search(algorithm, problem, range(5), 10_000, Recording(0))
+    return np.median([igd(*(run.F / ranges, front / ranges)[::way]) if len(run.F) else np.inf for run in runs])
+
+
+@pytest.mark.parametrize(
+    ("objectives", "near"), [(2, 1), (3, 1), (2, 0.05)], ids=["two objectives", "three objectives", "infeasible start"]
+)
+def test_a_front_that_a_constraint_cuts_in_half_is_covered(make, objectives, near):
+    assert median_igd(make(population=None), *cut(objectives, 0.5, near)) < {2: 0.1, 3: 0.2}[objectives]
+
+
+@pytest.mark.parametrize("normalise", [False, True])
+@pytest.mark.parametrize("objectives", [2, 3])
+@pytest.mark.parametrize("name", ["rvea", "moead_dd", "moead", "moead_de", "moead_r_robust"])
+def test_with_feasible_first_a_narrow_cut_of_the_front_is_covered_closely(name, objectives, normalise):
+    algorithm = shipped("algorithm", name, constraint_rule="feasible_first", normalise=normalise)
+    assert median_igd(algorithm, *cut(objectives, {2: 0.9, 3: 0.8}[objectives])) < {2: 0.03, 3: 0.125}[objectives]
+
+
+def test_a_feasible_region_that_is_narrow_in_many_variables_is_reached(make):
+    whole = zdt(1, 10)
+    problem = Problem(whole.evaluate, whole.lower, whole.upper, 2, constraints=lambda X: abs(X[:, 1:] - 0.8) - 0.005)
+    assert all(len(run.F) for run in search(make(), problem, range(5), 6000, Recording(0)))
 
 
 def test_constraints_take_the_same_course_compiled_in_numpy_and_beside_the_objectives(make):

@@ -55,21 +55,28 @@ def slow_leaver(F, V, ideal, weights):
     return global_worst(), "isolated"
 
 
-def test_a_run_drops_whom_the_slow_version_drops():
-    cases = set()
-    for objectives, constraints in [(2, None), (3, None), (3, lambda X: X[:, 3] - 0.5)]:
+@pytest.mark.parametrize("rule", ["feasible_first", "published"])
+def test_a_run_drops_whom_the_slow_version_drops(rule):
+    cases, constrained = set(), [(3, lambda X: X[:, 3] - 0.5), (2, lambda X: np.abs(X[:, 2:] - 1.5) - 0.1)]
+    for objectives, constraints in [(2, None), (3, None), *constrained]:
         shifted = bowls(objectives)
         plain = Problem(
             lambda X, of=shifted: of.evaluate(X) - 9, shifted.lower, shifted.upper, objectives, constraints=constraints
         )
         problem, seen = watched(plain)
-        algorithm = shipped("algorithm", "moead_dd", population=15, neighbours=4, mutation_rate=1.0)
+        algorithm = shipped(
+            "algorithm", "moead_dd", population=15, neighbours=4, mutation_rate=1.0, constraint_rule=rule
+        )
         batch = Batch(algorithm, problem, [0], 600, Recording(0))
         batch.advance()
-        X, ideal = seen[0], plain.evaluate(seen[0]).min(axis=0)
-        for child in seen[1:]:
-            X, ideal = np.concatenate([X, child]), np.minimum(ideal, plain.evaluate(child)[0])
-            leaver, case = slow_leaver(*plain.assess(X), ideal, algorithm.weights(plain))
+        X, (F, V) = seen[0], plain.assess(np.concatenate(seen))
+        for count, child in enumerate(seen[1:], 16):
+            X, feasible = np.concatenate([X, child]), V[:count] == 0
+            ideal = F[:count][feasible | (rule == "published")].min(axis=0, initial=np.inf)
+            if rule == "feasible_first" and not feasible.any():
+                leaver, case = plain.assess(X)[1].argmax(), "infeasible"
+            else:
+                leaver, case = slow_leaver(*plain.assess(X), ideal, algorithm.weights(plain))
             X = np.delete(X, leaver, axis=0)
             cases.add(case)
         population = unstack(batch.runs.state, 0).population
