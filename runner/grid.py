@@ -116,9 +116,14 @@ def _able(problem: Problem) -> Iterator[str]:
             yield name
 
 
-def _identity(entry: Entry, settings: Mapping[str, Any]) -> dict[str, Any]:
-    """What tells an entry from all others. Defaults are left out, so that a release may add a setting."""
+def _identity(entry: Entry, settings: Mapping[str, Any], former: Mapping[str, Any] | None = None) -> dict[str, Any]:
+    """What tells an entry from all others. Defaults are left out, so that a release may add a setting.
+
+    For the settings in `former`, it is the value there that is left out, and not the present default.
+    """
     defaults = {key: field.default for kind in set(entry.owners.values()) for key, field in fields_of(kind).items()}
+    settings = {**{key: defaults[key] for key in former or {}}, **settings}
+    defaults |= former or {}
     given = {key: plain(value) for key, value in settings.items() if value != defaults[key] and key not in entry.paths}
     return entry.origin | given
 
@@ -189,7 +194,6 @@ def _cell(entry: Entry, on: Entry, target: Target, seeds: list[int], published: 
         )
     algorithm.course(problem, schedule.generations(target.evaluations))
     files = algorithm.digests()
-    identity = _identity(entry, settings) | files
     own_files = {key: content for key, content in files.items() if settings[key] == entry.settings.get(key)}
     notes = {"algorithm": algorithm.notes(problem), "problem": target.notes}
     config = {
@@ -200,11 +204,11 @@ def _cell(entry: Entry, on: Entry, target: Target, seeds: list[int], published: 
         **({"notes": notes} if any(notes.values()) else {}),
     }
     record = CellRecord(
-        key=digest([identity, target.record.key]),
+        key=digest([_identity(entry, settings, algorithm.former_defaults(problem)) | files, target.record.key]),
         algorithm=entry.label,
         problem=on.label,
         entry=digest(_identity(entry, entry.settings) | own_files),
-        identity=identity,
+        identity=_identity(entry, settings) | files,
         config=config,
         seeds=seeds,
         initial=schedule.initial,

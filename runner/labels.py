@@ -24,7 +24,9 @@ def relabel(cells: Sequence[Cell], stored: Sequence[CellRecord], problems: Seque
     by_labels = {(record.algorithm, record.problem): record for record in stored}
     holders = {record.algorithm: record for record in stored}
     known = {record.entry: record.algorithm for record in reversed(stored)}
-    relabelled = []
+    planned, relabelled = {(cell.record.key, cell.record.entry) for cell in cells}, []
+    # A stored cell that this study also plans is current, whatever the defaults were when it ran.
+    unconfirmed = [record for record in stored if (record.key, record.entry) not in planned]
     for cell in cells:
         target = targets[cell.target.record.key]
         record = replace(cell.record, problem=target.record.label)
@@ -34,6 +36,8 @@ def relabel(cells: Sequence[Cell], stored: Sequence[CellRecord], problems: Seque
             wanted = known.get(record.entry, record.algorithm)
             rival = by_labels.get((wanted, record.problem)) or holders.get(wanted)
             for label in _labels(wanted, record.identity, rival.identity if rival else {}, record.config["algorithm"]):
+                if holders.get(label, record).entry == record.entry:
+                    label = qualified(label, _changed_defaults(cell, label, unconfirmed))
                 if (label, record.problem) not in by_labels and holders.get(label, record).entry == record.entry:
                     record = replace(record, algorithm=label)
                     break
@@ -48,6 +52,16 @@ def placed(record: ProblemRecord, config: Mapping[str, Any], taken: Mapping[str,
     rival = taken[record.label].identity if record.label in taken else {}
     labels = _labels(record.label, record.identity, rival, config)
     return replace(record, label=next(itertools.chain(same, (label for label in labels if label not in taken))))
+
+
+def _changed_defaults(cell: Cell, label: str, stored: Sequence[CellRecord]) -> dict[str, Any]:
+    """The cell's settings in which runs under this label differ from it, because they had a former default."""
+    ours = cell.record.config["algorithm"]
+    return {
+        key: ours[key]
+        for key, former in cell.algorithm.former_defaults(cell.target.problem).items()
+        if any(other.algorithm == label and other.config["algorithm"].get(key, former) != ours[key] for other in stored)
+    }
 
 
 def _labels(
