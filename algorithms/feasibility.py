@@ -55,15 +55,6 @@ def any_feasible(V: np.ndarray) -> bool:
 
 
 @kernel
-def any_infeasible(V: np.ndarray) -> bool:
-    """Whether a solution violates a constraint. Failed evaluations and unused rows do not count."""
-    found = False
-    for violation in V:
-        found |= 0 < violation < np.inf
-    return found
-
-
-@kernel
 def move_ideal(ideal: np.ndarray, rule: IdealRule, V: np.ndarray, f: np.ndarray, violation: float) -> bool:
     """Take a child into the ideal point of members with the violations `V`, and say whether that moved.
 

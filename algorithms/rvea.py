@@ -15,7 +15,7 @@ from ..problems.compiler import allocating_kernel, kernel
 from ..problems.settings import setting
 from .algorithm import Clock, Evaluate, ask, tell
 from .directions import Directions, along_and_across, directions, nearest
-from .feasibility import ConstraintHandling, any_feasible, any_infeasible, counted, follow_ranges
+from .feasibility import ConstraintHandling, counted, follow_ranges
 from .normalising import Normalising, Scale
 from .ordering import sort_rows
 from .solutions import Solutions, lower_ideal
@@ -27,6 +27,8 @@ from .weighted import Weighted
 
 #: The least angle between vectors, and the least ratio of two ranges at which the vectors are still adapted.
 TINY = 1e-100
+#: The entries of `RVEAState.met`: whether the run has met an infeasible solution, and N feasible ones at once.
+INFEASIBLE, ENOUGH = range(2)
 
 
 class Vectors(NamedTuple):
@@ -46,7 +48,7 @@ class RVEAState(NamedTuple):
     penalty_growth: float
     adaptation: float
     feasible_first: bool
-    violated: np.ndarray  # (1,): whether the run has met an infeasible solution. Until then the rules are the same.
+    met: np.ndarray
 
 
 @dataclass(frozen=True)
@@ -71,7 +73,7 @@ class RVEA(ConstraintHandling, Normalising, Weighted):
         mates, variation = np.zeros(size + size % 2, dtype=np.int64), self.variation(problem)
         adaptation = 0.0 if frame.fixed or self.normalise else self.adaptation
         rules = self.penalty_growth, adaptation, self.feasible_first
-        return RVEAState(population, vectors, np.arange(size), mates, variation, *rules, np.zeros(1, dtype=np.bool_))
+        return RVEAState(population, vectors, np.arange(size), mates, variation, *rules, np.zeros(2, dtype=np.bool_))
 
 
 @ask.of(RVEAState)
@@ -90,22 +92,39 @@ def reproduce(state: RVEAState, clock: Clock, stream: Stream, brood: Solutions) 
 @tell.of(RVEAState)
 def update(state: RVEAState, clock: Clock, stream: Stream, brood: Solutions) -> None:
     penalty = brood.F.shape[1] * (clock.generation / clock.generations) ** state.penalty_growth
-    state.violated[0] |= any_infeasible(state.population.V) or any_infeasible(brood.V[: clock.children])
-    feasible_first = state.feasible_first and state.violated[0]
-    survive(state.population, state.vectors, penalty, feasible_first, brood, clock)
+    take_note(state.met, state.population.V, brood.V[: clock.children])
+    feasible_first = state.feasible_first and state.met[INFEASIBLE]  # constraints that always hold change nothing
+    survive(state.population, state.vectors, penalty, feasible_first, state.met[ENOUGH], brood, clock)
     if state.adaptation > 0 and clock.generation % max(1, round(state.adaptation * clock.generations)) == 0:
         adapt(state.vectors, state.population, feasible_first)
 
 
+@kernel
+def take_note(met: np.ndarray, parents: np.ndarray, children: np.ndarray) -> None:
+    """Bring `met` up to date, given the violations. Failed evaluations and unused rows do not count."""
+    feasible = 0
+    for row in range(len(parents) + len(children)):
+        violation = parents[row] if row < len(parents) else children[row - len(parents)]
+        met[INFEASIBLE] |= 0 < violation < np.inf
+        feasible += violation == 0
+    met[ENOUGH] |= feasible >= len(parents)
+
+
 @allocating_kernel
 def survive(
-    population: Solutions, vectors: Vectors, penalty: float, feasible_first: bool, brood: Solutions, clock: Clock
+    population: Solutions,
+    vectors: Vectors,
+    penalty: float,
+    feasible_first: bool,
+    enough: bool,
+    brood: Solutions,
+    clock: Clock,
 ) -> None:
     """As published, each vector keeps the least violation, and all solutions set the ideal point.
 
-    With `feasible_first` only feasible solutions set it, and until there is one the N least violations survive.
-    Each vector then keeps the best front of constrained domination. Without that, the penalty would hold members to
-    their vectors far behind a front that the constraints have cut or broken.
+    With `feasible_first` only feasible solutions set it, and the N least violations survive until `enough` are
+    feasible. Each vector then keeps the best front of constrained domination. Without that, the penalty would hold
+    members to their vectors far behind a front that the constraints have cut or broken.
     """
     F, V = merged(population, brood, clock.children)
     ideal, standing = vectors.origin.copy(), V.copy()
@@ -118,7 +137,7 @@ def survive(
         rank_fronts(F, V, ranks)
         for row in range(len(V)):
             standing[row] = ranks[row] if V[row] < np.inf else np.inf
-    if feasible_first and not any_feasible(V):
+    if feasible_first and not enough:
         survivors = least_violations(V, len(population.V))
     else:
         survivors = best_of_each(vectors, penalty, F, ideal, standing)

@@ -13,8 +13,8 @@ def unit(vectors):
     return vectors / np.linalg.norm(vectors, axis=1, keepdims=True)
 
 
-def slow_selection(F, V, vectors, penalty, feasible_first):
-    if feasible_first and V.all():
+def slow_selection(F, V, vectors, penalty, feasible_first, enough):
+    if feasible_first and not enough:
         return np.argsort(V, kind="stable")[: len(vectors)]
     counted, ranks = (V == 0) | (not feasible_first), np.zeros(len(F))
     if feasible_first:
@@ -46,9 +46,11 @@ def test_a_run_keeps_whom_the_slow_version_keeps(objectives, constraints, adapta
     batch.advance()
     first = vectors = unit(algorithm.weights(problem))
     X, feasible_first = seen[0], rule == "feasible_first" and constraints is not None
+    enough = False
     for generation, children in enumerate(seen[1:], 1):
         X = np.concatenate([X, children])
-        X = X[slow_selection(*plain.assess(X), vectors, objectives * (generation / 20) ** 2, feasible_first)]
+        enough |= (plain.assess(X)[1] == 0).sum() >= 28
+        X = X[slow_selection(*plain.assess(X), vectors, objectives * (generation / 20) ** 2, feasible_first, enough)]
         if adaptation and generation % (adaptation * 20) == 0:
             F, V = plain.assess(X)
             vectors = unit(first * np.ptp(F[V == 0] if feasible_first else F, axis=0))
