@@ -25,7 +25,7 @@ from .variation import Variation, perturb
 
 #: The methods that a variant can have, and the settings of MOEA/D that each takes the place of.
 PARTS = {
-    "scalarise": ("scalariser", "power", "penalty", "subproblem"),
+    "scalarise": ("scalariser", "power", "penalty", "subproblem", "constraint_rule"),
     "cross": (
         *("crossover", "crossover_rate", "crossover_index", "scale_factor"),
         *("bit_crossover", "permutation_crossover", "distinct"),

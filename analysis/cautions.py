@@ -7,6 +7,7 @@ import numpy as np
 
 from .blocks import counted, listed, span
 from .comparisons import PAIRED
+from .constraint_rules import constraint_rule_cautions
 from .distances import flat_objectives, ranges_of
 from .evidence import Evidence
 from .folder import CellRecord
@@ -59,7 +60,7 @@ def cautions(evidence: Evidence, by_indicator: bool) -> list[str]:
     lines += [f"{record.label}: {record.front_note}" for record in evidence.manifest.problems if record.front_note]
     lines += folder_notes(evidence.results)
     lines += scale_notices(cells, {problem: against.front for problem, against in evidence.yardsticks.items()})
-    lines += _bias(cells)
+    lines += [*_bias(cells), *constraint_rule_cautions(cells)]
     if departures := list(dict.fromkeys(item for cell in cells if cell.published for item in cell.departures)):
         lines.append(
             f"The published figures are for the study's own settings, but some runs have {', '.join(departures)}."

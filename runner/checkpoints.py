@@ -16,10 +16,10 @@ from pathlib import Path
 from .. import algorithms
 from ..analysis.blocks import counted
 from ..analysis.folder import CHECKPOINTS
+from ..analysis.identity import run_id
 from ..analysis.records import MALFORMED, typed
 from ..problems.confined import inside, read_file
 from . import store
-from .grid import run_id
 from .jobs import Checkpoint, Job, Point
 from .signing import Signer
 

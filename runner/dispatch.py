@@ -10,12 +10,12 @@ from dataclasses import replace
 from pathlib import Path
 
 from ..analysis.blocks import counted
+from ..analysis.identity import run_id
 from ..problems import BadInput
 from . import store
 from .backlog import Backlog, Group
 from .checkpoints import Checkpoints
 from .crews import Crew
-from .grid import run_id
 from .jobs import Delivery, Failure, Paused, Reply
 from .ledger import Ledger
 from .plan import Plan

@@ -140,6 +140,8 @@ def read_entry(group: str, given: Any, folder: Path) -> Entry:
 
 
 def _located(path: Any, folder: Path) -> Any:
+    if isinstance(path, tuple):
+        return tuple(_located(one, folder) for one in path)
     return str((folder / Path(path).expanduser()).absolute()) if path and isinstance(path, str) else path
 
 
@@ -198,9 +200,13 @@ def expand(entries: Sequence[Entry]) -> list[Entry]:
         # A key that only its namesakes set would lengthen the label and tell nothing more.
         keys = [*variant.sweep, *(key for key in varied[variant.label] if key in variant.settings)]
         shown = {key: variant.value(key) for key in keys}
-        shown |= {key: Path(shown[key]).name for key in variant.paths if shown.get(key)}
+        shown |= {key: _file_names(shown[key]) for key in variant.paths if shown.get(key)}
         labelled.append(replace(variant, label=qualified(variant.label, shown)))
     return labelled
+
+
+def _file_names(path: str | tuple[str, ...]) -> str | list[str]:
+    return Path(path).name if isinstance(path, str) else [Path(one).name for one in path]
 
 
 def _differing(entries: Sequence[Entry]) -> list[str]:

@@ -1,7 +1,5 @@
 """A study expanded into cells: each algorithm on each problem, checked, and identified by content."""
 
-import hashlib
-import json
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -11,6 +9,7 @@ from typing import Any
 from ..algorithms.algorithm import Algorithm, Unsuited
 from ..algorithms.bias import mean_weights
 from ..analysis.folder import CellRecord, Manifest, ProblemRecord
+from ..analysis.identity import digest
 from ..analysis.indicators import Yardstick
 from ..cluster.mirror import unmirrored
 from ..problems import BadInput, Problem
@@ -44,15 +43,6 @@ class Cell:
     record: CellRecord
     algorithm: Algorithm
     target: Target
-
-
-def digest(data: Any) -> str:
-    """16 hexadecimal digits that stand for some plain data."""
-    return hashlib.sha256(json.dumps(data, sort_keys=True).encode()).hexdigest()[:16]
-
-
-def run_id(cell_key: str, seed: int) -> str:
-    return hashlib.sha256(f"{cell_key} {seed}".encode()).hexdigest()[:16]
 
 
 def cells_of(study: Study) -> list[Cell]:
@@ -170,7 +160,13 @@ def _target(entry: Entry, source: Definition | UserProblem) -> Target:
 
 def _as_given(settings: dict[str, Any]) -> dict[str, Any]:
     """With the user's own paths in place of those of a submitted job's copies."""
-    return {key: unmirrored(value) if isinstance(value, str) else value for key, value in settings.items()}
+
+    def given(value: Any) -> Any:
+        if isinstance(value, list):
+            return list(map(given, value))
+        return unmirrored(value) if isinstance(value, str) else value
+
+    return {key: given(value) for key, value in settings.items()}
 
 
 def _cell(entry: Entry, on: Entry, target: Target, seeds: list[int], published: dict[str, float]) -> Cell:

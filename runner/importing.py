@@ -13,6 +13,7 @@ import pyarrow as pa
 
 from ..analysis.blocks import counted, listed
 from ..analysis.folder import TABLES, CellRecord, committed
+from ..analysis.identity import digest, run_id
 from ..analysis.indicators import INDICATORS
 from ..analysis.schemas import BITS_PREFIX, encode, lists, read, schema_of
 from ..problems import BadInput
@@ -20,7 +21,6 @@ from . import catalogue, store
 from .foreign_columns import Reading, Shape
 from .foreign_fronts import Front, read_fronts
 from .foreign_runs import agree
-from .grid import digest, run_id
 from .import_subject import Subject, find_subject
 from .jobs import Delivery
 from .tabulate import versions

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 from ..algorithms.algorithm import Algorithm
 from ..analysis.folder import FORMAT, CellRecord
+from ..analysis.identity import digest
 from ..analysis.indicators import Yardstick
 from ..analysis.schemas import BITS_PREFIX
 from ..problems import BadInput
 from ..problems.definition import Definition
-from .grid import digest
 from .options import Record
 from .supervisor import Broken
 from .user_problems import UserProblem

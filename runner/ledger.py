@@ -5,9 +5,9 @@ from pathlib import Path
 
 import pyarrow as pa
 
+from ..analysis.identity import digest
 from ..analysis.schemas import BITS_PREFIX, decode, encode
 from . import store
-from .grid import digest
 from .jobs import Delivery
 
 #: A delivery of this many bytes is stored as it is, and smaller ones are held until they come to the second.

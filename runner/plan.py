@@ -5,12 +5,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from ..analysis.folder import DAMAGED, FORMAT, CellRecord, Manifest
+from ..analysis.identity import run_id
 from ..analysis.notes import planned_notes
 from ..analysis.scaling import scale_notices
 from ..problems import BadInput
 from ..problems.errors import unknown
 from ..problems.settings import values_of
-from .grid import Cell, cells_of, run_id
+from .grid import Cell, cells_of
 from .jobs import Job
 from .labels import relabel
 from .options import Record

@@ -7,9 +7,9 @@ from rich.console import Console
 
 from ..analysis.blocks import counted
 from ..analysis.folder import FAILURES, Manifest, committed
+from ..analysis.identity import run_id
 from ..analysis.schemas import read
 from .damage import find_damage
-from .grid import run_id
 from .progress import time_left
 from .pulse import Pulse
 from .store import is_in_use

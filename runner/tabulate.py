@@ -13,11 +13,11 @@ import pyarrow as pa
 from ..algorithms.algorithm import Schedule
 from ..algorithms.archive import NEVER
 from ..algorithms.recording import Outcome, Recording
+from ..analysis.identity import run_id
 from ..analysis.indicators import INDICATORS, REVISION
 from ..analysis.notes import OBSERVED
 from ..analysis.schemas import encode, lists, schema_of
 from ..analysis.sets import StayTable
-from .grid import run_id
 from .jobs import Job
 
 

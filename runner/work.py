@@ -9,9 +9,9 @@ from dataclasses import replace
 from ..algorithms.engine import Recording, UnderWay, begin, working_seconds
 from ..algorithms.recording import Outcome
 from ..algorithms.snapshots import restore, snapshot
+from ..analysis.identity import run_id
 from ..problems import BadInput, Problem
 from .draws import Draws
-from .grid import run_id
 from .jobs import Checkpoint, Delivery, Job, Paused, Point, Reply
 from .reach import reach_of
 from .stopwatch import Alarm, Stopwatch, stopwatch

@@ -64,9 +64,7 @@ def test_no_claim_is_made_between_an_archive_and_a_population():
     grid = {"problem": ["dtlz2", "dtlz7"], "seeds": 6, **UNWRITTEN}
     report = Report(run(algorithm=[small, archive], **grid))
     assert not CLAIM.search(" ".join(report.answer))
-    assert re.search(
-        r"no claim .* archive \(kept\) .* population \(small\).*algorithm\.external=true", report.answer[0]
-    )
+    assert re.search(r"no claim.* archive \(kept\) .* population \(small\).*algorithm\.external=true", report.answer[0])
     assert report.tables["igd_norm"].verdict.tolist() == ["", "not comparable"] * 2
     assert "friedman" not in report.tables
     sizes = report.tables["set_sizes"].set_index(["problem", "algorithm"])
