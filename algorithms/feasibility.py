@@ -38,7 +38,7 @@ class ConstraintHandling(Algorithm):
         return self.constraint_rule == "feasible_first"
 
     def former_defaults(self, problem: Problem) -> dict[str, Any]:
-        return {"constraint_rule": "published"} if problem.constraints else {}
+        return {"constraint_rule": "published"} if problem.can_be_infeasible else {}
 
     def first_ideal(self, members: Solutions, published: np.ndarray) -> np.ndarray:
         """The ideal point of a first population, given that of the published rule."""

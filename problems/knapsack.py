@@ -25,6 +25,10 @@ USUAL_SIZE = {"items": 250, "objectives": 2}
 class _Relaxed(Problem):
     """Its reference set has a point for each weight, even where rounding lets one dominate a near copy."""
 
+    @property
+    def can_be_infeasible(self) -> bool:
+        return False  # the repair leaves no knapsack overloaded
+
     def reference_front(self) -> tuple[np.ndarray | None, list[str]]:
         return np.asarray(self._front()) if callable(self._front) else None, []
 

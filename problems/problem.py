@@ -145,6 +145,11 @@ class Problem:
         return "bits" if self.bits else "permutation" if self.permutation else "box"
 
     @property
+    def can_be_infeasible(self) -> bool:
+        """Whether a search can meet a point that violates a constraint."""
+        return bool(self.constraints)
+
+    @property
     def dtype(self) -> np.dtype:
         """How a search holds the variables."""
         return np.dtype(np.uint8 if self.bits else np.float64)

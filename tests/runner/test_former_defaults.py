@@ -109,3 +109,7 @@ def test_only_released_runs_under_constraints_get_a_caution(released):
     small(["tnk", "bnh"])
     [caution] = constraint_rule_cautions(load("out")._manifest.cells)
     assert caution.startswith("The runs of rvea on tnk used the published rule for constraints")
+
+
+def test_a_problem_whose_repair_always_gives_feasible_points_keeps_its_ids():
+    assert list(small("knapsack_100_2").values()) == ["6efcffb0c0ecefa0"]
