@@ -57,8 +57,7 @@ def check_study(study: Study) -> list[Cell]:
 def make_plan(study: Study, wanted: Sequence[Cell], held: Holdings, command: str) -> Plan:
     """The plan for the study's cells in a folder that already holds `held`."""
     old = held.manifest
-    # A cell that an earlier command planned and never began is forgotten, and frees its labels.
-    stored = [cell for cell in old.cells if _begun(cell, held)] if old else []
+    stored = _kept(old.cells, held) if old else []
     problems = [record for record in old.problems if record.label in {c.problem for c in stored}] if old else []
     cells = relabel(wanted, stored, problems)
     record, notices = _recording(study, cells, held, bool(stored))
@@ -96,6 +95,22 @@ def make_plan(study: Study, wanted: Sequence[Cell], held: Holdings, command: str
     if old and stored and not manifest.source:
         manifest = replace(manifest, source=old.source)
     return Plan(study, cells, missing, jobs, largest, manifest, notices)
+
+
+def _kept(cells: Sequence[CellRecord], held: Holdings) -> list[CellRecord]:
+    """A cell that has no finished run is forgotten, and frees its labels.
+
+    It stays if its runs failed while the same algorithm and the same problem have worked elsewhere: that is a result,
+    and without it the algorithm would be ranked on only the problems that it can solve.
+    """
+    begun = {cell.key: cell for cell in cells if _begun(cell, held)}
+    entries, problems = {cell.entry for cell in begun.values()}, {cell.problem for cell in begun.values()}
+
+    def has_failed(cell: CellRecord) -> bool:
+        is_known = cell.entry in entries and cell.problem in problems
+        return is_known and any(run_id(cell.key, seed) in held.failed for seed in cell.seeds)
+
+    return [cell for cell in cells if cell.key in begun or has_failed(cell)]
 
 
 def _begun(cell: CellRecord, held: Holdings) -> list[int]:

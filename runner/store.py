@@ -56,6 +56,7 @@ class Holdings(NamedTuple):
     runs: dict[str, tuple[int, bool]]  # each finished run's `record.every` and `record.front_variables`, by its id
     damaged: Mapping[str, str] = {}  # what is wrong with each commit whose runs do not count, by its name
     has_lost: bool = False  # whether runs have ever been set aside, so that one that is missing may once have been done
+    failed: frozenset[str] = frozenset()  # the ids of the runs that failed
 
 
 def check_usable(folder: Path) -> None:
@@ -91,11 +92,11 @@ def holdings(folder: Path) -> Holdings:
         return Holdings(None, {})
     runs: dict[str, tuple[int, bool]] = {}
     manifest, damaged = Manifest.read(folder), find_damage(folder)
-    read_failures(folder)  # a malformed one is refused now, and not by the report once all the work is done
+    failed = frozenset(failure["run_id"] for failure in read_failures(folder))
     for name in (name for name in committed(folder) if name not in damaged):
         table = read(folder / "runs" / name, ["run_id", "record_every", "has_variables"])
         runs |= {run: (every, kept) for run, every, kept in zip(*table.to_pydict().values(), strict=True)}
-    return Holdings(manifest, runs, damaged, bool(damaged) or (folder / DAMAGED).is_dir())
+    return Holdings(manifest, runs, damaged, bool(damaged) or (folder / DAMAGED).is_dir(), failed)
 
 
 @contextmanager

@@ -120,6 +120,22 @@ def test_failing_on_a_whole_problem_loses_it():
     assert "a ranks first of 2 algorithms: its mean rank is 1.33" in found.sentences[0]
 
 
+class Narrow(Gambler):
+    def tell(self, X, F, V):
+        self.told += 1
+        if X.shape[1] > 10 and self.told > 30:
+            raise ArithmeticError("too many variables")
+        return X
+
+
+def test_a_problem_on_which_every_run_failed_stays_lost_when_the_folder_grows():
+    grid = {"problem": ["zdt1", "zdt6"], "seeds": 2, **UNWRITTEN, "evaluations": 200}
+    with pytest.raises(RunsFailed):
+        run(algorithm=[Gambler, Narrow], **grid)
+    table = Report(run(algorithm="nsga2", **grid)).tables["igd_norm"].set_index(["problem", "algorithm"])
+    assert table.loc["zdt1", "Narrow"][["runs", "failed", "place"]].tolist() == [0, 2, 3]
+
+
 @pytest.mark.parametrize("better", ["lower", "higher"])
 def test_no_difference_shown_says_how_large_one_may_be(better):
     values = 100 + np.random.default_rng(0).normal(size=(1, 2, 10)) * 10
