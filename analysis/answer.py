@@ -218,7 +218,8 @@ def _room(found: dict[str, Finding]) -> str:
         sizes.setdefault(allowance(share), []).append(str(problem))
     parts = [size + f" on {listed(names, 3)}" * (len(found) > 1) for size, names in sizes.items()]
     shown = parts if len(parts) <= MOST_NAMED else [*parts[: MOST_NAMED - 1], "smaller ones on the rest"]
-    return f"Where no difference is shown, the data still allow one {listed(shown)}. " if parts else ""
+    basis = ", as a share of the leader's median" * bool((allowed < math.inf).any())
+    return f"Where no difference is shown, the data still allow one {listed(shown)}{basis}. " if parts else ""
 
 
 def _certainty(data: pd.DataFrame, found: dict[str, Finding], test: str) -> str:
