@@ -50,6 +50,9 @@ def read_weights(file: str) -> WeightTable:
     if len(columns) > 2 and counts_rows(table, columns[0]) and np.allclose(points[:, 1:].sum(axis=1), 1, atol=1e-3):
         columns, points = columns[1:], points[:, 1:].copy()
     notes += unread(table, columns)
+    if _starts_with_its_size(points):
+        notes.append(f"The first row, {points[0, 0]:g} {points[0, 1]:g}, is taken for the size of the table.")
+        points = points[1:]
     if not 2 <= len(points) <= MOST_POPULATION:
         raise BadInput(f"{where}: must have from 2 to {MOST_POPULATION:,} rows of numbers, and has {len(points):,}.")
     if (rounded := (points < 0) & (-points <= ROUNDING * points.max(axis=1, keepdims=True, initial=0))).any():
@@ -71,3 +74,9 @@ def read_weights(file: str) -> WeightTable:
     packed = (points if (sums == sums[0]).all() else shares).astype("<f8").tobytes()
     header = tuple(table.names[column] for column in columns if table.names)
     return WeightTable(len(columns), packed, header, tuple(table.told(notes)))
+
+
+def _starts_with_its_size(points: np.ndarray) -> bool:
+    """Whether the first row counts the others and their columns, and is not, as they are, a weight with a sum of 1."""
+    counts = len(points) > 2 and sorted(points[0]) == sorted([len(points) - 1, points.shape[1]])
+    return counts and bool(np.allclose(points[1:].sum(axis=1), 1, atol=1e-3))

@@ -49,7 +49,9 @@ def answer(scores: Scores, summary: str, test: str) -> Answer:
     pairs = [count_pairs(group) for group in scores.like_groups]
     for group, others, kind in zip(scores.like_groups, pairs[::-1], ("populations", "archives"), strict=True):
         compared = [problem for problem in group.problems if len(group.on(problem)) > 1]
-        (first, *rest), found = _among_like(group, summary, test, others, "every other of its kind")
+        (first, *rest), found = _among_like(group, summary, test, others, "each of the others")
+        known = all(sample.is_archive is not None for sample in group.samples.values())
+        kind += "" if known else " and imported sets"
         lead = f"Comparing only {kind if set(compared) <= set(scores.mixed) else 'like with like'}: "
         sentences += [lead + first[0].lower() + first[1:], *rest] if compared else []
         for problem, text in found.items():
@@ -226,8 +228,12 @@ def _certainty(data: pd.DataFrame, found: dict[str, Finding], test: str) -> str:
     sizes = (data.runs + data.failed)[data.runs + data.failed > 0]
     runs = f"{span(sizes.min(), sizes.max())} run{'s' * int(sizes.max() > 1)} of each algorithm on a problem"
     if not data.p.count():
-        reason = "takes two runs a side" if sizes.min() < 2 else f"by the {TEST_TITLES[test]} is not possible on these"
-        return f"Nothing is tested, so any order here may be chance: there is {runs}, and a test {reason}."
+        if sizes.min() < 2:
+            return f"Nothing is tested, so any order here may be chance: with {runs}, a test lacks a second run."
+        return (
+            f"Nothing is tested, so any order here may be chance: the {TEST_TITLES[test]} cannot take runs that "
+            "failed, have no value, or do not vary. report.test=rank_sum can."
+        )
     family = data.attrs["family"]
     corrected = f" with Holm's correction for {family:,} comparisons" if family > 1 else ""
     if needed := seeds_needed(data, test):

@@ -20,14 +20,13 @@ ROUNDING = 1e-14
 def igd(points: ArrayLike, front: ArrayLike) -> float:
     """The mean distance from a point of `front` to the nearest of `points`: the D-metric of Zhang and Li.
 
-    NaN for an empty set.
+    NaN for an empty set, and if any value is NaN.
 
     >>> igd([[0, 1]], [[0, 1], [3, 5]])
     2.5
     """
-    if not np.size(points):
+    if _lacks_values(A := _rows(points), B := _rows(front)):
         return math.nan
-    A, B = _rows(points), _rows(front)
     if len(A) * len(B) <= MOST_PAIRS or not (np.isfinite(A).all() and np.isfinite(B).all()):
         distance = moocore.igd(A, B)
     else:
@@ -43,9 +42,9 @@ def igd_plus(points: ArrayLike, front: ArrayLike, *, maximise: Directions = Fals
     >>> igd_plus([[1, 1]], [[0, 3]])
     1.0
     """
-    if not np.size(points):
+    signs = signs_of(maximise)
+    if _lacks_values(A := _rows(points), B := _rows(front)):
         return math.nan
-    A, B, signs = _rows(points), _rows(front), np.where(maximise, -1.0, 1.0)
     distance = moocore.igd_plus(A, B, maximise=maximise)
     return float(distance) if _is_sound(distance, A, B) else _without_squares(A * signs, B * signs, 0)
 
@@ -68,6 +67,14 @@ def igd_plus_norm(points: ArrayLike, front: ArrayLike, *, maximise: Directions =
     return igd_plus(*_normalised(points, front), maximise=maximise) if np.size(points) else math.nan
 
 
+def signs_of(maximise: Directions) -> np.ndarray:
+    """The factors that turn the objectives into ones to minimise."""
+    flags = np.asarray(maximise)
+    if flags.dtype != bool and not (flags.dtype.kind in "iuf" and np.isin(flags, (0, 1)).all()):
+        raise ValueError(f"maximise={maximise!r}: must be True, False, or one of them for each objective")
+    return np.where(flags, -1.0, 1.0)
+
+
 def flat_objectives(front: np.ndarray) -> np.ndarray:
     """For each objective, whether all points of the front have the same value in it, but for rounding."""
     low, high = front.min(axis=0), front.max(axis=0)
@@ -87,6 +94,11 @@ def ranges_of(front: np.ndarray) -> np.ndarray:
 
 def _rows(points: ArrayLike) -> np.ndarray:
     return np.atleast_2d(np.asarray(points, dtype=np.float64))
+
+
+def _lacks_values(A: np.ndarray, B: np.ndarray) -> bool:
+    """moocore would take a NaN for a distance of 0."""
+    return not A.size or math.isnan(A.min()) or math.isnan(B.min(initial=0))
 
 
 def _normalised(points: ArrayLike, front: ArrayLike) -> tuple[np.ndarray, np.ndarray]:

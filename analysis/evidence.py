@@ -91,7 +91,7 @@ class Evidence:
 
     @cached_property
     def archives(self) -> dict[Cell, bool | None]:
-        """Whether each cell's sets are unbounded archives, and not populations. Of imported ones that is not known."""
+        """Whether each cell's sets are unbounded archives, and not populations. An import need not say."""
         return {key: cell.config["algorithm"].get("external") for key, cell in self.cells.items()}
 
     @cached_property

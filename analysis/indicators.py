@@ -11,7 +11,7 @@ from typing import Any, Literal, NamedTuple, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .distances import Directions, igd, igd_norm, igd_plus, igd_plus_norm
+from .distances import Directions, igd, igd_norm, igd_plus, igd_plus_norm, signs_of
 from .volumes import affordable_hypervolume
 
 #: Stored with each run, and raised when a correction changes values, so that the earlier ones are computed again.
@@ -34,7 +34,7 @@ def coverage(first: ArrayLike, second: ArrayLike, *, maximise: Directions = Fals
         return math.nan
     if not np.size(first):
         return 0.0
-    signs = np.where(maximise, -1.0, 1.0)
+    signs = signs_of(maximise)
     A, B = (np.ascontiguousarray((np.asarray(points) * signs).T) for points in (first, second))
     return _count_dominated(A, B) / B.shape[1]
 
@@ -71,7 +71,7 @@ def offset(points: ArrayLike, *, maximise: Directions = False) -> float:
 def _offsets(points: np.ndarray, maximise: Directions) -> np.ndarray:
     if points.shape[1] != 2:
         return np.full(len(points), np.nan)
-    first, second = (points * np.where(maximise, -1.0, 1.0)).T
+    first, second = (points * signs_of(maximise)).T
     return (second - first) / math.sqrt(2)
 
 

@@ -82,7 +82,8 @@ def _order(seen: Seen, may_label: bool) -> Iterator[str]:
     elif may_label and unrecorded == sum(count for _, count in seen):
         yield (
             f"{earlier} If its functions return a DataFrame or the like with the objectives in another order than "
-            "names, or with its rows reordered, these runs are wrong. One more seed has that checked."
+            "names, or with its rows reordered, these runs are wrong. To check, ask for one more seed: the command "
+            "stops if they are wrong, and this note goes if they are not."
         )
     orders = dict.fromkeys(", ".join(run["labels"]) for run, _ in seen if run.get("labels"))
     if len(orders) > 1:

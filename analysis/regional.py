@@ -8,7 +8,7 @@ import moocore
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .distances import Directions, igd
+from .distances import Directions, igd, signs_of
 from .volumes import affordable_hypervolume
 
 #: The worst point z^w lies this far beyond the aspiration in each objective.
@@ -42,7 +42,7 @@ def r_metrics(
     wish = np.asarray(aspiration, dtype=np.float64)
 
     def from_wish(points: ArrayLike) -> np.ndarray:
-        return (np.reshape(points, (-1, len(wish))) - wish) * np.where(maximise, -1.0, 1.0) / np.asarray(scale)
+        return (np.reshape(points, (-1, len(wish))) - wish) * signs_of(maximise) / np.asarray(scale)
 
     parts = [from_wish(points) for points in sets]
     pool = np.concatenate(parts)

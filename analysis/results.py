@@ -191,6 +191,8 @@ class Results:
         )
         scores, kept = again[["points", *INDICATORS]], self._by_id.loc[again.index, ["points", *INDICATORS]]
         alike = np.isclose(scores, kept, rtol=1e-9, atol=0) | scores.isna().to_numpy() | kept.isna().to_numpy()
+        corrected = corrections.is_early(again) != corrections.is_early(self._by_id.loc[again.index])
+        alike[corrected.to_numpy(), 1:] = True
         if unlike := again.index[~alike.all(axis=1)].nunique():
             note += f" The copies of {unlike:,} differ, as they can between kinds of CPU or versions of libraries."
         return [note]

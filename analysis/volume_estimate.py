@@ -3,7 +3,7 @@
 The volume is an integral over rays from the origin, of the m-th power of how far each stays inside the union. Rays are
 drawn evenly through the bounding box if the union fills much of that. Otherwise few of them would meet the parts that
 hold the volume, so they are drawn through the boxes themselves and weighted, after Karp and Luby. moocore's estimates
-have only the first way: even in a unit box they are off by 10% or more if the reference point is close to the set.
+have only the first way: even in a unit box they can be far off if the reference point is close to the set.
 
 All work is on the logarithms of the sides, as shares of the longest in each objective, so no unit matters.
 """

@@ -6,7 +6,7 @@ import moocore
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .distances import Directions
+from .distances import Directions, signs_of
 from .volume_estimate import STANDARD_ERROR, log_volume
 
 #: The exact hypervolume's cost grows exponentially with the objectives.
@@ -48,11 +48,11 @@ def _volume(points: np.ndarray, reference: ArrayLike, maximise: Directions, esti
         return 0.0
     if np.size(reference) not in (1, points.shape[1]):
         raise ValueError(f"the points have {points.shape[1]} objectives, and the reference point {np.size(reference)}")
+    signs = signs_of(maximise)
     if not estimated and max(np.abs(points).max(), np.abs(reference).max()) < ORDINARY:
         volume = moocore.hypervolume(points, reference, maximise=maximise)
         if volume > ORDINARY**-3:
             return float(volume)
-    signs = np.where(maximise, -1.0, 1.0)
     return _in_any_units(points * signs, np.broadcast_to(np.ravel(reference) * signs, points.shape[1]), estimated)
 
 

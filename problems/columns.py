@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from . import headers
@@ -13,22 +13,20 @@ if TYPE_CHECKING:
     from .tables import Table
 
 MOST_LISTED = 8
-#: The columns that say whether a row counts: their names, and the cells that say it does not.
+#: The columns that say whether a row counts: their names, the cells that say it does, and those that say it does not.
 _VERDICTS = {
-    re.compile(r"(trial )?(state|status)"): {
-        "fail",
-        "failed",
-        "pruned",
-        "running",
-        "waiting",
-        "abandoned",
-        "infeasible",
-    },
-    re.compile(r"(is )?feasible"): {"false", "no", "0", "0.0"},
+    re.compile(r"(trial |run )?(state|status)"): (
+        re.compile(r"ok|complete(d)?|done|finished|success(ful)?|succeeded|converged|optimal|feasible|valid"),
+        re.compile(
+            r"fail(ed|ure)?|error|exception|crash(ed)?|time(d)? ?out|aborted|killed|cancel+ed|diverged|abandoned|pruned"
+            r"|running|waiting|pending|infeasible|invalid"
+        ),
+    ),
+    re.compile(r"(is )?feasible"): (re.compile(r"true|yes|1|1 0"), re.compile(r"false|no|0|0 0")),
 }
 _WHOLE = re.compile(r"-?\d+(\.0*)?|\d(\.\d+)?e\+\d+")
-#: Names that tell nothing of which objective a column is.
-_FACELESS = re.compile(r"[a-z]?|\D{0,9}\d+")
+#: Names that tell nothing of what a column is. Those of variables and constraints say that it is no objective.
+_FACELESS = re.compile(r"[a-z]?|(?!(x|var|variable|g|con|constraint) ?\d)\D{0,9}\d+")
 
 
 class Contradiction(BadInput):
@@ -51,7 +49,7 @@ def value_columns(
     if not columns:
         columns = _unlabelled(table, free, count)
         if len(columns) == count:
-            notes = _by_position(table, columns, names)
+            notes = _by_position(table, columns, names or [f"f{number + 1}" for number in range(len(columns))])
     if table.names and len(columns) == len(names):
         pairs = ((table.names[column], name) for column, name in zip(columns, names, strict=True))
         notes += [
@@ -65,14 +63,23 @@ def value_columns(
 def counting_rows(table: "Table", ignored: Collection[int] = ()) -> tuple[list[bool], list[str]]:
     """Whether each row counts, and notes on those that do not: unfinished trials, and points marked infeasible."""
     keep, notes = [True] * len(table.rows), []
-    for pattern, bad in _VERDICTS.items():
+    for pattern, (good, bad) in _VERDICTS.items():
         for column in (column for column in having(pattern, table.names) if column not in ignored):
             cells = [cell.removeprefix("TrialState.") for cell in table.texts(column)]
-            if others := Counter(cell for cell in cells if cell.casefold() in bad):
-                keep = [kept and cell not in others for kept, cell in zip(keep, cells, strict=True)]
-                tally = ", ".join(f"{count:,} {cell}" for cell, count in others.items())
-                notes.append(f"Rows are left out for what the column {table.names[column]} says: {tally}.")
+            counts, name = Counter(cells), table.names[column]
+            if lost := {cell: count for cell, count in counts.items() if bad.fullmatch(words(cell))}:
+                keep = [kept and cell not in lost for kept, cell in zip(keep, cells, strict=True)]
+                notes.append(f"Rows are left out for what the column {name} says: {_tally(lost)}.")
+            if odd := {cell: n for cell, n in counts.items() if cell not in lost and not good.fullmatch(words(cell))}:
+                notes.append(
+                    f"Rows are kept, though it is not known what the column {name} means by {_tally(odd)}. If they "
+                    "are of runs that failed, write failed there."
+                )
     return keep, notes
+
+
+def _tally(counts: Mapping[str, int]) -> str:
+    return listing([f"{count:,} {cell or 'empty'}" for cell, count in counts.items()])
 
 
 def unread(table: "Table", read: Collection[int]) -> list[str]:

@@ -15,6 +15,7 @@ ALGORITHM = re.compile(r"(algorithm|algo|alg) ?(name|id)?")
 #: These may name an algorithm, or one of a design's variables.
 METHOD = re.compile(r"method|solver|optimi[sz]er|sampler|approach")
 PROBLEM = re.compile(r"(problem|instance|benchmark) ?(name|id)?")
+CONSTRAINT = re.compile(r"(g|con|cons|constr|constraints?) ?\d+|cv|(constraint )?violation")
 SPENT = re.compile(r"nfes?|fes|(n |num |function )?(evals|evaluations)|n ?eval")
 PROGRESS = re.compile(rf"(n )?(generation|gen|iteration|iter)|{SPENT.pattern}")
 

@@ -13,6 +13,7 @@ from .errors import BadInput
 _UNITS = re.compile(r"\s*(\(.*\)|\[.*\])\s*$")
 #: How objectives are numbered, and how libraries number columns that were given no labels.
 _NUMBERED = re.compile(r"(|[fjoyv]|obj(?:ective)?|col(?:umn)?|field|out(?:put)?)(\d+)")
+_ROW_NAME = re.compile(r"(\D*)(\d{1,15})")
 
 
 def labelled_parts(given: Any) -> dict[str, Any] | None:
@@ -48,9 +49,14 @@ def axis_labels(given: Any) -> tuple[str, ...]:
 
 
 def row_numbers(given: Any) -> np.ndarray | None:
-    """The index of an object of pandas, if it holds whole numbers."""
-    index = given.index.to_numpy() if hasattr(type(given), "iloc") else None
-    return index if index is not None and index.dtype.kind in "iu" else None
+    """The index of an object of pandas, if it holds whole numbers, or one word with a number as in d0, d1, ..."""
+    if not hasattr(type(given), "iloc"):
+        return None
+    if (index := given.index.to_numpy()).dtype.kind in "iu":
+        return np.asarray(index)
+    found = [match.groups() for label in index if isinstance(label, str) and (match := _ROW_NAME.fullmatch(label))]
+    is_numbered = len(found) == len(index) and len({word for word, _ in found}) == 1
+    return np.array([int(number) for _, number in found]) if is_numbered else None
 
 
 @functools.lru_cache(maxsize=256)
@@ -65,7 +71,11 @@ def places_of(names: tuple[str, ...], labels: tuple[str, ...], what: str) -> tup
     for key in (str, _plain, lambda text: _plain(_UNITS.sub("", text))):
         keys = [key(label) for label in labels]
         if all(keys.count(key(name)) == 1 for name in names) and len(set(map(key, names))) == len(names):
-            return tuple(keys.index(key(name)) for name in names)
+            places = tuple(keys.index(key(name)) for name in names)
+            for name, place in zip(names, places, strict=True):
+                if _unit(name) and _unit(labels[place]) not in ("", _unit(name)):
+                    raise BadInput(f"{what} {labels[place]}, and names has {name}. Give both in one unit.")
+            return places
     if _count(labels[: len(names)]) and not set(map(_plain, names)) & set(map(_plain, labels)):
         return tuple(range(min(len(names), len(labels))))
     raise BadInput(
@@ -77,6 +87,20 @@ def places_of(names: tuple[str, ...], labels: tuple[str, ...], what: str) -> tup
 def is_shuffled(labels: Sequence[str], others: Sequence[str]) -> bool:
     """Whether these are the same labels in another order."""
     return tuple(labels) != tuple(others) and sorted(labels) == sorted(others)
+
+
+def misplaces_numbered(labels: Sequence[str], objectives: int) -> bool:
+    """Whether labels such as f1 and f2 number the objectives, and do not stand first and in their order.
+
+    >>> [misplaces_numbered(labels.split(), 2) for labels in ("f2 f1", "g1 f1 f2", "f1 f2 g1", "f3 f1")]
+    [True, True, False, False]
+    """
+    numbered = sorted((label for label in labels if _NUMBERED.fullmatch(_plain(label))), key=lambda t: (len(t), t))
+    return len(numbered) == objectives and _count(numbered) and numbered != list(labels[:objectives])
+
+
+def _unit(label: str) -> str:
+    return _plain(found[1]) if (found := _UNITS.search(label)) else ""
 
 
 def _plain(label: str) -> str:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .errors import BadInput
-from .labels import axis_labels, is_shuffled, labelled_parts, places_of, row_numbers
+from .labels import axis_labels, is_shuffled, labelled_parts, misplaces_numbered, places_of, row_numbers
 
 #: Numbers, and a mask of the same shape if any of them were True or False.
 Values = tuple[np.ndarray, np.ndarray | None]
@@ -61,6 +61,8 @@ class Reader:
         if type(given) is np.ndarray and given.dtype == np.float64:
             return given.copy(), None
         if (parts := labelled_parts(given)) is None:
+            if hasattr(type(given), "iloc") and given.shape[:-1] == (1,):  # a DataFrame of one row
+                given = given.astype(object).iloc[0]
             return self._arranged(role, given, axis_labels(given), _numbers(role, given))
         values = _side_by_side(role, parts, [_flat(_numbers(role, part), 0) for part in parts.values()])
         return self._arranged(role, given, tuple(parts), values)
@@ -89,6 +91,8 @@ class Reader:
             fault = f"the labels {', '.join(first)}, and then {', '.join(labels)}"
         elif is_shuffled(ours, self.front):
             fault = f"the labels {', '.join(ours)}, and its front has {', '.join(self.front)}"
+        elif "evaluate" not in self.labels and misplaces_numbered(labels, self.objectives):
+            fault = f"the labels {', '.join(labels)}, which are not in the order of their numbers"
         else:
             return
         raise BadInput(f"the problem's evaluate returned {fault}. List the objectives in order, as names=[...].")
@@ -97,15 +101,15 @@ class Reader:
         """Refuse rows that were sorted or shuffled. They are not put back, as the index may be that of a look-up."""
         if role in self.keyed or (index := row_numbers(given)) is None:
             return
-        if np.array_equal(index, counting := np.arange(len(index))):
+        if not len(index) or np.array_equal(index, counting := index.min() + np.arange(len(index))):
             return
         if not np.array_equal(np.sort(index), counting):
             self.keyed.add(role)
             return
         raise BadInput(
-            f"the problem's {role} returned a {type(given).__name__} whose index starts {index[:5].tolist()}, so its "
-            "rows seem not to be in the order of the points. End with .sort_index() to put them back, or with "
-            ".reset_index(drop=True) if they are in order."
+            f"the problem's {role} returned a {type(given).__name__} whose index starts {given.index[:12].tolist()}, "
+            "so its rows seem not to be in the order of the points. Put them back, as .sort_index() does for whole "
+            "numbers, or end with .reset_index(drop=True) if they are in order."
         )
 
 

@@ -1,14 +1,17 @@
 """Reads and checks the reference front that a problem is given."""
 
+import re
+from collections.abc import Iterator
 from pathlib import Path
 
 import moocore
 import numpy as np
 
-from .columns import counting_rows, unread, value_columns
+from .columns import counting_rows, listing, unread, value_columns
 from .errors import BadInput
+from .headers import CONSTRAINT, PROBLEM, having
 from .problem import Problem
-from .tables import open_table
+from .tables import Table, open_table
 
 
 def read_front(problem: Problem, given: Path | np.ndarray) -> tuple[np.ndarray, list[str]]:
@@ -29,4 +32,22 @@ def _from_file(problem: Problem, path: Path) -> tuple[np.ndarray, list[str]]:
     table = open_table(path, problem.names)
     keep, left_out = counting_rows(table)
     columns, chosen = value_columns(table := table.only(keep), problem.names, problem.objectives)
-    return table.numbers(columns), table.told([*left_out, *chosen, *unread(table, columns)])
+    return table.numbers(columns), table.told([*left_out, *chosen, *unread(table, columns), *_doubts(table, columns)])
+
+
+def _doubts(table: Table, objectives: list[int]) -> Iterator[str]:
+    """The columns that suggest that not all rows belong to the front."""
+    for column in having(PROBLEM, table.names):
+        if len(problems := list(dict.fromkeys(table.texts(column)))) > 1:
+            yield (
+                f"The rows of {listing(problems)} are all taken for this front, which changes IGD. Give each problem "
+                "a file of its own."
+            )
+    for column in set(having(CONSTRAINT, table.names)) & set(table.layout.numeric) - set(objectives):
+        if count := sum(
+            bool(re.match(r"[^eEdD]*[1-9]", cell)) and not cell.startswith("-") for cell in table.cells(column)
+        ):
+            yield (
+                f"{table.names[column]} is above 0 in {count:,} of the rows, which are taken for the front all the "
+                "same. If they are infeasible, remove them: they change IGD."
+            )

@@ -205,7 +205,10 @@ def open_table(path: str | PathLike[str], expected: Sequence[str] = (), header: 
     skipped = [place for place in filled if named is not None and named < place < start]
     # A comment such as `#7,0.2,0.6` is a row as it stands.
     skipped += [place for place, line in enumerate(lines) if _TAGGED.match(line) and layout.fits(line)]
-    notes = [f"line {numbers[at]}: {_excerpt(lines[at])} is passed over, as no row." for at in skipped[:MOST_NOTED]]
+    notes = [
+        f"line {numbers[at]}: {_excerpt(lines[at])} is not a row of the table, and is passed over."
+        for at in skipped[:MOST_NOTED]
+    ]
     notes += [f"{len(skipped) - MOST_NOTED:,} more such lines are passed over."] * (len(skipped) > MOST_NOTED)
     sets = _sets(lines, places)
     table = Table(path, layout, names, comments, rows, [numbers[place] for place in places], sets, titles, notes)

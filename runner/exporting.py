@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from ..analysis.blocks import counted
+from ..analysis.blocks import counted, listed
 from ..analysis.evidence import Evidence
 from ..analysis.indicators import INDICATORS
 from ..analysis.markup import as_csv
@@ -38,13 +38,14 @@ def export(folder: Path, to: Path | None, variables: bool, overwrite: bool) -> l
     results = Results(folder)
     if not len(results._runs):
         raise BadInput(f"{folder} has no finished run to export.")
+    evidence = Evidence(results)
     is_own, to = to is None, (to or folder / EXPORT).expanduser()
     try:
         if is_own:
             check_folder(to)
         if not overwrite and to.exists() and any(to.iterdir()):
             raise BadInput(f"{to} is not empty. Give --overwrite to replace files of the same names, or another --to.")
-        files = {inside(to, *name.split("/")): pieces for name, pieces in _files(Evidence(results), variables)}
+        files = {inside(to, *name.split("/")): pieces for name, pieces in _files(evidence, variables)}
         to.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(prefix=SCRATCH, dir=to) as scratch:
             for number, pieces in enumerate(files.values()):
@@ -58,6 +59,11 @@ def export(folder: Path, to: Path | None, variables: bool, overwrite: bool) -> l
     lines = [f"Exported {counted(len(results._runs), 'run')} to {to}: indicators.csv, summary.csv and fronts{os.sep}."]
     if empty := int((results._runs.points == 0).sum()):
         lines.append(f"{counted(empty, 'run')} found no feasible point, and other tools will see no set for them.")
+    if failed := sum(map(len, evidence.failures.values())):
+        lines.append(
+            f"{counted(failed, 'run')} of {listed(list(dict.fromkeys(cell[0] for cell in evidence.failures)))} failed. "
+            "The means and medians are of the other runs, and may flatter: the report ranks failed runs last."
+        )
     if variables and (bare := int((~results._runs.has_variables).sum())):
         lines.append(f"The variables of {counted(bare, 'run')} were not kept, and are left empty.")
     return [*lines, *results.notes]
@@ -89,7 +95,7 @@ def _files(evidence: Evidence, variables: bool) -> Iterator[tuple[str, Iterable[
         names = records[problem].names or [f"f{n + 1}" for n in range(len(records[problem].maximise))]
         width = evidence.cells[algorithm, problem].config["problem"]["variables"]
         yield f"{stem}.csv", _front_table(results, cell, names, width if variables and cell.has_variables.any() else 0)
-        yield f"{stem}.txt", _front_sets(results, cell)
+        yield f"{stem}.txt", _front_sets(results, cell, evidence.failures.get((algorithm, problem), []))
     for problem, against in evidence.yardsticks.items():
         if against.front is not None:
             yield f"references/{problems[problem]}.txt", [_rows(against.front)]
@@ -107,12 +113,13 @@ def _front_table(results: Results, cell: pd.DataFrame, names: Sequence[str], wid
         yield as_csv(table.set_axis(range(table.shape[1]), axis=1)).partition("\n")[2]
 
 
-def _front_sets(results: Results, cell: pd.DataFrame) -> Iterator[str]:
+def _front_sets(results: Results, cell: pd.DataFrame, failed: Sequence[int]) -> Iterator[str]:
     """A comment with the seed starts each set, and a blank line ends it."""
     seeds = cell.set_index("run_id").seed
     for run_id, rows in _rows_by_seed(results, cell, ["f"]):
         F = matrix(rows["f"], results._objectives(run_id))
         yield f"# seed {seeds[run_id]}{'' if len(F) else ': no feasible point'}\n{_rows(F)}\n"
+    yield from (f"# seed {seed}: failed, so no feasible point\n\n" for seed in failed)
 
 
 def _rows_by_seed(results: Results, cell: pd.DataFrame, columns: Sequence[str]) -> Iterator[tuple[str, pa.Table]]:
@@ -134,6 +141,7 @@ def _summary(evidence: Evidence, runs: pd.DataFrame, stems: Mapping[tuple[str, s
     references = (evidence.yardsticks[problem].reference for _, problem in summary.index)
     summary["hv_reference"] = [None if point is None else str(point.tolist()) for point in references]
     summary["fronts"] = [stems[pair] for pair in summary.index]
-    # Programs may read the columns by position, so those of later indicators come after all the others.
+    # Programs may read the columns by position, so those that came later stand after all the others.
     later = [column for column in summary if column.rpartition("_")[0] in SINCE_FORMAT_2]
-    return summary[[*summary.columns.drop(later), *later]].reset_index()
+    failed = [len(evidence.failures.get(pair, ())) for pair in summary.index]
+    return summary[[*summary.columns.drop(later), *later]].assign(failed_runs=failed).reset_index()

@@ -10,10 +10,8 @@ import numpy as np
 from ..analysis.blocks import counted
 from ..problems import BadInput
 from ..problems.columns import Contradiction, is_whole, listing, numbering, value_columns
-from ..problems.headers import having, matched
+from ..problems.headers import CONSTRAINT, having, matched
 from ..problems.tables import Table
-
-_CONSTRAINT = re.compile(r"(g|con|cons|constr|constraints?) ?\d+|cv|(constraint )?violation")
 
 
 @dataclass(frozen=True)
@@ -45,7 +43,7 @@ def find_columns(
 ) -> tuple[list[int], list[int]]:
     """Those of the objectives, and those of the constraints. The user has given the `taken` ones other parts."""
     count, constraints = len(shape.maximise), chosen(table, "--constraints", reading.constraints)
-    suspects = [column for column in having(_CONSTRAINT, table.names) if column not in (*taken, *constraints)]
+    suspects = [column for column in having(CONSTRAINT, table.names) if column not in (*taken, *constraints)]
     if reading.columns:
         objectives = chosen(table, "--columns", reading.columns)
         if len({*objectives} - {*constraints, *taken}) != count or len(objectives) != count:

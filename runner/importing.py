@@ -34,6 +34,7 @@ class Request(NamedTuple):
     overrides: Mapping[str, Sequence[Any]]  # of the folder and the problem
     reading: Reading
     command: str
+    external: bool | None = None  # whether the sets are unbounded archives, if the user says
 
 
 class Addition(NamedTuple):
@@ -89,7 +90,7 @@ def plan_import(request: Request) -> Import:
         cell = _cell(algorithm, subject, own, [*subject.manifest.cells, *(addition.cell for addition in additions)])
         if cell.algorithm != algorithm:
             notices.append(f"{algorithm} is labelled {cell.algorithm}, to tell it from runs that are made here.")
-        held = _held(subject.folder, cell, basis)
+        cell, held = _of_kind(cell, request.external), _held(subject.folder, cell, basis)
         new = _new_runs(_seeded(own, request.seeds), held, cell)
         additions.append(Addition(replace(cell, seeds=sorted({*held, *new})), new))
     if old := len(fronts) - sum(len(addition.new) for addition in additions):
@@ -103,7 +104,7 @@ def plan_import(request: Request) -> Import:
 def carry_out_import(request: Request) -> Import:
     """Store the runs that the folder lacks: all of an algorithm's, or none."""
     plan = plan_import(request)
-    if not any(addition.new for addition in plan.additions):
+    if request.external is None and not any(addition.new for addition in plan.additions):
         return plan
     with store.locked(plan.subject.folder):
         if store.holdings(plan.subject.folder) != plan.basis:  # another command ended while the files were read
@@ -114,11 +115,11 @@ def carry_out_import(request: Request) -> Import:
             commands=list(dict.fromkeys([*old.commands, request.command])),
             cells=list({cell.key: cell for cell in [*old.cells, *(added.cell for added in plan.additions)]}.values()),
         )
-        if deliveries := [_delivery(plan.subject, addition) for addition in plan.additions if addition.new]:
-            store.set_aside(folder, plan.basis.damaged)
-            store.begin(folder, manifest, None, {} if yardstick.front is None else {record.key: yardstick.front})
-            for delivery in deliveries:
-                store.commit(folder, delivery)
+        deliveries = [_delivery(plan.subject, addition) for addition in plan.additions if addition.new]
+        store.set_aside(folder, plan.basis.damaged)
+        store.begin(folder, manifest, None, {} if yardstick.front is None else {record.key: yardstick.front})
+        for delivery in deliveries:
+            store.commit(folder, delivery)
     return plan
 
 
@@ -195,6 +196,15 @@ def _cell(label: str, subject: Subject, fronts: Sequence[Front], cells: Sequence
         initial=budget,
         generation=1,
     )
+
+
+def _of_kind(cell: CellRecord, external: bool | None) -> CellRecord:
+    """The cell, marked as one of archives or of populations."""
+    if external is None:
+        return cell
+    if cell.config["algorithm"].get("external", external) != external:
+        raise BadInput(f"--kind: the folder has {cell.algorithm} as the other kind. Give these runs another label.")
+    return replace(cell, config=cell.config | {"algorithm": cell.config["algorithm"] | {"external": external}})
 
 
 def _held(folder: Path, cell: CellRecord, holdings: store.Holdings) -> dict[int, dict[str, Any]]:

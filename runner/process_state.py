@@ -13,6 +13,8 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import Any, NamedTuple
 
+import numpy as np
+
 #: Values by their aspect and their key. Among changes, None takes a key away.
 State = dict[str, dict[Any, Any]]
 
@@ -94,6 +96,7 @@ ASPECTS = {
     "signals": Aspect(lambda: {number: signal.getsignal(number) for number in _SIGNALS}, signal.signal),
     "logging": Aspect(_logging, _set_logging),
     "collector": Aspect(lambda: {"enabled": gc.isenabled(), "debug": gc.get_debug()}, _set_collector),
+    "printing": Aspect(np.get_printoptions, lambda key, value: np.set_printoptions(**{key: value})),
     "matplotlib": Aspect(
         lambda: _rc("rcParams"),
         lambda key, value: dict.__setitem__(sys.modules["matplotlib"].rcParams, key, value),

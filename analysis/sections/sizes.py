@@ -6,7 +6,7 @@ from ..blocks import Section, Table, Text, span
 from ..evidence import Evidence
 from ..tables import grid
 
-KINDS = {True: "archive", False: "population", None: "imported"}
+KINDS = {True: "archive", False: "population", None: "not known"}
 
 
 def section(evidence: Evidence) -> Section:

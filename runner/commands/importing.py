@@ -50,6 +50,9 @@ def describe(commands: Any) -> None:
         help="whether a file's sets are a run each, are one run, or are the course of a run whose last set counts",
     )
     command.add_argument("--signs", choices=("own", "negated"), help="how the files have the maximised objectives")
+    command.add_argument(
+        "--kind", choices=("population", "archive"), help="whether the sets are final populations or unbounded archives"
+    )
     command.add_argument("--dry-run", action="store_true", help="show what would be imported; write nothing")
     command.set_defaults(action=act, takes=takes)
 
@@ -100,4 +103,5 @@ def _request(given: argparse.Namespace) -> tuple["Request", bool]:
     header = None if given.header is None else given.header == "yes"
     flags = given.columns, given.constraints, given.sets, given.signs, given.run_column, given.ignore_columns
     reading = Reading(*flags, header=header, labelled=bool(label))
-    return Request(files, label, problem, seeds, overrides, reading, shlex.join(["moealab", *given.typed])), write
+    command, external = shlex.join(["moealab", *given.typed]), given.kind and given.kind == "archive"
+    return Request(files, label, problem, seeds, overrides, reading, command, external), write

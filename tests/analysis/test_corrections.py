@@ -63,6 +63,11 @@ def test_new_runs_in_such_a_folder_need_no_correction(old):
     assert stored.hv[2] == pytest.approx(exact(results, stored.run_id[2]), rel=0.01)
 
 
+def test_corrected_copies_of_new_runs_are_not_said_to_differ(old):
+    run("old/study.yaml", output="new", executor="inline", quiet=True)
+    assert load([old, "new"]).notes[0] == "2 runs in more than one folder: each counts once, as the first has it."
+
+
 @pytest.mark.filterwarnings("error")
 def test_a_sound_folder_of_format_1_gains_the_normalised_distances_and_no_notice():
     results = load(ROOT / "tests/fixtures/format-1")

@@ -95,7 +95,7 @@ class Gambler:
         return X
 
 
-def test_crashing_on_the_poor_runs_does_not_win():
+def test_crashing_on_the_poor_runs_does_not_win(cli):
     rivals = [{"name": Gambler, "label": "honest"}, {"name": Gambler, "label": "picky", "picky": True}]
     grid = {"problem": Problem(zdt().evaluate, [0] * 6, [1] * 6, 2, front=zdt().front, name="p"), **SMALL}
     with pytest.raises(RunsFailed) as caught:
@@ -111,6 +111,30 @@ def test_crashing_on_the_poor_runs_does_not_win():
                 row = report.tables[name].set_index("algorithm").loc["picky"]
                 assert (row.verdict != "better", row.failed, row.place) == (True, failed, 2)
     assert Report(results).tables["targets"].query("algorithm == 'picky'").share.max() <= 1 - failed / 40
+
+    assert f"{failed} runs of picky failed" in cli("export", [str(results.path)], "--to text")[1]
+    assert pd.read_csv("text/summary.csv").failed_runs.tolist() == [0, failed]
+    for name in ("honest", "picky"):
+        line = f"import text/fronts/p/{name}.txt algorithm={name} problem=zdt1 output=again report.write=false"
+        assert cli(line)[0] == 0
+    assert "honest is better than picky" in Report("again").answer[0]
+
+
+def test_an_import_can_say_that_it_holds_archives(cli):
+    Path("sets.txt").write_text("0 1\n1 0\n\n0 1.1\n0.9 0.2\n")
+    results = run(algorithm="nsga2", problem="zdt1", seeds=2, output="out", **UNWRITTEN)
+    line = "import sets.txt algorithm=theirs problem=zdt1 output=out report.write=false"
+    assert (cli(line)[0], "no claim" in Report(results.path).answer[0]) == (0, False)
+    assert (cli(line, "--kind archive")[0], "no claim" in Report(results.path).answer[0]) == (0, True)
+    assert "as the other kind" in cli(line, "--kind population")[2]
+
+
+def test_rvea_is_told_to_normalise_ranges_that_are_too_far_apart_for_its_vectors():
+    for unit, is_told in (1e3, False), (1e9, True):
+        front = [[0, unit], [1, 0]]
+        problem = Problem(lambda X: X, [0, 0], [1, 1], 2, front=front, name=f"p{unit:g}")
+        cautions = Report(run(algorithm="rvea", problem=problem, seeds=1, **UNWRITTEN)).cautions
+        assert any("algorithm.normalise=true" in line for line in cautions) == is_told
 
 
 def test_failing_on_a_whole_problem_loses_it():

@@ -133,3 +133,16 @@ def test_a_penalty_that_has_left_the_set_leaves_no_trace_in_the_history_of_the_o
     stays = StayTable(np.array([[0, 1e30], [1, 2], [2, 0.0]]), np.array([0, 0, 1]), np.array([1, -1, -1]))
     found = stays.scores(Yardstick.of([False] * 2, None), ["offset"], [0, 1, 2])["offset"]
     assert found == pytest.approx([offset(stays.at(generation)) for generation in range(3)])
+
+
+@pytest.mark.parametrize("distance", [igd, igd_plus, igd_norm, igd_plus_norm])
+def test_a_nan_is_not_a_perfect_point(distance):
+    assert math.isnan(distance([[5, 5], [math.nan, math.nan]], [[0, 1], [1, 0]]))
+    assert math.isnan(distance([[5, 5]], [[0, 1], [1, math.nan]]))
+
+
+@pytest.mark.parametrize("maximise", [["min", "max"], "min", [1, -1]])
+@pytest.mark.parametrize("measure", [igd_plus, igd_plus_norm, hypervolume, coverage])
+def test_directions_that_are_not_truth_values_are_refused(measure, maximise):
+    with pytest.raises(ValueError, match="must be True, False"):
+        measure([[1, 1]], [[2, 2]], maximise=maximise)

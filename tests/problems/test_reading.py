@@ -129,3 +129,36 @@ def test_labelled_directions_are_put_in_order_and_bounds_in_two_orders_are_refus
     assert box(np.copy, maximise=pd.Series({"loss": True, "mass": False})).maximise == (False, True)
     with pytest.raises(BadInput, match="different orders"):
         Problem(np.copy, pd.Series({"a": 0, "b": 1}), pd.Series({"b": 5, "a": 2}), 2)
+
+
+@pytest.mark.parametrize("index", [range(1, 13), range(100, 112), [f"d{n}" for n in range(12)]])
+def test_sorted_rows_are_refused_under_any_index_that_numbers_them(index):
+    def table(X):
+        return pd.DataFrame(X, columns=["mass", "loss"], index=index)
+
+    X = np.random.default_rng(0).random((12, 2))
+    assert np.array_equal(Problem(table, [0, 0], [1, 1], 2).assess(X)[0], X)
+    with pytest.raises(BadInput, match="not to be in the order of the points"):
+        Problem(lambda X: table(X).sort_values("loss"), [0, 0], [1, 1], 2).assess(X)
+
+
+@pytest.mark.parametrize(
+    ("labels", "options", "words"),
+    [
+        (["f2", "f1"], {}, "not in the order of their numbers"),
+        (["g1", "f1", "f2"], {"constraints": 1}, "not in the order of their numbers"),
+        (["mass (g)", "loss"], {"names": ["mass (kg)", "loss"]}, "Give both in one unit"),
+    ],
+)
+def test_labels_that_contradict_their_place_or_unit_are_refused(labels, options, words):
+    problem = Problem(lambda X: pd.DataFrame(np.ones((len(X), len(labels))), columns=labels), [0], [1], 2, **options)
+    with pytest.raises(BadInput, match=words):
+        problem.assess(np.zeros((3, 1)))
+
+
+def test_one_point_may_come_back_as_a_table_of_one_row():
+    def row(x):
+        return pd.DataFrame({"loss": [2 * x[0]], "mass": [x[0]]})
+
+    problem = Problem(row, [0], [1], 2, names=["mass", "loss"], vectorised=False)
+    assert problem.assess(np.array([[0.25], [0.5]]))[0].tolist() == [[0.25, 0.5], [0.5, 1]]

@@ -212,7 +212,7 @@ def test_runs_that_were_read_by_position_are_flagged_and_never_joined_by_right_o
 def test_one_more_run_clears_those_that_were_read_rightly(told):
     quickly(problem := labelled(["mass", "loss"]))
     forget_observations("out")
-    assert "One more seed" in told(problem)
+    assert "ask for one more seed" in told(problem)
     assert told(problem, seeds=3) == ""
 
 

@@ -341,7 +341,7 @@ def test_an_export_has_the_notes_and_the_new_indicators_after_the_released_colum
         return [f"{name}_{kind}" for name in names for kind in ("mean", "std", "median")]
 
     first = ["algorithm", "problem", "runs", "empty_runs", *statistics(*released, "cpu_seconds")]
-    assert summary == [*first, "hv_reference", "fronts", *statistics(*new)]
+    assert summary == [*first, "hv_reference", "fronts", *statistics(*new), "failed_runs"]
 
 
 def test_a_malformed_failure_is_named_by_the_readers(cli):

@@ -33,7 +33,7 @@ DEEDS = [
     "os.chdir({elsewhere!r})",
     "np.seterr(all='raise')",
     "warnings.simplefilter('error')",
-    "np.random.seed(0)",
+    "np.random.seed(0); np.set_printoptions(precision=1)",
     "sys.stdout = io.TextIOWrapper(sys.stdout.buffer) if not sys.stdout.closed else io.StringIO(); print(end='')",
     "sys.stdout.close(); sys.stderr = io.TextIOWrapper(io.BytesIO()); sys.stderr.close()",
     "os.environ.update(MPLBACKEND='none', MOEALAB_CACHE='/dev/null/no', PATH='')",
