@@ -38,7 +38,8 @@ class ConstraintHandling(Algorithm):
         return self.constraint_rule == "feasible_first"
 
     def former_defaults(self, problem: Problem) -> dict[str, Any]:
-        return {"constraint_rule": "published"} if problem.can_be_infeasible else {}
+        has_changed = type(self).constraint_rule != "published" and problem.can_be_infeasible
+        return {"constraint_rule": "published"} if has_changed else {}
 
     def first_ideal(self, members: Solutions, published: np.ndarray) -> np.ndarray:
         """The ideal point of a first population, given that of the published rule."""

@@ -2,10 +2,8 @@
 
 from typing import TYPE_CHECKING, Any
 
-from .distances import igd, igd_norm, igd_plus, igd_plus_norm
-from .indicators import coverage, offset
+from .indicators import coverage, hypervolume, igd, igd_norm, igd_plus, igd_plus_norm, offset
 from .regional import r_metrics
-from .volumes import hypervolume
 
 if TYPE_CHECKING:
     from .report import Report

@@ -92,6 +92,24 @@ def ranges_of(front: np.ndarray) -> np.ndarray:
     return np.where(flat_objectives(front), np.where(size > 0, size, 1), np.ptp(front, axis=0))
 
 
+class Normaliser:
+    """Maps points so that a front spans 0 to 1 in each objective. `front` is that front, mapped."""
+
+    def __init__(self, front: np.ndarray) -> None:
+        # A power of two changes no digit, and keeps the range of values near the largest double finite.
+        self._shrink = np.where(np.abs(front).max(axis=0) > 1e300, 0.25, 1.0)
+        self._low, self._ranges = (front * self._shrink).min(axis=0), ranges_of(front * self._shrink)
+        #: Whether the front spans 0 to 1 already, as those of many benchmark problems do.
+        self.changes_nothing = not self._low.any() and bool((self._ranges == 1).all())
+        self.front = self(front)
+
+    def __call__(self, points: np.ndarray) -> np.ndarray:
+        if points.shape[1] != len(self._low):
+            raise ValueError(f"the points have {points.shape[1]} objectives, and the front has {len(self._low)}")
+        with np.errstate(over="ignore"):
+            return np.asarray((points * self._shrink - self._low) / self._ranges)
+
+
 def _rows(points: ArrayLike) -> np.ndarray:
     return np.atleast_2d(np.asarray(points, dtype=np.float64))
 
@@ -102,15 +120,8 @@ def _lacks_values(A: np.ndarray, B: np.ndarray) -> bool:
 
 
 def _normalised(points: ArrayLike, front: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
-    A, B = _rows(points), _rows(front)
-    if A.shape[1] != B.shape[1]:
-        raise ValueError(f"the points have {A.shape[1]} objectives, and the front has {B.shape[1]}")
-    # A power of two changes no digit, and keeps the range of values near the largest double finite.
-    shrink = np.where(np.abs(B).max(axis=0) > 1e300, 0.25, 1.0)
-    A, B = A * shrink, B * shrink
-    low, ranges = B.min(axis=0), ranges_of(B)
-    with np.errstate(over="ignore"):
-        return (A - low) / ranges, (B - low) / ranges
+    normalise = Normaliser(_rows(front))
+    return normalise(_rows(points)), normalise.front
 
 
 def _is_sound(distance: float, A: np.ndarray, B: np.ndarray) -> bool:

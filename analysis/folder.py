@@ -75,6 +75,11 @@ class Manifest:
     cells: list[CellRecord]
     format: int = FORMAT
 
+    @property
+    def widens_bits(self) -> bool:
+        """Whether strings of bits are stored as doubles, beside real variables: polars wants one type in all files."""
+        return self.format > 1 and not all(cell.config["problem"].get("bits") for cell in self.cells)
+
     def text(self) -> str:
         """The manifest as JSON, a record to a line."""
         lines = []

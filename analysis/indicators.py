@@ -4,15 +4,31 @@ Objectives keep their own signs; `maximise` says for each, or for all, whether m
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Literal, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .distances import Directions, igd, igd_norm, igd_plus, igd_plus_norm, signs_of
-from .volumes import affordable_hypervolume
+from .distances import Directions, Normaliser, igd, igd_norm, igd_plus, igd_plus_norm, signs_of
+from .volumes import affordable_hypervolume, hypervolume, is_estimated
+
+__all__ = [
+    "INDICATORS",
+    "REVISION",
+    "Indicator",
+    "Yardstick",
+    "coverage",
+    "hypervolume",
+    "igd",
+    "igd_norm",
+    "igd_plus",
+    "igd_plus_norm",
+    "is_estimated",
+    "offset",
+]
 
 #: Stored with each run, and raised when a correction changes values, so that the earlier ones are computed again.
 REVISION = 2
@@ -96,6 +112,18 @@ class Yardstick:
         """The indicator `name` of a set, or NaN where it is not defined."""
         return INDICATORS[name].measure(self, points)
 
+    def scores(self, names: Iterable[str], points: np.ndarray) -> dict[str, float]:
+        """Several indicators of a set. Where normalising changes nothing, each distance is computed once."""
+        is_plain = self.normaliser is not None and self.normaliser.changes_nothing
+        sources = {name: name.removesuffix("_norm") if is_plain else name for name in names}
+        found = {source: self.score(source, points) for source in set(sources.values())}
+        return {name: found[source] for name, source in sources.items()}
+
+    @cached_property
+    def normaliser(self) -> Normaliser | None:
+        """For the normalised distances."""
+        return None if self.front is None else Normaliser(self.front)
+
 
 class Indicator(NamedTuple):
     title: str
@@ -120,11 +148,13 @@ def _igd_plus(against: Yardstick, points: np.ndarray) -> float:
 
 
 def _igd_norm(against: Yardstick, points: np.ndarray) -> float:
-    return math.nan if against.front is None else igd_norm(points, against.front)
+    normalise = against.normaliser
+    return math.nan if normalise is None else igd(normalise(points), normalise.front)
 
 
 def _igd_plus_norm(against: Yardstick, points: np.ndarray) -> float:
-    return math.nan if against.front is None else igd_plus_norm(points, against.front, maximise=against.maximise)
+    normalise = against.normaliser
+    return math.nan if normalise is None else igd_plus(normalise(points), normalise.front, maximise=against.maximise)
 
 
 def _hypervolume(against: Yardstick, points: np.ndarray) -> float:

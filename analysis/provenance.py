@@ -1,14 +1,20 @@
-"""What the numbers were measured against, and how to get them again."""
+"""What a reader must know before trusting the numbers, and how to get them again."""
 
 import json
 import shlex
 from collections.abc import Iterator, Sequence
 
 from ..problems.settings import show
-from .blocks import Notes, Remark, Section, counted, listed
+from .blocks import Notes, Remark, Section, counted, listed, span
+from .comparisons import PAIRED
+from .constraint_rules import constraint_rule_cautions
 from .distances import ranges_of
 from .evidence import Evidence
-from .folder import STUDY
+from .fairness import odd_fronts, unit_dependence, unlike_sizes
+from .folder import STUDY, CellRecord
+from .notes import folder_notes
+from .scaling import scale_notices
+from .volume_estimate import STANDARD_ERROR
 from .volumes import ESTIMATE, MOST_ESTIMATED_OBJECTIVES, is_estimated
 
 MOST_TRACEBACKS = 5
@@ -19,6 +25,78 @@ def scope(evidence: Evidence) -> str:
     """The size of the study, in a line."""
     sizes = counted(len(evidence.algorithms), "algorithm"), counted(len(evidence.problems), "problem")
     return f"{counted(len(evidence.facts), 'run')} of {sizes[0]} on {sizes[1]}."
+
+
+def cautions(evidence: Evidence, by_indicator: bool = True) -> list[str]:
+    """A line for each thing that limits what the tables show. `by_indicator` says that the first gives the answer."""
+    runs, cells, lines = evidence.results._runs, evidence.manifest.cells, []
+    planned, failed = sum(len(cell.seeds) for cell in cells), len(evidence.results.failures)
+    if len(runs) < planned:
+        lines.append(
+            f"This is partial: {planned - len(runs):,} of {counted(planned, 'planned run')} are missing"
+            + (f", and {failed:,} of those failed." if failed else ".")
+        )
+    lines += [*evidence.results.notes, *_choices(evidence)]
+    if empty := int((evidence.facts.points == 0).sum()):
+        lines.append(f"{counted(empty, 'run')} found no feasible point. Such a run ranks last in the tests.")
+    if failures := int(runs.failed_evaluations.sum()):
+        lines.append(f"{counted(failures, 'evaluation')} gave NaN or infinity, and lost every comparison.")
+    if pooled := [problem for problem in evidence.pooled if evidence.yardsticks[problem].front is not None]:
+        lines.append(
+            f"For {listed(pooled)} no true front is known, so the runs are measured against the best points of all of "
+            "them. These scores change when the folder gains runs."
+        )
+    sizes = evidence.facts.groupby("problem", sort=False).points.max()
+    rough = [name for name, size in sizes.items() if is_estimated(size, len(evidence.records[name].maximise))]
+    if rough and "hv" in evidence.settings.indicators:
+        lines.append(
+            f"On {listed(rough, 3)} some hypervolumes are estimates, as exact ones would take too long. Their "
+            f"standard error is at most {STANDARD_ERROR:.2%}."
+        )
+    lines += [*unlike_sizes(evidence), *odd_fronts(evidence), *(unit_dependence(evidence) if by_indicator else ())]
+    if imported := list(dict.fromkeys(cell.algorithm for cell in cells if cell.imported)):
+        lines.append(
+            f"Imported, with final sets alone and no time or history: {listed(imported)}. The budgets are as stated."
+            + " Their seeds are only numbers, so the test's pairs are arbitrary." * (evidence.settings.test in PAIRED)
+        )
+    lines += [f"{record.label}: {record.front_note}" for record in evidence.manifest.problems if record.front_note]
+    lines += folder_notes(evidence.results)
+    lines += scale_notices(cells, {problem: against.front for problem, against in evidence.yardsticks.items()})
+    lines += [*_bias(cells), *constraint_rule_cautions(cells)]
+    if departures := list(dict.fromkeys(item for cell in cells if cell.published for item in cell.departures)):
+        lines.append(
+            f"The published figures are for the study's own settings, but some runs have {', '.join(departures)}."
+        )
+    return lines
+
+
+def _choices(evidence: Evidence) -> Iterator[str]:
+    """How this report departs from the stored scores."""
+    cut, unknown = evidence.facts[evidence.facts.cut], len(evidence.results._runs) - len(evidence.facts)
+    if len(cut):
+        yield (
+            f"These are the standings within {evidence.budget:,} evaluations: each set is that of the run's last "
+            f"recorded generation by then, at {span(cut.evaluations.min(), cut.evaluations.max(), ',.0f')}. CPU times "
+            "and published figures are for whole runs, and are left out."
+        )
+    elif evidence.budget is not None:
+        yield f"The runs shown took no more than {evidence.budget:,} evaluations, so these are their final sets."
+    if unknown:
+        yield f"{counted(unknown, 'run')} recorded no set within that budget, and are left out."
+    if evidence.references:
+        yield f"The hypervolume on {listed(list(evidence.references))} is up to another reference point."
+
+
+def _bias(cells: Sequence[CellRecord]) -> list[str]:
+    biased = [cell for cell in cells if len(cell.mean_weights or ()) == 2 and cell.mean_weights != ["1/2", "1/2"]]
+    if not biased:
+        return []
+    labels = list(dict.fromkeys(cell.algorithm for cell in biased))
+    who = ", ".join(labels) if len(labels) <= 3 else f"{len(labels)} of the algorithms"
+    return [
+        f"The neighbourhoods of {who} are biased towards one objective, because ties for their last place always go "
+        "the same way. algorithm.ties=all, algorithm.ties=random or an odd algorithm.neighbours removes it."
+    ]
 
 
 def view(evidence: Evidence) -> str:

@@ -13,7 +13,6 @@ import pandas as pd
 from . import provenance, sections
 from .answer import Answer, answer, dissent
 from .blocks import Block, Figure, Remark, Section, Table, counted
-from .cautions import cautions
 from .evidence import Evidence, Reference
 from .indicators import INDICATORS
 from .results import Results
@@ -64,7 +63,7 @@ class Report:
     @cached_property
     def cautions(self) -> list[str]:
         """What limits the answer."""
-        return cautions(self._evidence, not any(section.decides for section in self._sections))
+        return provenance.cautions(self._evidence, not any(section.decides for section in self._sections))
 
     @property
     def runs(self) -> pd.DataFrame:

@@ -52,8 +52,9 @@ class Results:
     def runs(self) -> pd.DataFrame:
         """A row for each finished run, in the order of the study."""
         runs, wanted = self._runs.set_index("run_id"), self._wrong.copy()
+        with_front = [label for label, record in self._records.items() if record.has_front]
         for name in SINCE_FORMAT_2:
-            wanted[name] = runs[name].isna() & runs.problem.map({k: v.has_front for k, v in self._records.items()})
+            wanted[name] = runs[name].isna() & runs.problem.isin(with_front)
         self._warn_of_corrections()
         for problem, rows in wanted[wanted.any(axis=1)].groupby(runs.problem, sort=False):
             with suppress(BadInput):  # the other columns can be read without the sets, which may be damaged

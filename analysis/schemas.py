@@ -15,8 +15,7 @@ from .folder import FORMAT
 from .indicators import INDICATORS
 
 NUMBERS = pa.list_(pa.field("element", pa.float64()))
-#: `x` of a problem over strings of bits, in memory: as doubles, 10,000 strings of 750 bits would take 60 MB. From
-#: format 2 on it is doubles on disk, in the same space, because polars wants one type in all of a table's files.
+#: `x` of a problem over strings of bits. As doubles, 10,000 strings of 750 bits would take 60 MB of a reader's memory.
 BITS = pa.list_(pa.field("element", pa.uint8()))
 KEYS = [("run_id", pa.string()), ("algorithm", pa.string()), ("problem", pa.string()), ("seed", pa.int64())]
 SCORES = [(name, pa.float64()) for name in INDICATORS]
@@ -61,10 +60,10 @@ def lists(rows: np.ndarray) -> pa.Array:
     return pa.ListArray.from_arrays(pa.array(offsets, pa.int32()), pa.array(rows.ravel(), kind.value_type), kind)
 
 
-def encode(table: pa.Table, version: int = FORMAT) -> bytes:
-    """A table as the bytes of a Parquet file, for a folder of this format."""
+def encode(table: pa.Table, widen_bits: bool = False) -> bytes:
+    """A table as the bytes of a Parquet file. As doubles, bits take no more space in it than as bytes."""
     buffer, schema, step = pa.BufferOutputStream(), table.schema, max(len(table), 1)
-    if version > 1 and "x" in schema.names and schema.field("x").type == BITS:
+    if widen_bits and "x" in schema.names and schema.field("x").type == BITS:
         schema = _with_x(schema, NUMBERS)
         step = max(1, BITS_AT_ONCE // (pc.max(pc.list_value_length(table["x"])).as_py() or 1))
     # Objectives hardly repeat, and compress better with their bytes regrouped. Without Arrow's own copy of the
@@ -113,6 +112,13 @@ def read(path: Path, columns: Sequence[str] | None = None, dictionary: Sequence[
         raise BadInput(
             f"{path} {_fault(path, error)}. Move it out of the folder and run the study again to make its runs anew."
         ) from None
+
+
+def has_other_bits(path: Path, widen_bits: bool) -> bool:
+    """Whether a file of bits has `x` in another type than `encode` would give it."""
+    with _opened(path) as file:
+        schema = file.schema_arrow
+    return "x" in schema.names and schema.field("x").type != (NUMBERS if widen_bits else BITS)
 
 
 def fault_of(path: Path, columns: Iterable[str], thorough: bool = True) -> str | None:

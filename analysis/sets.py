@@ -32,9 +32,8 @@ class StayTable(NamedTuple):
         """Each named indicator at each of the generations."""
         scores = {name: np.empty(len(generations)) for name in names if not INDICATORS[name].of_each}
         for place, generation in enumerate(generations if scores else ()):
-            points = self.F[self.present(generation)]
-            for name, values in scores.items():
-                values[place] = against.score(name, points)
+            for name, score in against.scores(scores, self.F[self.present(generation)]).items():
+                scores[name][place] = score
         for name in names:
             if of_each := INDICATORS[name].of_each:
                 scores[name] = self.means(of_each(against, self.F), max(generations, default=0))[list(generations)]

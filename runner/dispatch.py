@@ -39,7 +39,7 @@ class Dispatcher:
         #: Batches are sized for at least so many workers, of whom some may be yet to come.
         self.expected_workers = 1
         self.first_failure: Failure | None = None
-        self._folder, self._tally, self._ledger = folder, tally, Ledger(folder, plan.manifest.format)
+        self._folder, self._tally, self._ledger = folder, tally, Ledger(folder, plan.manifest.widens_bits)
         self._flying: dict[int, tuple[Group, float]] = {}
         self._tickets, self._workers = itertools.count(), 1
         self._ticked = self._pulsed = 0.0

@@ -115,7 +115,9 @@ def carry_out_import(request: Request) -> Import:
             commands=list(dict.fromkeys([*old.commands, request.command])),
             cells=list({cell.key: cell for cell in [*old.cells, *(added.cell for added in plan.additions)]}.values()),
         )
-        deliveries = [_delivery(plan.subject, addition) for addition in plan.additions if addition.new]
+        deliveries = [
+            _delivery(plan.subject._replace(manifest=manifest), addition) for addition in plan.additions if addition.new
+        ]
         store.set_aside(folder, plan.basis.damaged)
         store.begin(folder, manifest, None, {} if yardstick.front is None else {record.key: yardstick.front})
         for delivery in deliveries:
@@ -290,7 +292,7 @@ def _delivery(subject: Subject, addition: Addition) -> Delivery:
     tables["fronts"] = tables["fronts"].append_column("x", lists(np.empty((len(F), 0), dtype=np.uint8)))
     # The empty `x` has the narrowest type, so the file's name sorts last, as those of strings of bits do.
     file = f"{BITS_PREFIX}{cell.key}-{digest(list(addition.new))}.parquet"
-    encoded = {name: encode(table, manifest.format) for name, table in tables.items()}
+    encoded = {name: encode(table, manifest.widens_bits) for name, table in tables.items()}
     return Delivery(file, [run_id(cell.key, seed) for seed in addition.new], encoded)
 
 

@@ -51,6 +51,7 @@ class Job:
     record: Record
     seeds: tuple[int, ...]
     format: int = FORMAT  # of the folder that its tables are for
+    widens_bits: bool = False  # likewise
     checkpoints: tuple[Checkpoint, ...] = ()  # of each seed, all at one point; or none
     pause: float = math.inf  # the seconds after which the runs are handed back, unless they are nearly done
     limit: float = math.inf  # the seconds after which the worker's process is ended
@@ -66,8 +67,8 @@ class Job:
     def file(self) -> str:
         """The name of its file in each table.
 
-        pandas takes a folder's types from its first file. Format 1 stores strings of bits as bytes, which widen to
-        the doubles of other problems but not the other way round, so their files have names that sort last.
+        pandas takes a folder's types from its first file. Format 1 stores strings of bits as bytes even beside the
+        doubles of other problems. They widen to those but not the other way round, so their files sort last.
         """
         prefix = BITS_PREFIX if self.cell.config["problem"].get("bits") else ""
         return f"{prefix}{self.cell.key}-{digest(self.seeds)}.parquet"

@@ -19,8 +19,8 @@ MOST_SECONDS = 20
 
 
 class Ledger:
-    def __init__(self, folder: Path, version: int) -> None:
-        self._folder, self._version, self._held, self._bytes = folder, version, list[Delivery](), 0
+    def __init__(self, folder: Path, widens_bits: bool) -> None:
+        self._folder, self._widens_bits, self._held, self._bytes = folder, widens_bits, list[Delivery](), 0
         self._opened = self._committed = time.monotonic()
 
     @property
@@ -46,11 +46,11 @@ class Ledger:
             kind = delivery.file if delivery.size >= LARGE_BYTES else delivery.file.startswith(BITS_PREFIX)
             parts.setdefault(kind, []).append(delivery)
         for deliveries in parts.values():
-            store.commit(self._folder, _joined(deliveries, self._version))
+            store.commit(self._folder, _joined(deliveries, self._widens_bits))
         self._held, self._bytes, self._committed = [], 0, time.monotonic()
 
 
-def _joined(deliveries: list[Delivery], version: int) -> Delivery:
+def _joined(deliveries: list[Delivery], widens_bits: bool) -> Delivery:
     first, *others = deliveries
     if not others:
         return first
@@ -58,5 +58,5 @@ def _joined(deliveries: list[Delivery], version: int) -> Delivery:
     tables = {}
     for name in first.tables:
         parts = [decode(one.tables[name], one.file) for one in deliveries]
-        tables[name] = encode(pa.concat_tables(parts, promote_options="permissive"), version)
+        tables[name] = encode(pa.concat_tables(parts, promote_options="permissive"), widens_bits)
     return Delivery(f"{first.file.partition('-')[0]}-{digest(run_ids)}.parquet", run_ids, tables)

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 from ..analysis.folder import DAMAGED, FORMAT, CellRecord, Manifest
 from ..analysis.identity import run_id
@@ -72,11 +73,6 @@ def make_plan(study: Study, wanted: Sequence[Cell], held: Holdings, command: str
         for fault in held.damaged.values()
     ]
     busy = [cell for cell in cells if missing[cell.record.key]]
-    version = old.format if old and stored else FORMAT
-    jobs = [
-        Job(c.record, c.algorithm, c.target.source, c.target.yardstick, record, tuple(missing[c.record.key]), version)
-        for c in busy
-    ]
     largest = [_largest_batch(cell, study.options.memory) for cell in busy]
     renamed = {(a.record.algorithm, a.record.problem): b.record.algorithm for a, b in zip(wanted, cells, strict=True)}
     baseline = next((new for (label, _), new in renamed.items() if label == study.report.baseline), None)
@@ -90,10 +86,15 @@ def make_plan(study: Study, wanted: Sequence[Cell], held: Holdings, command: str
         commands=[*(line for line in (old.commands if old and stored else []) if line != command), command],
         problems=list({record.key: record for record in [*problems, *(c.target.record for c in cells)]}.values()),
         cells=_merged(stored, [cell.record for cell in cells], held),
-        format=version,
+        format=old.format if old and stored else FORMAT,
     )
     if old and stored and not manifest.source:
         manifest = replace(manifest, source=old.source)
+    job = partial(Job, record=record, format=manifest.format, widens_bits=manifest.widens_bits)
+    jobs = [
+        job(c.record, c.algorithm, c.target.source, c.target.yardstick, seeds=tuple(missing[c.record.key]))
+        for c in busy
+    ]
     return Plan(study, cells, missing, jobs, largest, manifest, notices)
 
 

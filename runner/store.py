@@ -27,7 +27,7 @@ from ..analysis.folder import (
     committed,
     read_failures,
 )
-from ..analysis.schemas import encode, fault_of, lists, read
+from ..analysis.schemas import BITS_PREFIX, encode, fault_of, has_other_bits, lists, read
 from ..problems import BadInput
 from ..problems.confined import SCRATCH, check_file, check_folder, files_in, inside, read_file, write_file
 from .damage import find_damage, note_sound
@@ -156,6 +156,10 @@ def begin(folder: Path, manifest: Manifest, study: str | None, fronts: Mapping[s
             if is_uncommitted or path.name.startswith(SCRATCH):
                 path.unlink()
     write(folder / MANIFEST, manifest.text().encode())
+    for table, name in itertools.product(("fronts", "archives"), counted if manifest.format > 1 else ()):
+        # A folder of bits that gains real variables: the same values are stored again, in the type of the others.
+        if name.startswith(BITS_PREFIX) and has_other_bits(path := inside(folder, table, name), manifest.widens_bits):
+            write(path, encode(read(path), manifest.widens_bits))
     if study is not None:
         if (folder / STUDY).exists() and (previous := read_file(folder / STUDY)) != study.encode():
             names = (inside(folder, EARLIER, f"study-{number}.yaml") for number in itertools.count(1))

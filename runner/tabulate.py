@@ -28,7 +28,8 @@ def tabulate(job: Job, outcomes: Mapping[int, Outcome]) -> dict[str, bytes]:
     steps = np.linspace(0, last, min(job.record.history, last) + 1).round().astype(np.int64)
     scored = np.unique(Recording(job.record.every).next_kept(steps, last)).tolist()
     runs = list(outcomes.values())
-    final = {name: [job.yardstick.score(name, run.F) for run in runs] for name in INDICATORS}
+    scores_of_runs = [job.yardstick.scores(INDICATORS, run.F) for run in runs]
+    final = {name: [scores[name] for scores in scores_of_runs] for name in INDICATORS}
     history = {name: np.full((len(runs), len(scored)), np.nan) for name in INDICATORS}
     for place, stays in enumerate(run.stays for run in runs):
         earlier = StayTable(stays.F, stays.born, stays.died).scores(job.yardstick, job.record.indicators, scored[:-1])
@@ -67,7 +68,8 @@ def tabulate(job: Job, outcomes: Mapping[int, Outcome]) -> dict[str, bytes]:
         "history": (len(scored), histories),
     }
     ids = pa.array([run_id(job.cell.key, seed) for seed in outcomes])
-    return {name: encode(_table(job, name, ids, list(outcomes), *table), job.format) for name, table in tables.items()}
+    made = {name: _table(job, name, ids, list(outcomes), *table) for name, table in tables.items()}
+    return {name: encode(table, job.widens_bits) for name, table in made.items()}
 
 
 def _table(job: Job, name: str, ids: pa.Array, seeds: Sequence[int], rows: Any, given: Mapping[str, Any]) -> pa.Table:

@@ -98,7 +98,7 @@ def test_every_table_opens_in_pandas_polars_and_duckdb(start, cli, monkeypatch):
     ones = Problem(lambda X: np.column_stack([X.sum(1), (1 - X[:, :6]).sum(1)]), objectives=2, bits=9, name="ones")
     if start:
         shutil.copytree(ROOT / "tests/fixtures" / start, "out")
-    for problem in ["zdt2"] if start else [ones, "zdt2"]:
+    for problem in ["zdt2"] if start else [ones, "zdt2", "knapsack_100_2"]:
         keys = ["report.write=false", f"record.variables={not start}"]
         run(algorithm="nsga2", problem=problem, seeds=2, output="out", **UNWRITTEN | {"overrides": keys})
     Path("theirs.txt").write_text("0 1\n1 0\n")

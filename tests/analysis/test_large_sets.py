@@ -8,8 +8,7 @@ import numpy as np
 import pytest
 
 from moealab.analysis import coverage, igd
-from moealab.analysis.indicators import Yardstick
-from moealab.analysis.volumes import is_estimated
+from moealab.analysis.indicators import Yardstick, is_estimated
 
 
 def shell(seed, points, objectives, grain):

@@ -70,7 +70,7 @@ def first_column(table):
         ("run algorithm=nsga2 algorithm.neighbou", ""),
         ("run algorithm=moead algorithm.scalariser=p", "algorithm.scalariser=pbi"),
         ("run record.variables=", "record.variables=true record.variables=false"),
-        ("run record.indicators=i", "record.indicators=igd record.indicators=igd_plus"),
+        ("run record.indicators=igd_p", "record.indicators=igd_plus record.indicators=igd_plus_norm"),
         ("run seeds=", ""),
         ("import my.", "my.py my.yaml"),
         ("import a.txt work", ""),
