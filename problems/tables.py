@@ -206,7 +206,7 @@ def open_table(path: str | PathLike[str], expected: Sequence[str] = (), header: 
     # A comment such as `#7,0.2,0.6` is a row as it stands.
     skipped += [place for place, line in enumerate(lines) if _TAGGED.match(line) and layout.fits(line)]
     notes = [
-        f"line {numbers[at]}: {_excerpt(lines[at])} is not a row of the table, and is passed over."
+        f"line {numbers[at]}: {_excerpt(lines[at])} is passed over, as it is not a row of the table."
         for at in skipped[:MOST_NOTED]
     ]
     notes += [f"{len(skipped) - MOST_NOTED:,} more such lines are passed over."] * (len(skipped) > MOST_NOTED)
