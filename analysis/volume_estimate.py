@@ -58,8 +58,9 @@ def _in_standard_order(logs: np.ndarray) -> np.ndarray:
 def _through_bounding_box(logs: np.ndarray, rays: int, random: np.random.Generator) -> float:
     """The share of the bounding box that the union fills, by one round of rays."""
     objectives = logs.shape[1]
-    on_face = _even_logs(rays // objectives, objectives - 1, random)
-    ends = np.vstack([np.insert(on_face, face, 0, axis=1) for face in range(objectives)])
+    # Each face gets its own rays: with the same on all, a symmetric set would be sampled on one face alone.
+    faces = (_even_logs(rays // objectives, objectives - 1, random) for _ in range(objectives))
+    ends = np.vstack([np.insert(on_face, face, 0, axis=1) for face, on_face in enumerate(faces)])
     farthest = np.concatenate([reach.max(axis=1) for reach in _reaches(logs, ends)])
     return float(np.exp(objectives * farthest.astype(np.float64)).mean())
 

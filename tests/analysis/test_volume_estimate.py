@@ -7,6 +7,7 @@ import moocore
 import numpy as np
 import pytest
 
+from moealab.algorithms.weights import on_simplex, whole_weights
 from moealab.analysis import hypervolume, r_metrics
 from moealab.analysis.volumes import affordable_hypervolume, is_estimated
 
@@ -56,6 +57,13 @@ def test_lattices_of_maf5s_ranges_have_their_closed_form(objectives, steps):
     volume = (1 - math.comb(steps + objectives - 1, objectives) / steps**objectives) * units.prod()
     assert is_estimated(*points.shape)
     assert affordable_hypervolume(points * units, units) == pytest.approx(volume, rel=0.002)
+
+
+def test_the_usual_lattice_on_dtlz2_with_ten_objectives():
+    # Two million uniform points of the box give 2.5154, with a standard error of 0.0003.
+    weights = on_simplex(whole_weights(10, (3, 2)))
+    points = weights / np.linalg.norm(weights, axis=1, keepdims=True)
+    assert hypervolume(points, [1.1] * 10) == pytest.approx(2.5154, rel=0.0015)
 
 
 def test_r_hv_of_a_set_that_is_near_the_worst_point_in_one_objective():
