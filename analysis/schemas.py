@@ -7,7 +7,6 @@ from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from ..problems import BadInput
@@ -64,6 +63,8 @@ def encode(table: pa.Table, widen_bits: bool = False) -> bytes:
     """A table as the bytes of a Parquet file. As doubles, bits take no more space in it than as bytes."""
     buffer, schema, step = pa.BufferOutputStream(), table.schema, max(len(table), 1)
     if widen_bits and "x" in schema.names and schema.field("x").type == BITS:
+        import pyarrow.compute as pc  # slow to import, and a refused command must answer at once
+
         schema = _with_x(schema, NUMBERS)
         step = max(1, BITS_AT_ONCE // (pc.max(pc.list_value_length(table["x"])).as_py() or 1))
     # Objectives hardly repeat, and compress better with their bytes regrouped. Without Arrow's own copy of the
