@@ -33,7 +33,7 @@ class Shield:
         if sys.path != self._path:
             sys.path = [*sys.path, *(entry for entry in self._path if entry not in sys.path)]
         if warnings.filters != self._filters:
-            _set_filters(self._filters)
+            set_warning_filters(self._filters)
         warnings.showwarning = self._show
         sys.stdout, sys.stderr = self._streams
         os.umask(self._umask)
@@ -45,10 +45,11 @@ def leniently(function: Callable[..., T], *arguments: Any) -> T:
     filters = [*warnings.filters]
     result = copy_context().run(function, *arguments)  # numpy's error mode belongs to the context
     if warnings.filters != filters:
-        _set_filters(filters)
+        set_warning_filters(filters)
     return result
 
 
-def _set_filters(filters: list[Any]) -> None:
+def set_warning_filters(filters: list[Any]) -> None:
+    """Make these the only warning filters of the process."""
     warnings.resetwarnings()  # which also makes Python forget what it has decided under the others
     warnings.filters.extend(filters)  # type: ignore[attr-defined]

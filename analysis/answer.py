@@ -229,7 +229,10 @@ def _certainty(data: pd.DataFrame, found: dict[str, Finding], test: str) -> str:
     runs = f"{span(sizes.min(), sizes.max())} run{'s' * int(sizes.max() > 1)} of each algorithm on a problem"
     if not data.p.count():
         if sizes.min() < 2:
-            return f"Nothing is tested, so any order here may be chance: with {runs}, a test lacks a second run."
+            return (
+                "Nothing is tested, so any order here may be chance: a test needs two runs of each algorithm, and this "
+                f"study has {runs}."
+            )
         return (
             f"Nothing is tested, so any order here may be chance: the {TEST_TITLES[test]} cannot take runs that "
             "failed, have no value, or do not vary. report.test=rank_sum can."

@@ -152,7 +152,8 @@ def marks_note(data: pd.DataFrame, baseline: str, test: str) -> str:
     if not (tests := data.p.count()):
         if unlike:
             return unlike
-        needs = "two runs each" if test in ("rank_sum", "signed_rank") else "two unlike values each and no run without"
+        by_ranks = test in ("rank_sum", "signed_rank")
+        needs = "two runs each" if by_ranks else "two different values each and a value for every run"
         return f" Nothing is tested: that takes {baseline} and another algorithm, with {needs} on a problem."
     note = (
         f" Marks: better (+) or worse (−) than {baseline}, or no difference shown (=), by the two-sided "

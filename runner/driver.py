@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ..algorithms.shield import set_warning_filters
 from ..analysis.blocks import counted
 from ..analysis.notes import observed_notes
 from . import store
@@ -85,9 +86,7 @@ def carry_out(overrides: Mapping[str, Sequence[Any]], command: str, quiet: bool 
 def _leniency() -> Iterator[None]:
     """For the report. A script may have made errors of warnings for its own functions, before it called `run`."""
     with np.errstate(divide="warn", over="warn", under="ignore", invalid="warn"), warnings.catch_warnings():
-        kept = [entry for entry in warnings.filters if entry[0] != "error"]
-        warnings.resetwarnings()
-        warnings.filters.extend(kept)  # type: ignore[attr-defined]
+        set_warning_filters([entry for entry in warnings.filters if entry[0] != "error"])
         yield
 
 
