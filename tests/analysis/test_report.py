@@ -161,6 +161,7 @@ ODD_STUDIES = {
     "one algorithm": ({"algorithm": "nsga2", "seeds": 5}, "Only nsga2 was run, so nothing is compared"),
     "one seed": ({"seeds": 1}, "any order here may be chance"),
     "tied samples": ({"algorithm": TWINS, "problem": LEVEL_GROUND}, "every run has the same normalised IGD, 0"),
+    "an archive by default": ({"algorithm": ["nsga2", "mogls"]}, "no claim"),
     "empty fronts": ({"problem": bowls(constraints=lambda X: X[:, 0] + 9)}, "every run found no feasible point"),
     "no hypervolume": ({"problem": "zdt4", "overrides": ["report.indicators=[hv]"]}, "every run has hypervolume 0"),
     "15 objectives": (

@@ -115,8 +115,10 @@ FOLDERS = [*TABLES, "earlier", "failures", "checkpoints", "damaged", "references
     ("name", "target", "lines"),
     [
         *((name, "own", [RUN, f"{RUN} --dry-run", SLURM]) for name in FOLDERS),
-        *((name, "own/file", [RUN, IMPORT]) for name in (".lock", "study.yaml")),
-        ("report", "own", ["report theirs", IMPORT]),
+        *((name, "own", [IMPORT]) for name in FOLDERS if name != "references"),  # it names a missing front first
+        *((name, "own/file", [RUN, IMPORT, SLURM]) for name in (".lock", "study.yaml")),
+        ("manifest.json", "second/manifest.json", [RUN, IMPORT, SLURM]),
+        ("report", "own", ["report theirs"]),
         ("report-merged", "own", ["report theirs second"]),
         *((name, "own", ["export theirs --overwrite"]) for name in ("export", "export/fronts", "export/fronts/zdt1")),
         ("slurm", "own", [SLURM, f"{SLURM} --dry-run"]),

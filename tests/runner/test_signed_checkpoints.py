@@ -72,7 +72,7 @@ class Payload:
 
 
 @pytest.mark.parametrize("signature", ["none", "kept"])
-def test_a_planted_pickle_is_not_loaded(study, signature):
+def test_a_planted_pickle_is_not_loaded(cli, study, signature):
     study(stop=80)
     for path in Path("out/checkpoints").iterdir():
         first, head, _ = path.read_bytes().split(b"\n", 2)
@@ -80,8 +80,11 @@ def test_a_planted_pickle_is_not_loaded(study, signature):
         path.write_bytes(
             hashlib.sha256(content).hexdigest().encode() + first[64:] * (signature == "kept") + b"\n" + content
         )
+    shutil.copytree("out", "trusted")
     made, err = study()
     assert (Path("unpickled").exists(), made, err.count("trust_checkpoints=true")) == (False, 120, 1)
+    cli(f"run {STUDY} executor=inline output=trusted trust_checkpoints=true")
+    assert Path("unpickled").exists()  # so only the signature kept it out
 
 
 def test_a_checkpoint_counts_only_for_its_own_run(study):

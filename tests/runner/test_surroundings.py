@@ -69,7 +69,8 @@ def state():
         *(Path.cwd(), np.geterr(), [entry for entry in warnings.filters if entry[0] == "error"], dict(os.environ)),
         *(sys.stdout, sys.stderr, sys.stdout.closed, set(sys.path) - {str(Path.cwd())}, umask, sys.getrecursionlimit()),
         *(locale.setlocale(locale.LC_ALL), signal.getsignal(signal.SIGINT), logging.getLogger().level, gc.isenabled()),
-        *(matplotlib.rcParams["text.usetex"], pd.get_option("display.precision")),
+        *(matplotlib.rcParams["text.usetex"], pd.get_option("display.precision"), np.get_printoptions()),
+        *(signal.getsignal(signal.SIGCHLD), signal.getsignal(signal.SIGALRM), list(logging.getLogger().handlers)),
     ]
 
 
