@@ -18,6 +18,7 @@ from .comparisons import (
     overall_p,
     places,
     seeds_needed,
+    still_allowed,
     summarise,
 )
 from .scores import Scores
@@ -221,7 +222,7 @@ def _room(found: dict[str, Finding]) -> str:
     parts = [size + f" on {listed(names, 3)}" * (len(found) > 1) for size, names in sizes.items()]
     shown = parts if len(parts) <= MOST_NAMED else [*parts[: MOST_NAMED - 1], "smaller ones on the rest"]
     basis = ", as a share of the leader's median" * bool((allowed < math.inf).any())
-    return f"Where no difference is shown, the data still allow one {listed(shown)}{basis}. " if parts else ""
+    return f"{still_allowed(listed(shown) + basis)} " if parts else ""
 
 
 def _certainty(data: pd.DataFrame, found: dict[str, Finding], test: str) -> str:

@@ -12,6 +12,8 @@ if TYPE_CHECKING:
 
 #: A sentence names this many things, and counts the rest.
 MOST_NAMED = 6
+#: Likewise for a sentence that has much else to say.
+FEW_NAMED = 3
 
 
 class Text(NamedTuple):

@@ -202,7 +202,12 @@ def pairs_tested(scores: Scores, pairs: Sequence[tuple[str, str, str]], test: st
 def room_left(table: pd.DataFrame) -> str:
     """A sentence on the largest difference that is allowed by those tests of a table that show none, if any."""
     shares = table.shift_share[table.verdict == UNDECIDED].dropna()
-    return f" Where no difference is shown, the data still allow one {allowance(shares.max())}." if len(shares) else ""
+    return f" {still_allowed(allowance(shares.max()))}" if len(shares) else ""
+
+
+def still_allowed(sizes: str) -> str:
+    """The sentence that gives the sizes of the differences that are neither shown nor ruled out."""
+    return f"Where no difference is shown, the data still allow one {sizes}."
 
 
 def seeds_needed(table: pd.DataFrame, test: str) -> int | None:

@@ -6,7 +6,7 @@ import math
 import numpy as np
 from scipy import stats
 
-from .statistics import unit_of
+from .statistics import rank_sum_counts, signed_rank_chances, unit_of
 
 Interval = tuple[float, float]
 UNBOUNDED = -math.inf, math.inf
@@ -72,11 +72,8 @@ def _rank_sum_tail(first: int, second: int, level: float) -> int:
     """How many of the least values of Mann and Whitney's U are significant at a two-sided level."""
     if max(first, second) > MOST_EXACT:
         return _normal_tail(first * second / 2, first * second * (first + second + 1) / 12, level)
-    ways = np.zeros((first + 1, first * (first + 2 * second + 1) // 2 + 1))  # to take so many ranks, with this sum
-    ways[0, 0] = 1
-    for rank in range(1, first + second + 1):
-        ways[1:, rank:] += ways[:-1, :-rank].copy()
-    return _exact_tail(ways[-1, first * (first + 1) // 2 :], level)
+    ways = rank_sum_counts(np.arange(1, first + second + 1), first)
+    return _exact_tail(ways[first * (first + 1) // 2 :], level)
 
 
 @functools.cache
@@ -84,10 +81,7 @@ def _signed_rank_tail(count: int, level: float) -> int:
     """Likewise for Wilcoxon's sum of the positive ranks."""
     if count > MOST_EXACT:
         return _normal_tail(count * (count + 1) / 4, count * (count + 1) * (2 * count + 1) / 24, level)
-    ways = np.ones(1)
-    for rank in range(1, count + 1):
-        ways = np.pad(ways, (0, rank)) + np.pad(ways, (rank, 0))
-    return _exact_tail(ways, level)
+    return _exact_tail(signed_rank_chances(np.arange(1, count + 1)), level)
 
 
 def _exact_tail(ways: np.ndarray, level: float) -> int:

@@ -5,13 +5,12 @@ import json
 from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
-from .blocks import counted, listed
+from .blocks import FEW_NAMED, counted, listed
 from .folder import CellRecord
 
 if TYPE_CHECKING:
     from .results import Results
 
-MOST_NAMED = 3
 #: The key in a run's `config` for what its calls of the problem showed, if they showed anything.
 OBSERVED = "observed"
 #: The key in a cell's `config` that says that its problem may return labelled results.
@@ -66,7 +65,7 @@ def _gathered(notes: Iterable[tuple[str, str]]) -> list[str]:
     subjects: dict[str, dict[str, None]] = {}
     for label, note in notes:
         subjects.setdefault(note, {})[label] = None
-    return [f"{listed(list(labels), MOST_NAMED)}: {note}" for note, labels in subjects.items()]
+    return [f"{listed(list(labels), FEW_NAMED)}: {note}" for note, labels in subjects.items()]
 
 
 def _order(seen: Seen, may_label: bool) -> Iterator[str]:
@@ -124,7 +123,7 @@ def _noise(seen: Seen) -> Iterator[str]:
     sources = listed([words for name, words in GENERATORS.items() if name in _union(seen, "draws")])
     who = (
         "Its functions or the algorithm"
-        if all(run.get("guest") for run, _ in seen if "draws" in run)
+        if all(run.get("user_algorithm") for run, _ in seen if "draws" in run)
         else "Its functions"
     )
     signs = [f"{who} drew random numbers from {sources}, which a run's seed does not decide."] * bool(sources)

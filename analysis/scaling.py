@@ -4,13 +4,14 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
+from .blocks import FEW_NAMED
+from .distances import flat_objectives
 from .folder import CellRecord
 
 #: Ranges that differ by more than this factor are pointed out.
 MOST_RATIO = 10
 #: Likewise for an algorithm that adapts to the ranges without `normalise`, as RVEA does.
 MOST_ADAPTED_RATIO = 10_000
-MOST_NAMED = 3
 
 
 def scale_notices(cells: Iterable[CellRecord], fronts: Mapping[str, np.ndarray | None]) -> list[str]:
@@ -24,7 +25,7 @@ def scale_notices(cells: Iterable[CellRecord], fronts: Mapping[str, np.ndarray |
     for problem, limits in exposed.items():
         ratio = 1.0 if (front := fronts.get(problem)) is None else range_ratio(front)
         if labels := [label for label, most in limits.items() if ratio > most]:
-            who = ", ".join(labels) if len(labels) <= MOST_NAMED else f"{len(labels)} of the algorithms"
+            who = ", ".join(labels) if len(labels) <= FEW_NAMED else f"{len(labels)} of the algorithms"
             lines.append(
                 f"{problem}: the objectives' ranges on the front differ by a factor of {_rounded(ratio)}, "
                 f"so the widest will outweigh the others in {who}. Set algorithm.normalise=true."
@@ -34,8 +35,7 @@ def scale_notices(cells: Iterable[CellRecord], fronts: Mapping[str, np.ndarray |
 
 def range_ratio(front: np.ndarray) -> float:
     """Of the widest range to the narrowest. An objective that is constant, but for rounding, has none."""
-    ranges = np.ptp(front, axis=0)
-    ranges = ranges[ranges > 1e-12 * np.abs(front).max(axis=0)]
+    ranges = np.ptp(front, axis=0)[~flat_objectives(front)]
     return float(ranges.max()) / float(ranges.min()) if len(ranges) else 1.0
 
 

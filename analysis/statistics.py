@@ -36,13 +36,19 @@ def rank_sum(first: np.ndarray, second: np.ndarray) -> float:
         return float(stats.mannwhitneyu(first, second, method="exact").pvalue)
     # scipy's exact test is for samples without ties. Doubled midranks are whole numbers, whose sums can be counted.
     doubled = (2 * stats.rankdata(both)).astype(int)
-    ways = np.zeros((len(small) + 1, np.sort(doubled)[-len(small) :].sum() + 1))  # to take so many, with this sum
-    ways[0, 0] = 1
-    for rank in doubled:
-        ways[1:, rank:] += ways[:-1, :-rank].copy()
+    ways = rank_sum_counts(doubled, len(small))
     own = doubled[: len(first)] if small is first else doubled[len(first) :]
-    distances = np.abs(np.arange(ways.shape[1]) - len(small) * (len(both) + 1))
-    return float(ways[-1, distances >= distances[own.sum()]].sum() / ways[-1].sum())
+    distances = np.abs(np.arange(len(ways)) - len(small) * (len(both) + 1))
+    return float(ways[distances >= distances[own.sum()]].sum() / ways.sum())
+
+
+def rank_sum_counts(ranks: np.ndarray, size: int) -> np.ndarray:
+    """For each sum from 0 up, the number of ways in which `size` of these whole-numbered ranks have it."""
+    ways = np.zeros((size + 1, np.sort(ranks)[len(ranks) - size :].sum() + 1))  # to take so many, with this sum
+    ways[0, 0] = 1
+    for rank in ranks:
+        ways[1:, rank:] += ways[:-1, :-rank].copy()
+    return np.asarray(ways[-1])
 
 
 def least_rank_sum_p(first: int, second: int) -> float:
@@ -68,11 +74,17 @@ def signed_rank(differences: np.ndarray) -> float:
     ranks = stats.rankdata(np.abs(differences))
     if len(differences) > 50:
         return float(stats.wilcoxon(np.sign(differences) * ranks, correction=True, method="approx").pvalue)
-    doubled, chances = (2 * ranks).astype(int), np.ones(1)
-    for rank in doubled:
-        chances = (np.pad(chances, (0, rank)) + np.pad(chances, (rank, 0))) / 2
+    doubled = (2 * ranks).astype(int)
     lesser = min(doubled[differences > 0].sum(), doubled[differences < 0].sum())
-    return min(1.0, 2 * float(chances[: lesser + 1].sum()))
+    return min(1.0, 2 * float(signed_rank_chances(doubled)[: lesser + 1].sum()))
+
+
+def signed_rank_chances(ranks: np.ndarray) -> np.ndarray:
+    """For each sum from 0 up, the chance that the positive ones of these whole-numbered ranks have it."""
+    chances = np.ones(1)
+    for rank in ranks:
+        chances = (np.pad(chances, (0, rank)) + np.pad(chances, (rank, 0))) / 2
+    return chances
 
 
 def sign_test(differences: np.ndarray) -> float:

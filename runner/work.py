@@ -140,7 +140,7 @@ def _outcome(job: Job, batch: UnderWay, index: int) -> Outcome:
     if isinstance(job.source, UserProblem) and reach_of(job.source.content).may_label:
         outcome.observed.setdefault("labels", [])  # so that it is not taken for a run in which none were looked at
     if "draws" in outcome.observed and hasattr(job.algorithm, "code"):
-        outcome.observed["guest"] = True  # the algorithm may be the one that drew
+        outcome.observed["user_algorithm"] = True  # the algorithm may be the one that drew
     return outcome
 
 

@@ -11,7 +11,9 @@ import pytest
 from moealab.analysis import Report
 from moealab.analysis.answer import answer
 from moealab.analysis.comparisons import TEST_TITLES, compare
+from moealab.analysis.distances import flat_objectives
 from moealab.analysis.preference import sides_compared
+from moealab.analysis.scaling import range_ratio
 from moealab.analysis.standings import agreement
 from moealab.problems import Problem
 from moealab.runner import RunsFailed, run
@@ -191,3 +193,20 @@ def test_agreement_with_a_paper_is_set_against_that_of_shuffled_labels():
     found, shuffled = agreement(compared, "hv")
     assert found == (2, 3, 1)
     assert shuffled == pytest.approx((2 / 3, 2, 1 / 3))
+
+
+@pytest.mark.parametrize(("width", "is_flat"), [(0, True), (2.0**-50, True), (2.0**-43, False), (2.0**-20, False)])
+def test_the_ratio_of_ranges_leaves_out_just_the_objectives_that_normalising_takes_for_flat(width, is_flat):
+    front = np.array([[0, 4, -1], [1, 0, -1 - width]])
+    assert flat_objectives(front).tolist() == [False, False, is_flat]
+    assert range_ratio(front) == (4 if is_flat else 4 / width)
+
+
+@pytest.mark.parametrize("problems", [1, 2])
+@pytest.mark.parametrize(("algorithms", "beaten"), [(3, "b"), (4, "each of the others")])
+def test_among_like_sets_a_lone_rival_is_named(problems, algorithms, beaten):
+    scores = scores_of(np.tile(np.arange(algorithms)[:, None], (problems, 1, 1)) + np.linspace(0, 0.5, 10))
+    archives = {cell: cell[0] == scores.algorithms[-1] for cell in scores.planned}
+    found = answer(replace(scores, archives=archives), "mean", "rank_sum")
+    assert re.search(f"a is better than {beaten}( on p0 and p1)?\\.", " ".join(found.sentences))
+    assert found.headlines["p0"].endswith(f"a is better than {beaten}.")

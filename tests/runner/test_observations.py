@@ -220,3 +220,10 @@ def test_names_in_a_new_order_do_not_relabel_stored_runs():
     quickly(labelled(["mass", "loss"]))
     with pytest.raises(BadInput, match="in the order mass, loss, and names now asks for loss, mass"):
         quickly(labelled(["mass", "loss"], names=["loss", "mass"]))
+
+
+@pytest.mark.parametrize("algorithm", ["nsga2", Summing])
+def test_a_users_algorithm_may_be_the_one_that_drew(told, algorithm):
+    text, is_users = told(noisy(lambda n: np.random.rand(n, 2)), algorithm), algorithm is Summing
+    assert f"Its functions {'or the algorithm ' * is_users}drew" in text
+    assert json.loads(load("out").runs.config[0])["observed"].get("user_algorithm", False) == is_users
