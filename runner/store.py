@@ -156,10 +156,8 @@ def begin(folder: Path, manifest: Manifest, study: str | None, fronts: Mapping[s
             if is_uncommitted or path.name.startswith(SCRATCH):
                 path.unlink()
     write(folder / MANIFEST, manifest.text().encode())
-    for table, name in itertools.product(("fronts", "archives"), counted if manifest.format > 1 else ()):
-        # A folder of bits that gains real variables: the same values are stored again, in the type of the others.
-        if name.startswith(BITS_PREFIX) and has_other_bits(path := inside(folder, table, name), manifest.widens_bits):
-            write(path, encode(read(path), manifest.widens_bits))
+    if manifest.format > 1:
+        _retype_bits(folder, counted, manifest.widens_bits)
     if study is not None:
         if (folder / STUDY).exists() and (previous := read_file(folder / STUDY)) != study.encode():
             names = (inside(folder, EARLIER, f"study-{number}.yaml") for number in itertools.count(1))
@@ -168,6 +166,24 @@ def begin(folder: Path, manifest: Manifest, study: str | None, fronts: Mapping[s
     for key, front in fronts.items():
         if fault_of(path := inside(folder, REFERENCES, f"{key}.parquet"), ["f"]):
             write(path, encode(pa.table({"f": lists(front)})))
+
+
+def _retype_bits(folder: Path, commits: Collection[str], widen: bool) -> None:
+    """Store the same bits again in the other type, when a folder has gained or lost its real variables.
+
+    Files are widened in the order of their names and narrowed in the reverse order. So wherever earlier drivers were
+    stopped, the wide files sort first, and the commit whose turn comes last tells whether any work is left.
+    """
+
+    def unlike(name: str) -> list[Path]:
+        paths = (inside(folder, table, name) for table in ("fronts", "archives"))
+        return [path for path in paths if has_other_bits(path, widen)]
+
+    names = sorted((name for name in commits if name.startswith(BITS_PREFIX)), reverse=not widen)
+    if names and unlike(names[-1]):
+        for name in names:
+            for path in unlike(name):
+                write(path, encode(read(path), widen))
 
 
 def _holds(path: Path, content: bytes) -> bool:

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pyarrow.parquet as pq
 import pytest
 
 from moealab.analysis import hypervolume, igd, igd_plus
@@ -192,3 +193,47 @@ def test_a_newer_format_is_refused():
     Path("out/manifest.json").write_text('{"format": 99}')
     with pytest.raises(BadInput, match="format 99"):
         load("out")
+
+
+def three_commits_of_bits():
+    for seeds in 1, 2, 3:
+        small("record.variables=true", problem="knapsack_100_2", seeds=seeds)
+    assert len(list(Path("out/fronts").iterdir())) == 3
+
+
+def types_of_x():
+    paths = [*Path("out/fronts").iterdir(), *Path("out/archives").iterdir()]
+    return {str(pq.read_schema(path).field("x").type.value_type) for path in paths}
+
+
+@pytest.mark.parametrize("problem", ["knapsack_100_2", "zdt1"])
+def test_a_command_that_changes_no_type_looks_at_the_bits_of_one_commit(problem, monkeypatch):
+    three_commits_of_bits()
+    small("record.variables=true", problem=problem)
+    seen, look = set(), store.has_other_bits
+    monkeypatch.setattr(store, "has_other_bits", lambda path, widen: seen.add(path.name) or look(path, widen))
+    small("record.variables=true", problem=problem)
+    assert len(seen) == 1
+
+
+@pytest.mark.parametrize(("problem", "kind"), [("knapsack_100_2", "uint8"), ("zdt1", "double")])
+@pytest.mark.parametrize("stops", [[1], [5], [4, 1], [5, 2]])
+def test_bits_end_in_one_type_however_often_their_rewriting_was_stopped(stops, problem, kind, monkeypatch):
+    three_commits_of_bits()
+    before, write = load("out").fronts.x.map(list).tolist(), store.write
+    for stop, asked in zip(stops, ["zdt1", "knapsack_100_2"], strict=False):
+        left = iter(range(stop))
+
+        def fill_the_disk(path, content, left=left):
+            if path.parent.name in ("fronts", "archives") and next(left, None) is None:
+                raise store.CannotWrite("the disk is full")
+            write(path, content)
+
+        with monkeypatch.context() as patch:
+            patch.setattr(store, "write", fill_the_disk)
+            with pytest.raises(store.CannotWrite):
+                small("record.variables=true", problem=asked)
+        assert types_of_x() == {"uint8", "double"}
+    small("record.variables=true", problem=problem)
+    assert types_of_x() == {kind}
+    assert load("out").fronts.query("problem != 'zdt1'").x.map(list).tolist() == before
