@@ -268,7 +268,7 @@ def _delivery(subject: Subject, addition: Addition) -> Delivery:
     cell, runs, fronts = addition.cell, [], []
     for seed, front in addition.new.items():
         keys = {"run_id": run_id(cell.key, seed), "algorithm": cell.algorithm, "problem": cell.problem, "seed": seed}
-        scores = {name: subject.yardstick.score(name, front.F) for name in INDICATORS}
+        scores = subject.yardstick.scores(INDICATORS, front.F)
         source = {"file": front.file, "part": front.part, "points": front.digest}
         runs.append(
             {
