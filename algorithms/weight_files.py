@@ -2,12 +2,15 @@
 
 import hashlib
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from ..problems import BadInput
 from .weights import MOST_POPULATION, on_simplex
+
+if TYPE_CHECKING:
+    from ..problems.tables import Table
 
 #: A negative component no larger than this share of its weight's largest is what rounding left of a zero.
 ROUNDING = 1e-6
@@ -39,20 +42,23 @@ class WeightTable(NamedTuple):
 
 def read_weights(file: str) -> WeightTable:
     """A row for each weight. Only its proportions count."""
-    # Here, so that the reader is no source of the algorithms' kernels.
-    from ..problems.columns import counts_rows, unread, value_columns
-    from ..problems.tables import open_table
+    from ..problems.tables import open_table  # here, so that the reader is no source of the algorithms' kernels
 
     table, where = open_table(file), f"algorithm.weight_file={file}"
-    columns, notes = value_columns(table)
-    points = table.numbers(columns)
-    # No weight's component grows by 1 from row to row while the others keep a sum of 1.
-    if len(columns) > 2 and counts_rows(table, columns[0]) and np.allclose(points[:, 1:].sum(axis=1), 1, atol=1e-3):
-        columns, points = columns[1:], points[:, 1:].copy()
-    notes += unread(table, columns)
-    if _starts_with_its_size(points):
-        notes.append(f"The first row, {points[0, 0]:g} {points[0, 1]:g}, is taken for the size of the table.")
-        points = points[1:]
+    size = _short_size_line(table)
+    table = _below_first_row(table) if size else table
+    columns, points, notes = _components(table)
+    if not size and len(points) > 2 and _is_size_of(points[0].tolist(), points[1:]):
+        # With two components the size could be a weight too, unless all the others have a sum of 1.
+        if _sum_to_one(points[1:]):
+            size, points = points[0].tolist(), points[1:]
+        elif points[0].sum() != points[1].sum():
+            notes.append(
+                f"The first row, {_written(points[0].tolist())}, is taken for a weight. If it is the size of the "
+                "table, put # before it."
+            )
+    if size:
+        notes.append(f"The first row, {_written(size)}, is taken for the size of the table.")
     if not 2 <= len(points) <= MOST_POPULATION:
         raise BadInput(f"{where}: must have from 2 to {MOST_POPULATION:,} rows of numbers, and has {len(points):,}.")
     if (rounded := (points < 0) & (-points <= ROUNDING * points.max(axis=1, keepdims=True, initial=0))).any():
@@ -76,7 +82,45 @@ def read_weights(file: str) -> WeightTable:
     return WeightTable(len(columns), packed, header, tuple(table.told(notes)))
 
 
-def _starts_with_its_size(points: np.ndarray) -> bool:
-    """Whether the first row counts the others and their columns, and is not, as they are, a weight with a sum of 1."""
-    counts = len(points) > 2 and sorted(points[0]) == sorted([len(points) - 1, points.shape[1]])
-    return counts and bool(np.allclose(points[1:].sum(axis=1), 1, atol=1e-3))
+def _components(table: "Table") -> tuple[list[int], np.ndarray, list[str]]:
+    """The columns that hold the weights, their numbers, and what the user should know of that choice."""
+    from ..problems.columns import counts_rows, unread, value_columns
+
+    columns, notes = value_columns(table)
+    points = table.numbers(columns)
+    # No weight's component grows by 1 from row to row while the others keep a sum of 1.
+    if len(columns) > 2 and counts_rows(table, columns[0]) and _sum_to_one(points[:, 1:]):
+        columns, points = columns[1:], points[:, 1:].copy()
+    return columns, points, [*notes, *unread(table, columns)]
+
+
+def _short_size_line(table: "Table") -> list[float]:
+    """The numbers in the first row, if it is too short to be a weight and gives the size of the rest."""
+    from ..problems.layouts import split, value_of
+
+    if len(table.rows) < 3:
+        return []
+    first = [value_of(word) for cell in split(table.rows[0], table.layout.separator) for word in cell.split()]
+    if len(first) >= len(table.layout.numeric) or len(table.rows) - 1 not in first:
+        return []
+    points = _components(_below_first_row(table))[1]
+    # The row may lack no more than a column that is not read, and then it could be a weight.
+    is_no_weight = len(first) < points.shape[1] or _sum_to_one(points)
+    return first if is_no_weight and _is_size_of(first, points) else []
+
+
+def _below_first_row(table: "Table") -> "Table":
+    return table.only(row > 0 for row in range(len(table.rows)))
+
+
+def _is_size_of(numbers: list[float], points: np.ndarray) -> bool:
+    """Whether these count the weights, or the weights and their components in either order."""
+    return sorted(numbers) in ([len(points)], sorted(points.shape))
+
+
+def _sum_to_one(points: np.ndarray) -> bool:
+    return bool(np.allclose(points.sum(axis=1), 1, atol=1e-3))
+
+
+def _written(numbers: Sequence[float]) -> str:
+    return " ".join(f"{number:g}" for number in numbers)

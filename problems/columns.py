@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 
 from . import headers
 from .errors import BadInput
-from .headers import bare, having, matched, unit, words
+from .headers import bare, having, matched, units_differ, words
+from .layouts import value_of
 
 if TYPE_CHECKING:
     from .tables import Table
@@ -24,7 +25,7 @@ _VERDICTS = {
     ),
     re.compile(r"(is )?feasible"): (re.compile(r"true|yes|1|1 0"), re.compile(r"false|no|0|0 0")),
 }
-_WHOLE = re.compile(r"-?\d+(\.0*)?|\d(\.\d+)?e\+\d+")
+_WHOLE = re.compile(r"[-\u2212]?\d+(\.0*)?|\d(\.\d+)?e\+\d+")
 #: Names that tell nothing of what a column is. Those of variables and constraints say that it is no objective.
 _FACELESS = re.compile(r"[a-z]?|(?!(x|var|variable|g|con|constraint) ?\d)\D{0,9}\d+")
 
@@ -55,7 +56,7 @@ def value_columns(
         notes += [
             f"{heading} may be in another unit than {name}. Its numbers are taken as they are."
             for heading, name in pairs
-            if unit(heading) and unit(name) and unit(heading).casefold() != unit(name).casefold()
+            if units_differ(heading, name)
         ]
     return columns, notes
 
@@ -93,6 +94,13 @@ def unread(table: "Table", read: Collection[int]) -> list[str]:
     return [f"The column {shown} is not read." if len(rest) == 1 else f"The columns {shown} are not read."]
 
 
+def id_columns(table: "Table") -> list[int]:
+    """The columns of numbers that the header gives as the rows' ids: by a name such as `id`, or as a nameless first."""
+    first = [0] if table.names[:1] in ([""], ["#"]) else []
+    named = (at for at in having(headers.ROW_ID, table.names) if at in table.layout.numeric and is_whole(table, at))
+    return [*(at for at in first if at in table.layout.numeric), *named]
+
+
 def counts_rows(table: "Table", column: int) -> bool:
     """Whether a column numbers three or more rows in their order, from 0 or from 1."""
     first = next(table.cells(column)).removesuffix(".0")
@@ -103,7 +111,7 @@ def counts_rows(table: "Table", column: int) -> bool:
 
 def is_whole(table: "Table", column: int) -> bool:
     """Whether a column holds whole numbers alone."""
-    return all(_WHOLE.fullmatch(cell) and float(cell) % 1 == 0 for cell in table.cells(column))
+    return all(_WHOLE.fullmatch(cell) and value_of(cell) % 1 == 0 for cell in table.cells(column))
 
 
 def numbering(columns: Sequence[int]) -> str:
@@ -148,8 +156,7 @@ def _unlabelled(table: "Table", free: Sequence[int], count: int | None) -> list[
         return optuna
     sure = (headers.ALGORITHM, headers.PROBLEM, headers.RUN, re.compile("generation"))
     labels = {column for pattern in sure for column in having(pattern, table.names)}
-    labels |= {column for column in having(headers.ROW_ID, table.names) if is_whole(table, column)}
-    labels |= {0} if table.names[:1] in ([""], ["#"]) else set()
+    labels |= set(id_columns(table))
     columns = [column for column in free if column not in labels]
     if count and len(columns) > count:
         labels |= {column for pattern in (headers.PROGRESS, *_VERDICTS) for column in having(pattern, table.names)}

@@ -1,4 +1,4 @@
-"""What the names in a table's header stand for, however they are spelt."""
+"""What the names in a table's header or a result's labels stand for, however they are spelt."""
 
 import re
 import unicodedata
@@ -19,7 +19,13 @@ CONSTRAINT = re.compile(r"(g|con|cons|constr|constraints?) ?\d+|cv|(constraint )
 SPENT = re.compile(r"nfes?|fes|(n |num |function )?(evals|evaluations)|n ?eval")
 PROGRESS = re.compile(rf"(n )?(generation|gen|iteration|iter)|{SPENT.pattern}")
 
-_UNIT = re.compile(r"\s*(?:[(\[]([^()\[\]]*)[)\]]|\s(?:/|in)\s(.+))$")
+#: A unit stands in brackets, which may hold a further pair, or else after a slash or the word "in".
+_UNITS = (
+    re.compile(r"(?<!/)[(\[]((?:[^()\[\]]|[(\[][^()\[\]]*[)\]])*)[)\]]$"),
+    re.compile(r"(?:\s(?:/|in)\s|/(?=[(\[].*[)\]]$))(.+)$"),
+)
+#: What makes no difference to a unit: spaces, brackets, and the marks of products and powers.
+_UNIT_MARKS = re.compile(r"[\s_.*^·⋅()\[\]]|-(?!\d)")
 
 
 def words(name: str) -> str:
@@ -32,20 +38,43 @@ def words(name: str) -> str:
     return " ".join(re.findall(r"[^\W_]+", spaced.casefold()))
 
 
+def spelt(name: str) -> str:
+    """`words` run together.
+
+    >>> spelt("Fuel_cost"), spelt("ZDT-1")
+    ('fuelcost', 'zdt1')
+    """
+    return words(name).replace(" ", "")
+
+
 def bare(name: str) -> str:
     """`words` without the unit.
 
     >>> bare("Mass (kg)"), bare("drag / N"), bare("F[1]")
     ('mass', 'drag', 'f 1')
     """
-    return words(_UNIT.sub("", name) if unit(name) else name)
+    return words(name_and_unit(name)[0])
 
 
-def unit(name: str) -> str:
-    """The unit that follows a name, if there is one. A number in brackets is an index."""
-    found = _UNIT.search(name)
-    text = (found[1] or found[2] or "").strip() if found else ""
-    return "" if text.isdigit() else text
+def name_and_unit(label: str) -> tuple[str, str]:
+    """A label's name, and the unit that follows it, if there is one. A number in brackets is an index.
+
+    >>> name_and_unit("time in queue (s)"), name_and_unit("mass in kg"), name_and_unit("F[1]")
+    (('time in queue', 's'), ('mass', 'kg'), ('F[1]', ''))
+    """
+    for pattern in _UNITS:
+        if (found := pattern.search(label.rstrip())) and (unit := found[1].strip()) and not unit.isdigit():
+            return label[: found.start()].rstrip(), unit
+    return label, ""
+
+
+def units_differ(label: str, other: str) -> bool:
+    """Whether two labels of one quantity both give a unit, and not the same."""
+    (name, unit), (other_name, other_unit) = name_and_unit(label), name_and_unit(other)
+    # Beside `time in queue (s)`, the end of `time in queue` is no unit.
+    if spelt(name) != spelt(other_name) and (spelt(label) == spelt(other_name) or spelt(other) == spelt(name)):
+        return False
+    return bool(unit and other_unit) and _unit_spelt(unit) != _unit_spelt(other_unit)
 
 
 def having(pattern: re.Pattern[str], header: Sequence[str]) -> list[int]:
@@ -59,8 +88,8 @@ def matched(header: Sequence[str], names: Sequence[str], loosely: Collection[int
     tests: list[Callable[[int, str], bool]] = [
         lambda at, name: header[at] == name,
         lambda at, name: header[at].casefold() == name.casefold(),
-        lambda at, name: _run_together(words(header[at])) == _run_together(words(name)) != "",
-        lambda at, name: _run_together(bare(header[at])) == _run_together(bare(name)) != "",
+        lambda at, name: spelt(header[at]) == spelt(name) != "",
+        lambda at, name: bool(_spellings(header[at]) & _spellings(name)),
         lambda at, name: bare(header[at]) == f"values {bare(name)}",  # Optuna's
         lambda at, name: at in loosely and bool(bare(name)) and f" {bare(name)} " in f" {words(header[at])} ",
         lambda at, name: at in loosely and _is_name_alone(header[at], name),
@@ -74,8 +103,13 @@ def matched(header: Sequence[str], names: Sequence[str], loosely: Collection[int
     return found
 
 
-def _run_together(text: str) -> str:
-    return text.replace(" ", "")
+def _spellings(label: str) -> set[str]:
+    """With and without what looks like its unit."""
+    return {spelt(label), spelt(bare(label))} - {""}
+
+
+def _unit_spelt(unit: str) -> str:
+    return _UNIT_MARKS.sub("", unicodedata.normalize("NFKC", unit).casefold().replace("\u2212", "-"))
 
 
 def _is_name_alone(heading: str, name: str) -> bool:

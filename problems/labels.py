@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from .errors import BadInput
+from .headers import matched, spelt, units_differ
 
-_UNITS = re.compile(r"\s*(\(.*\)|\[.*\])\s*$")
 #: How objectives are numbered, and how libraries number columns that were given no labels.
 _NUMBERED = re.compile(r"(|[fjoyv]|obj(?:ective)?|col(?:umn)?|field|out(?:put)?)(\d+)")
 _ROW_NAME = re.compile(r"(\D*)(\d{1,15})")
@@ -68,15 +68,13 @@ def places_of(names: tuple[str, ...], labels: tuple[str, ...], what: str) -> tup
     >>> places_of(("mass", "loss"), ("Loss", "stress", "mass (kg)"), ""), places_of(("a", "b"), ("f1", "f2"), "")
     ((2, 0), (0, 1))
     """
-    for key in (str, _plain, lambda text: _plain(_UNITS.sub("", text))):
-        keys = [key(label) for label in labels]
-        if all(keys.count(key(name)) == 1 for name in names) and len(set(map(key, names))) == len(names):
-            places = tuple(keys.index(key(name)) for name in names)
-            for name, place in zip(names, places, strict=True):
-                if _unit(name) and _unit(labels[place]) not in ("", _unit(name)):
-                    raise BadInput(f"{what} {labels[place]}, and names has {name}. Give both in one unit.")
-            return places
-    if _count(labels[: len(names)]) and not set(map(_plain, names)) & set(map(_plain, labels)):
+    places = tuple(place for place in matched(labels, names) if place is not None)
+    if len(places) == len(names):
+        for name, place in zip(names, places, strict=True):
+            if units_differ(labels[place], name):
+                raise BadInput(f"{what} {labels[place]}, and names has {name}. Give both in one unit.")
+        return places
+    if _count(labels[: len(names)]) and not set(map(spelt, names)) & set(map(spelt, labels)):
         return tuple(range(min(len(names), len(labels))))
     raise BadInput(
         f"{what} the labels {', '.join(labels)}, which do not match names={list(names)}. Label each objective once "
@@ -95,20 +93,12 @@ def misplaces_numbered(labels: Sequence[str], objectives: int) -> bool:
     >>> [misplaces_numbered(labels.split(), 2) for labels in ("f2 f1", "g1 f1 f2", "f1 f2 g1", "f3 f1")]
     [True, True, False, False]
     """
-    numbered = sorted((label for label in labels if _NUMBERED.fullmatch(_plain(label))), key=lambda t: (len(t), t))
+    numbered = sorted((label for label in labels if _NUMBERED.fullmatch(spelt(label))), key=lambda t: (len(t), t))
     return len(numbered) == objectives and _count(numbered) and numbered != list(labels[:objectives])
-
-
-def _unit(label: str) -> str:
-    return _plain(found[1]) if (found := _UNITS.search(label)) else ""
-
-
-def _plain(label: str) -> str:
-    return re.sub(r"[\W_]", "", label.casefold())
 
 
 def _count(labels: Sequence[str]) -> bool:
     """Whether these are one word with the numbers from 0 or 1 on."""
-    found = [match.groups() for label in labels if (match := _NUMBERED.fullmatch(_plain(label)))]
+    found = [match.groups() for label in labels if (match := _NUMBERED.fullmatch(spelt(label)))]
     numbers = [int(number) for _, number in found]
     return len({word for word, _ in found}) == 1 and any(numbers == [*range(i, len(labels) + i)] for i in (0, 1))

@@ -1,6 +1,7 @@
 """Works out how a text file lays out its table: the separator, the columns, and what each line can be."""
 
 import csv
+import math
 import re
 from collections import Counter
 from collections.abc import Sequence
@@ -13,6 +14,7 @@ NUMBER = re.compile(r"[-+\u2212]?(?:(?:\d+(?:\.\d*|,\d+)?|\.\d+)(?:[ed][-+\u2212
 _MISSING = re.compile(r"n/?a|n\.a\.|null|none|missing|<na>|fail(ed)?|error|\?+|#.+", re.I)
 #: A number with grouped digits, a unit or a mark beside it.
 _SPOILT = re.compile(r"\W{0,2}\d+(?:[.,'\s]\d.*|\s\D*|[%*]?)")
+_AS_PYTHON = str.maketrans({",": ".", "\u2212": "-", "d": "e", "D": "e"})
 _WORD = re.compile(r'"[^"]*"|[^ \t]+')
 #: The layout is that of most of the last rows, since titles stand at the top.
 SAMPLE = 50
@@ -123,6 +125,11 @@ def _separator(line: str) -> str:
     # MOEA Framework writes a permutation with commas, and spaces between it and the objectives.
     marks = ";\t" if numbers[-2:] == [True, True] else ";\t,"
     return next((mark for mark in marks if mark in (bare or line)), SPACES)
+
+
+def value_of(cell: str) -> float:
+    """The number in a cell, with either decimal mark and either minus sign. NaN if it holds none."""
+    return float(cell.translate(_AS_PYTHON)) if NUMBER.fullmatch(cell) else math.nan
 
 
 def count_numbers(cells: Sequence[str]) -> int:

@@ -1,6 +1,6 @@
 """Reads and checks the reference front that a problem is given."""
 
-import re
+import math
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -10,6 +10,7 @@ import numpy as np
 from .columns import counting_rows, listing, unread, value_columns
 from .errors import BadInput
 from .headers import CONSTRAINT, PROBLEM, having
+from .layouts import value_of
 from .problem import Problem
 from .tables import Table, open_table
 
@@ -44,10 +45,11 @@ def _doubts(table: Table, objectives: list[int]) -> Iterator[str]:
                 "a file of its own."
             )
     for column in set(having(CONSTRAINT, table.names)) & set(table.layout.numeric) - set(objectives):
-        if count := sum(
-            bool(re.match(r"[^eEdD]*[1-9]", cell)) and not cell.startswith("-") for cell in table.cells(column)
-        ):
-            yield (
-                f"{table.names[column]} is above 0 in {count:,} of the rows, which are taken for the front all the "
-                "same. If they are infeasible, remove them: they change IGD."
-            )
+        values = [value_of(cell) for cell in table.cells(column) if cell]
+        counts = {"above 0": sum(value > 0 for value in values), "not a number": sum(map(math.isnan, values))}
+        yield from (
+            f"{table.names[column]} is {what} in {count:,} of the rows, which are taken for the front all the "
+            "same. If they are infeasible, remove them: they change IGD."
+            for what, count in counts.items()
+            if count
+        )

@@ -8,13 +8,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from .columns import value_columns
 from .errors import BadInput
-from .layouts import NUMBER, SPACES, Layout, all_cells, count_numbers, layout_of, split
+from .layouts import NUMBER, SPACES, Layout, all_cells, count_numbers, layout_of, split, value_of
 from .table_top import find_top
 from .texts import read_text
 
@@ -23,7 +23,7 @@ MOST_TABLE_LINES = 2_000_000
 MOST_LINE_LENGTH = 1_000_000
 MOST_CELL_LINES = 20
 MOST_NOTED = 3
-TAKEN_FOR_ROW = "is taken for a row. If it is the header that pandas writes, put # before it."
+_TAKEN_FOR_ROW = "is taken for a row. If it is the header that pandas writes, put # before it."
 
 #: A blank line, a row of empty cells, a rule or a comment. A spreadsheet's error, such as #N/A, is no comment.
 _GAP = re.compile(r'[-=\s,;"]*$|\s*"?(?:#(?!N/A|[A-Z/0]+[!?])|//|%|```)')
@@ -35,11 +35,17 @@ _END_COMMENT = re.compile(r"\s#\s.*")
 _EMPTY_SET = re.compile(r"^//(?:[\w.]+ ?=.*)?\n# *$|^#.*no feasible point$", re.MULTILINE)
 _SUMMARY = re.compile(r"(totals?|sum|mean|average|avg|median|std|stdev|min|max|minimum|maximum):?", re.I)
 _THOUSANDS = re.compile(r"[-+\u2212]?[1-9]\d{0,2}[.,]\d{3}")
-_AS_PYTHON = str.maketrans({",": ".", "\u2212": "-", "d": "e", "D": "e"})
 
 
 class DoubtfulHeader(BadInput):
     """A file's first line could be a row or a header."""
+
+
+class Note(NamedTuple):
+    """What the user should know of a file, or of one of its lines."""
+
+    text: str
+    line: int | None = None
 
 
 @dataclass(frozen=True)
@@ -54,7 +60,7 @@ class Table:
     lines: list[int]  # each row's line in the file, from 1
     sets: list[slice]  # the rows between one gap and the next
     titles: list[str] = field(default_factory=list)  # the lines above the rows, but for the header
-    notes: list[str] = field(default_factory=list)  # what the user should know of the lines that are no rows
+    notes: list[Note] = field(default_factory=list)  # what the user should know of the lines that are no rows
     ragged: bool = False  # whether a row needs no more than the columns that are read
 
     @property
@@ -77,7 +83,7 @@ class Table:
         if all(self._is_whole(row, split(row, self.layout.separator)) for row in self.rows):
             return self
         note = f"The rows have {min(lengths)} to {max(lengths)} values. Columns are counted from the left."
-        return replace(self, ragged=True, notes=[*self.notes, note])
+        return replace(self, ragged=True, notes=[*self.notes, Note(note)])
 
     def texts(self, column: int) -> list[str]:
         """One column's cells."""
@@ -110,7 +116,10 @@ class Table:
 
     def told(self, notes: Iterable[str]) -> list[str]:
         """Its own notes and these, each after the file's name."""
-        return [f"{self.path.name}{',' if note.startswith('line') else ':'} {note}" for note in (*self.notes, *notes)]
+        return [
+            f"{self.path.name}: {text}" if line is None else f"{self.path.name}, line {line}: {text}"
+            for text, line in (*self.notes, *map(Note, notes))
+        ]
 
     def error(self, line: int, cause: str) -> BadInput:
         return _error(self.path, line, cause)
@@ -147,7 +156,7 @@ class Table:
                 if mark := "," if "," in cell else "." if "." in cell else "":
                     first.setdefault(mark, (line, cell))
                     sure = sure or not _THOUSANDS.fullmatch(cell)
-                values.append(float(cell.translate(_AS_PYTHON)))
+                values.append(value_of(cell))
         if len(first) == 2:
             (before, one), (line, other) = first.values()
             raise self.error(line, f"{other} has another decimal mark than {one} on line {before}. Use one throughout")
@@ -178,11 +187,17 @@ def read_sets(path: str | PathLike[str], names: Sequence[str] = ()) -> list[np.n
     return [numbers[rows] for rows in table.sets]
 
 
-def open_table(path: str | PathLike[str], expected: Sequence[str] = (), header: bool | None = None) -> Table:
+def open_table(
+    path: str | PathLike[str],
+    expected: Sequence[str] = (),
+    header: bool | None = None,
+    taken_for_row: str = _TAKEN_FOR_ROW,
+) -> Table:
     """Find the table in a file.
 
     Of several lines that could be the header, the one with most of the `expected` names is taken. `header` says whether
     the first line that looks like a row is the header; with None, a line that could be either raises `DoubtfulHeader`.
+    If that line is more likely a row, it is taken for one, with a note that ends in `taken_for_row`.
     """
     path = Path(path).expanduser()
     lines, numbers = _lines(path)
@@ -206,14 +221,14 @@ def open_table(path: str | PathLike[str], expected: Sequence[str] = (), header: 
     # A comment such as `#7,0.2,0.6` is a row as it stands.
     skipped += [place for place, line in enumerate(lines) if _TAGGED.match(line) and layout.fits(line)]
     notes = [
-        f"line {numbers[at]}: {_excerpt(lines[at])} is passed over, as it is not a row of the table."
+        Note(f"{_excerpt(lines[at])} is passed over, as it is not a row of the table.", numbers[at])
         for at in skipped[:MOST_NOTED]
     ]
-    notes += [f"{len(skipped) - MOST_NOTED:,} more such lines are passed over."] * (len(skipped) > MOST_NOTED)
+    notes += [Note(f"{len(skipped) - MOST_NOTED:,} more such lines are passed over.")] * (len(skipped) > MOST_NOTED)
     sets = _sets(lines, places)
     table = Table(path, layout, names, comments, rows, [numbers[place] for place in places], sets, titles, notes)
     _refuse_totals(table)
-    return table if names or header is not None else _settled(table)
+    return table if names or header is not None else _settled(table, taken_for_row)
 
 
 def _lines(path: Path) -> tuple[list[str], Sequence[int]]:
@@ -258,10 +273,10 @@ def _refuse_totals(table: Table) -> None:
             )
 
 
-def _settled(table: Table) -> Table:
+def _settled(table: Table, taken_for_row: str) -> Table:
     """The table, unless its first row counts the columns and is unlike the rest, as a header of pandas would be."""
     separator, width = table.layout.separator, table.layout.width
-    first, opening = split(table.rows[0], separator), f"line {table.lines[0]}: {_excerpt(table.rows[0])}"
+    first, line, excerpt = split(table.rows[0], separator), table.lines[0], _excerpt(table.rows[0])
     if len(table.rows) < 2 or first not in ([str(start + n) for n in range(width)] for start in (0, 1)):
         return table
     values = table.numbers(table.layout.numeric)[next(rows for rows in table.sets if rows.stop)]
@@ -269,16 +284,16 @@ def _settled(table: Table) -> Table:
     if first[0] == "1":
         doubt = len(below) > 2 and bool(below.all())
     else:
-        whole = any(cell.lstrip("-").isdigit() for row in table.rows[1:] for cell in split(row, separator))
+        whole = any(cell.lstrip("-\u2212").isdigit() for row in table.rows[1:] for cell in split(row, separator))
         alone_whole = separator != SPACES and not whole
         if alone_whole and width == 2 and (values[1:, 0] > 0).all() and (values[1:, 1] < 1).all():
             # Many a front, and every lattice of weights, ends in this point.
-            return replace(table, notes=[*table.notes, f"{opening} {TAKEN_FOR_ROW}"])
+            return replace(table, notes=[*table.notes, Note(f"{excerpt} {taken_for_row}", line)])
         doubt = width > 3 or bool(below.any()) or alone_whole
     if doubt:
         raise DoubtfulHeader(
-            f"{table.path}, {opening} may be a row, or the header that pandas writes. Put # before a header, or add "
-            ".0 to the row's first number."
+            f"{table.path}, line {line}: {excerpt} may be a row, or the header that pandas writes. Put # before a "
+            "header, or add .0 to the row's first number."
         )
     return table
 

@@ -4,8 +4,8 @@ import re
 
 import numpy as np
 
-from .columns import counts_rows, is_whole, numbering, unread
-from .headers import ROW_ID, bare, having
+from .columns import counts_rows, id_columns, numbering, unread
+from .headers import bare
 from .tables import Table, open_table
 
 #: An axis before or after the name of its map, as in xA, x_1 or `road x`.
@@ -18,8 +18,10 @@ def read_places(file: str, maps: int | None) -> tuple[np.ndarray, list[str]]:
     `maps` is the user's word on m. If it takes all columns of numbers, none is left out on a guess.
     """
     table, notes = open_table(file), []
-    named = [at for at in having(ROW_ID, table.names) if at in table.layout.numeric and is_whole(table, at)]
-    numeric = [at for at in table.layout.numeric if at not in named and (at or table.names[:1] not in ([""], ["#"]))]
+    labels = id_columns(table)
+    numeric = [at for at in table.layout.numeric if at not in labels]
+    # A nameless first column numbers the file's rows, and so need not agree with the cities' ids.
+    named = [at for at in labels if bare(table.names[at])]
     columns, paired = numeric, _paired(table, numeric)
     ids = [column for column in numeric if column not in paired and counts_rows(table, column)]
     if len(paired) == len(numeric) or (len(paired) >= 4 and len(numeric) != 2 * (maps or 0)):

@@ -11,8 +11,8 @@ import numpy as np
 
 from ..problems import BadInput
 from ..problems.columns import counting_rows, listing, unread
-from ..problems.headers import PROBLEM, having, words
-from ..problems.tables import TAKEN_FOR_ROW, DoubtfulHeader, Table, open_table
+from ..problems.headers import PROBLEM, having, spelt
+from ..problems.tables import DoubtfulHeader, Table, open_table
 from .foreign_columns import Reading, Shape, chosen, find_columns, variable_columns
 from .foreign_runs import Rows, Splitter
 
@@ -73,23 +73,20 @@ def read_fronts(path: Path, shape: Shape, reading: Reading) -> tuple[list[Front]
 
 
 def _opened(path: Path, shape: Shape, reading: Reading) -> Table:
+    expected = [*shape.names, *(reading.columns or "").split(",")]
     try:
-        table = open_table(path, [*shape.names, *(reading.columns or "").split(",")], reading.header)
+        table = open_table(path, expected, reading.header, "is taken for a point; --header yes makes it a header.")
     except DoubtfulHeader as error:
         raise BadInput(f"{error} Or say whether it is a header, with --header yes or --header no.") from None
-    notes = [
-        note.replace(TAKEN_FOR_ROW, "is taken for a point; --header yes makes it a header.") for note in table.notes
-    ]
-    table = replace(table, notes=notes)
     return table.lenient() if reading.columns and table.rows else table
 
 
 def _of_the_problem(table: Table, label: str, naming: list[int], notes: list[str]) -> Table:
     """The rows of this problem, where the column in `naming` has several."""
     cells = table.texts(naming[0]) if naming else re.findall(r"^# Problem ?= ?(.+)", table.comments, re.MULTILINE)[:1]
-    named, stem = list(dict.fromkeys(cells)), _spelt(label.partition("(")[0])
-    ours = [name for name in named if _spelt(name) == _spelt(label)] or [name for name in named if _spelt(name) == stem]
-    if len(named) == 1 and not (stem in _spelt(named[0]) or _spelt(named[0]) in stem):
+    named, stem = list(dict.fromkeys(cells)), spelt(label.partition("(")[0])
+    ours = [name for name in named if spelt(name) == spelt(label)] or [name for name in named if spelt(name) == stem]
+    if len(named) == 1 and not (stem in spelt(named[0]) or spelt(named[0]) in stem):
         notes.append(f"A file names the problem {named[0][:40]}, and is scored on {label}.")
     if len(named) < 2:
         return table
@@ -102,10 +99,6 @@ def _of_the_problem(table: Table, label: str, naming: list[int], notes: list[str
     notes.append(f"The rows of {others} are left out. Import each problem with a command of its own.")
     table = table.only(cell in ours for cell in cells)
     return replace(table, sets=[rows for rows in table.sets if rows.stop > rows.start])
-
-
-def _spelt(name: str) -> str:
-    return words(name).replace(" ", "")
 
 
 def _signed(F: np.ndarray, shape: Shape, signs: str | None, path: Path) -> np.ndarray:
