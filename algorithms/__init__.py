@@ -1,7 +1,7 @@
 """Algorithms, their parts, and the engine that runs them. Reach the algorithms by name through `moealab.runner`."""
 
-from .nums import biased_weights, eta
-from .space import Space
-from .variant import MOEADVariant
+from moealab.algorithms.custom.moead_variant import MOEADVariant
+from moealab.algorithms.custom.space import Space
+from moealab.algorithms.preferences.nums import biased_weights, eta
 
 __all__ = ["MOEADVariant", "Space", "biased_weights", "eta"]

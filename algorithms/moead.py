@@ -9,21 +9,29 @@ from typing import Literal, NamedTuple, Self
 
 import numpy as np
 
-from ..problems import BadInput, Problem
-from ..problems.compiler import kernel
-from ..problems.guide import Guide
-from ..problems.settings import setting
-from .algorithm import Clock, Evaluate, Schedule, ask, tell
-from .anchoring import Subproblem, anchor, check_form, goals_of
-from .feasibility import RULE_HELP, ConstraintHandling, ConstraintRule, IdealRule, follow_ranges, move_ideal
-from .guiding import by_subproblem, direct, first_population, probes
-from .neighbourhoods import Neighbourhoods
-from .normalising import Normalising
-from .scalarisers import ACHIEVEMENT, Scalariser, Subproblems, scalarise
-from .solutions import Solutions, copy, put
-from .stream import Stream, chance, distinct_pair, draw_next, shuffle
-from .variation import Differing, Variation, breed
-from .weighted import Neighbourly
+from moealab.algorithms.parts.algorithm import Clock, Evaluate, Schedule, ask, tell
+from moealab.algorithms.parts.constraints import (
+    RULE_HELP,
+    ConstraintHandling,
+    ConstraintRule,
+    IdealRule,
+    follow_ranges,
+    move_ideal,
+)
+from moealab.algorithms.parts.neighbourhoods import Neighbourhoods
+from moealab.algorithms.parts.normalisation import Normalising
+from moealab.algorithms.parts.operators.variation import Differing, Variation, breed
+from moealab.algorithms.parts.random_numbers import Stream, chance, distinct_pair, draw_next, shuffle
+from moealab.algorithms.parts.repair import by_subproblem, direct, first_population, probes
+from moealab.algorithms.parts.scalarisers import ACHIEVEMENT, Scalariser, Subproblems, scalarise
+from moealab.algorithms.parts.solutions import Solutions, copy, put
+from moealab.algorithms.parts.weights.settings import Neighbourly
+from moealab.algorithms.preferences.anchoring import Subproblem, anchor, check_form, goals_of
+from moealab.core.compiler import kernel
+from moealab.core.errors import BadInput
+from moealab.core.settings import setting
+from moealab.problems import Problem
+from moealab.problems.repair import RepairGuide
 
 
 class Rules(NamedTuple):
@@ -76,7 +84,7 @@ class MOEAD(ConstraintHandling, Normalising, Differing, Neighbourly):
 
     def schedule(self, problem: Problem) -> Schedule:
         size = self.size(problem)
-        return Schedule(initial=size + probes(problem, self.scalariser), brood=1, generation=size)
+        return Schedule(initial=size + probes(problem, self.scalariser), offspring=1, generation=size)
 
     def surveying(self) -> Self:
         return replace(self, normalise=True)
@@ -147,18 +155,18 @@ def choose_pool(state: MOEADState, stream: Stream, i: int) -> None:
 
 
 @ask.of(MOEADState)
-def reproduce(state: MOEADState, clock: Clock, stream: Stream, brood: Solutions) -> None:
+def reproduce(state: MOEADState, clock: Clock, stream: Stream, offspring: Solutions) -> None:
     """Step 2.1: one child of two different members of the pool."""
     if clock.born == 0:
         begin_generation(state, clock, stream)
     i, X = state.order[clock.born], state.population.X
     choose_pool(state, stream, i)
     first, second = distinct_pair(stream, state.pool_size[0])
-    breed(state.variation, stream, (X[state.pool[first]], X[state.pool[second]], X[i]), brood.X[0])
+    breed(state.variation, stream, (X[state.pool[first]], X[state.pool[second]], X[i]), offspring.X[0])
 
 
 @direct.of(MOEADState)
-def improve(state: MOEADState, clock: Clock, stream: Stream, guide: Guide) -> None:
+def improve(state: MOEADState, clock: Clock, stream: Stream, guide: RepairGuide) -> None:
     """Step 2.2: a problem's repair works for the subproblem that the child was made for."""
     by_subproblem(state.goals, state.order[clock.born], guide, 0)
 
@@ -173,9 +181,9 @@ def beats(state: MOEADState, f: np.ndarray, violation: float, j: int) -> bool:
 
 
 @tell.of(MOEADState)
-def update(state: MOEADState, clock: Clock, stream: Stream, brood: Solutions) -> None:
+def update(state: MOEADState, clock: Clock, stream: Stream, offspring: Solutions) -> None:
     """Steps 2.3 and 2.4. The engine keeps the external population of step 2.5, which the search never reads."""
-    f, violation, pool, cap = brood.F[0], brood.V[0], state.pool, state.rules.replacements
+    f, violation, pool, cap = offspring.F[0], offspring.V[0], state.pool, state.rules.replacements
     goals = state.goals
     if goals.kind != ACHIEVEMENT and move_ideal(goals.ideal, state.rules.ideal, state.population.V, f, violation):
         revalue(state)
@@ -187,5 +195,5 @@ def update(state: MOEADState, clock: Clock, stream: Stream, brood: Solutions) ->
     # Drawing n_r of the beaten is the same as visiting the pool in random order and stopping after n_r.
     for taken in range(min(beaten, cap)):
         j = draw_next(stream, pool[:beaten], taken) if beaten > cap else pool[taken]
-        put(brood, 0, state.population, j)
+        put(offspring, 0, state.population, j)
         state.values[j] = scalarise(goals, j, f)

@@ -9,20 +9,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..problems import Problem
-from ..problems.compiler import kernel
-from ..problems.settings import setting
-from .algorithm import Clock, Evaluate, Schedule, ask, tell
-from .directions import Directions, along_and_across, directions, nearest
-from .feasibility import ConstraintHandling, IdealRule, any_feasible, follow_ranges, move_ideal
-from .levels import ABSENT, Levels, arrive, depart, levels_of
-from .neighbourhoods import Neighbourhoods
-from .normalising import Normalising, Scale
-from .solutions import Solutions, joined, put, unused
-from .stream import Stream, chance, distinct_pair
-from .survival import vacate
-from .variation import Variation, breed
-from .weighted import Neighbourly
+from moealab.algorithms.parts.algorithm import Clock, Evaluate, Schedule, ask, tell
+from moealab.algorithms.parts.constraints import ConstraintHandling, IdealRule, any_feasible, follow_ranges, move_ideal
+from moealab.algorithms.parts.incremental_sorting import ABSENT, Levels, arrive, depart, levels_of
+from moealab.algorithms.parts.neighbourhoods import Neighbourhoods
+from moealab.algorithms.parts.normalisation import Normalising, Scale
+from moealab.algorithms.parts.operators.variation import Variation, breed
+from moealab.algorithms.parts.random_numbers import Stream, chance, distinct_pair
+from moealab.algorithms.parts.selection import vacate
+from moealab.algorithms.parts.solutions import Solutions, joined, put, unused
+from moealab.algorithms.parts.weights.directions import Directions, along_and_across, directions, nearest
+from moealab.algorithms.parts.weights.settings import Neighbourly
+from moealab.core.compiler import kernel
+from moealab.core.settings import setting
+from moealab.problems import Problem
 
 
 class Regions(NamedTuple):
@@ -59,7 +59,7 @@ class MOEADD(ConstraintHandling, Normalising, Neighbourly):
     locality: float = setting(0.9, "delta, the probability of mating in the neighbouring regions", least=0, most=1)
 
     def schedule(self, problem: Problem) -> Schedule:
-        return Schedule(initial=self.size(problem), brood=1, generation=self.size(problem))
+        return Schedule(initial=self.size(problem), offspring=1, generation=self.size(problem))
 
     def start(self, problem: Problem, random: np.random.Generator, evaluate: Evaluate) -> MOEADDState:
         size, frame = self.size(problem), self.frame(problem)
@@ -91,7 +91,7 @@ class MOEADD(ConstraintHandling, Normalising, Neighbourly):
 
 
 @ask.of(MOEADDState)
-def reproduce(state: MOEADDState, clock: Clock, stream: Stream, brood: Solutions) -> None:
+def reproduce(state: MOEADDState, clock: Clock, stream: Stream, offspring: Solutions) -> None:
     """One child of two members of the regions round weight i, or of any two."""
     X, pool, regions, count = state.population.X, state.pool, state.regions, 0
     if regions.scale.follows and clock.born == 0:
@@ -110,14 +110,14 @@ def reproduce(state: MOEADDState, clock: Clock, stream: Stream, brood: Solutions
     first, second = distinct_pair(stream, count if count >= 2 else len(pool))
     if count >= 2:
         first, second = pool[first], pool[second]
-    breed(state.variation, stream, (X[first], X[second], X[first]), brood.X[0])
+    breed(state.variation, stream, (X[first], X[second], X[first]), offspring.X[0])
 
 
 @tell.of(MOEADDState)
-def update(state: MOEADDState, clock: Clock, stream: Stream, brood: Solutions) -> None:
+def update(state: MOEADDState, clock: Clock, stream: Stream, offspring: Solutions) -> None:
     population, regions, level, spare = state.population, state.regions, state.levels.level, len(state.pool)
-    moved = move_ideal(regions.ideal, state.rule, population.V, brood.F[0], brood.V[0])
-    put(brood, 0, population, spare)
+    moved = move_ideal(regions.ideal, state.rule, population.V, offspring.F[0], offspring.V[0])
+    put(offspring, 0, population, spare)
     locate(regions, population.F, 0 if moved else spare)
     arrive(state.levels, population.F, spare)
     if state.rule.feasible_first and not any_feasible(population.V):

@@ -9,20 +9,21 @@ from typing import Literal, NamedTuple, Self, get_args
 
 import numpy as np
 
-from ..problems import BadInput, Problem
-from ..problems.compiler import allocating_kernel, kernel
-from ..problems.guide import Guide
-from ..problems.settings import setting
-from .algorithm import Clock, Evaluate, ask, tell
-from .contributions import choose_by_contribution
-from .guiding import by_subproblem, direct
+from moealab.algorithms.parts.algorithm import Clock, Evaluate, ask, tell
+from moealab.algorithms.parts.hypervolume_contributions import choose_by_contribution
+from moealab.algorithms.parts.neighbourhoods import Neighbourhoods, rebuild
+from moealab.algorithms.parts.random_numbers import Stream
+from moealab.algorithms.parts.repair import by_subproblem, direct
+from moealab.algorithms.parts.scalarisers import Subproblems, aim, scalarise, towards
+from moealab.algorithms.parts.selection import extent
+from moealab.algorithms.parts.solutions import Solutions, put, unused
+from moealab.algorithms.parts.weights.lattice import MOST_POPULATION
+from moealab.core.compiler import allocating_kernel, kernel
+from moealab.core.errors import BadInput
+from moealab.core.settings import setting
+from moealab.problems import Problem
+from moealab.problems.repair import RepairGuide
 from .moead import MOEAD, MOEADState, recast, reproduce, revalue, update
-from .neighbourhoods import Neighbourhoods, rebuild
-from .scalarisers import Subproblems, aim, scalarise, towards
-from .solutions import Solutions, put, unused
-from .stream import Stream
-from .survival import extent
-from .weights import MOST_POPULATION
 
 Reassign = Literal["none", "population", "archive"]
 NONE, POPULATION, ARCHIVE = range(3)
@@ -131,28 +132,28 @@ def current(state: MOEADRState) -> MOEADState:
 
 
 @ask.of(MOEADRState)
-def mate(state: MOEADRState, clock: Clock, stream: Stream, brood: Solutions) -> None:
+def mate(state: MOEADRState, clock: Clock, stream: Stream, offspring: Solutions) -> None:
     """Line 7."""
-    reproduce(current(state), clock, stream, brood)
+    reproduce(current(state), clock, stream, offspring)
 
 
 @direct.of(MOEADRState)
-def improve(state: MOEADRState, clock: Clock, stream: Stream, guide: Guide) -> None:
+def improve(state: MOEADRState, clock: Clock, stream: Stream, guide: RepairGuide) -> None:
     """Line 8. A repair works with weights, which `follow` keeps pointed at the reference points."""
     by_subproblem(state.moead.goals, state.moead.order[clock.born], guide, 0)
 
 
 @tell.of(MOEADRState)
-def replace_and_archive(state: MOEADRState, clock: Clock, stream: Stream, brood: Solutions) -> None:
+def replace_and_archive(state: MOEADRState, clock: Clock, stream: Stream, offspring: Solutions) -> None:
     """Lines 9 to 26."""
     references, policy, population = state.references, state.references.policy, state.population
-    update(current(state), clock, stream, brood)
+    update(current(state), clock, stream, offspring)
     if clock.generation <= policy.update_start * clock.generations or references.counts[UPDATES] == policy.updates:
         return
     if policy.keep_members and references.counts[HELD] == 0:
         for row in range(len(population.V)):
             admit(references, population, row)
-    admit(references, brood, 0)
+    admit(references, offspring, 0)
     if references.counts[HELD] == len(references.archive.V):
         renew(references, population, state.moead.goals, state.moead.neighbourhoods)
         references.counts[HELD] = 0

@@ -9,20 +9,20 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from ..problems import BadInput, Problem
-from ..problems.compiler import allocating_kernel, kernel
-from ..problems.settings import setting
-from .algorithm import Clock, Evaluate, Schedule, ask, tell
-from .anchoring import Subproblem, anchor, check_form, goals_of
-from .matching import stable_partners
-from .neighbourhoods import Neighbourhoods
-from .normalising import Normalising, rescale
-from .scalarisers import ACHIEVEMENT, AUGMENTATION, Subproblems, scalarise
-from .solutions import Solutions, copy, lower_ideal, put
-from .stream import Stream, below, chance, distinct_pair
-from .survival import extent, merged
-from .variation import Differing, Variation, breed
-from .weighted import Neighbourly
+from moealab.algorithms.parts.algorithm import Clock, Evaluate, Schedule, ask, tell
+from moealab.algorithms.parts.neighbourhoods import Neighbourhoods
+from moealab.algorithms.parts.normalisation import Normalising, rescale
+from moealab.algorithms.parts.operators.variation import Differing, Variation, breed
+from moealab.algorithms.parts.random_numbers import Stream, below, chance, distinct_pair
+from moealab.algorithms.parts.scalarisers import ACHIEVEMENT, AUGMENTATION, Subproblems, scalarise
+from moealab.algorithms.parts.selection import extent, merged
+from moealab.algorithms.parts.solutions import Solutions, copy, lower_ideal, put
+from moealab.algorithms.parts.weights.settings import Neighbourly
+from moealab.algorithms.preferences.anchoring import Subproblem, anchor, check_form, goals_of
+from moealab.core.compiler import allocating_kernel, kernel
+from moealab.core.errors import BadInput
+from moealab.core.settings import setting
+from moealab.problems import Problem
 
 #: The matching holds two numbers for each pair of a subproblem and a solution.
 MOST_STM_POPULATION = 5_000
@@ -83,7 +83,7 @@ class MOEADSTM(Normalising, Differing, Neighbourly):
     def schedule(self, problem: Problem) -> Schedule:
         size = self.size(problem)
         active = size if self.allocation == "all" else min(size, max(size // 5, problem.objectives + 1))
-        return Schedule(initial=size, brood=active, generation=size // active * active)
+        return Schedule(initial=size, offspring=active, generation=size // active * active)
 
     def start(self, problem: Problem, random: np.random.Generator, evaluate: Evaluate) -> STMState:
         weights, frame = self.weights(problem), self.frame(problem)
@@ -116,7 +116,7 @@ def choose_active(allocation: Allocation, stream: Stream, count: int) -> None:
 
 
 @ask.of(STMState)
-def reproduce(state: STMState, clock: Clock, stream: Stream, brood: Solutions) -> None:
+def reproduce(state: STMState, clock: Clock, stream: Stream, offspring: Solutions) -> None:
     """One child for each active subproblem. Nothing is replaced until all are evaluated."""
     X = state.population.X
     if state.allocation.dynamic:
@@ -128,31 +128,31 @@ def reproduce(state: STMState, clock: Clock, stream: Stream, brood: Solutions) -
             first, second = state.neighbourhoods.members[i, first], state.neighbourhoods.members[i, second]
         else:
             first, second = distinct_pair(stream, len(X))
-        breed(state.variation, stream, (X[first], X[second], X[i]), brood.X[row])
+        breed(state.variation, stream, (X[first], X[second], X[i]), offspring.X[row])
 
 
 @tell.of(STMState)
-def update(state: STMState, clock: Clock, stream: Stream, brood: Solutions) -> None:
+def update(state: STMState, clock: Clock, stream: Stream, offspring: Solutions) -> None:
     for row in range(clock.children):
-        lower_ideal(state.lines.ideal, brood.F[row])
+        lower_ideal(state.lines.ideal, offspring.F[row])
     if state.goals.kind != ACHIEVEMENT:
         copy(state.lines.ideal, state.goals.ideal)
     if state.normalise and clock.born == 0:
         rescale(state.goals.scale, state.lines.ideal, state.population.F, clock.generation == 1)
-    survive(state.population, state.goals, state.lines, brood, clock.children)
+    survive(state.population, state.goals, state.lines, offspring, clock.children)
     state.allocation.steps[0] += 1
     if state.allocation.dynamic and state.allocation.steps[0] % UTILITY_PERIOD == 0:
         update_utilities(state.allocation, state.goals, state.population.F)
 
 
 @allocating_kernel
-def survive(population: Solutions, goals: Subproblems, lines: Lines, brood: Solutions, children: int) -> None:
-    F, V = merged(population, brood, children)
+def survive(population: Solutions, goals: Subproblems, lines: Lines, offspring: Solutions, children: int) -> None:
+    F, V = merged(population, offspring, children)
     partners = stable_partners(values_to(goals, F, V), distances_from(lines, F, V))
     parents = Solutions(population.X.copy(), F, V)
     for j in range(len(partners)):
         if partners[j] >= len(partners):
-            put(brood, partners[j] - len(partners), population, j)
+            put(offspring, partners[j] - len(partners), population, j)
         elif partners[j] != j:
             put(parents, partners[j], population, j)
 
@@ -215,3 +215,29 @@ def update_utilities(allocation: Allocation, goals: Subproblems, F: np.ndarray) 
         gain = max(gain, 0.0) if math.isfinite(gain) else 0.0
         allocation.utilities[j] = 1.0 if gain > 0.001 else allocation.utilities[j] * (0.95 + 50 * gain)
         copy(F[j], allocation.earlier[j])
+
+
+@allocating_kernel
+def stable_partners(values: np.ndarray, distances: np.ndarray) -> np.ndarray:
+    """Each subproblem's solution in the stable matching that is best for the subproblems.
+
+    Both arrays are `(subproblems, solutions)` and finite, with no fewer solutions than subproblems. A subproblem
+    prefers the lesser value and a solution the lesser distance; both give a tie to the lower index.
+    """
+    subproblems, solutions = values.shape
+    holders, held_at = np.full(solutions, -1), np.full(solutions, np.inf)
+    for newcomer in range(subproblems):
+        free = newcomer
+        while free >= 0:
+            # A solution only ever trades up, so those that would refuse now need never be asked.
+            wanted, offered, choice, least = values[free], distances[free], -1, np.inf
+            for c in range(solutions):
+                if wanted[c] < least and offered[c] <= held_at[c] and (offered[c] < held_at[c] or free < holders[c]):
+                    choice, least = c, wanted[c]
+            held_at[choice] = offered[choice]
+            holders[choice], free = free, holders[choice]
+    partners = np.empty(subproblems, dtype=np.int64)
+    for c in range(solutions):
+        if holders[c] >= 0:
+            partners[holders[c]] = c
+    return partners

@@ -9,18 +9,24 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from ..problems import BadInput, Problem
-from ..problems.compiler import kernel
-from ..problems.guide import Guide
-from ..problems.settings import setting
-from .algorithm import Clock, Evaluate, Schedule, ask, tell
-from .elite import Ranking, choose_elite, ranking, shelve
-from .guiding import by_subproblem, direct, draw_weights, first_population, probes
-from .normalising import Normalising, rescale
-from .scalarisers import Subproblems, scalarise, subproblems
-from .solutions import Solutions, joined, lower_ideal, put, unused
-from .stream import Stream, distinct_pair
-from .variation import Genetic, Variation, breed
+from moealab.algorithms.parts.algorithm import Clock, Evaluate, Schedule, ask, tell
+from moealab.algorithms.parts.elite import (
+    Ranking,
+    choose_elite,
+    ranking,
+    shelve,
+)
+from moealab.algorithms.parts.normalisation import Normalising, rescale
+from moealab.algorithms.parts.operators.variation import Genetic, Variation, breed
+from moealab.algorithms.parts.random_numbers import Stream, distinct_pair
+from moealab.algorithms.parts.repair import by_subproblem, direct, draw_weights, first_population, probes
+from moealab.algorithms.parts.scalarisers import Subproblems, scalarise, subproblems
+from moealab.algorithms.parts.solutions import Solutions, joined, lower_ideal, put, unused
+from moealab.core.compiler import kernel
+from moealab.core.errors import BadInput
+from moealab.core.settings import setting
+from moealab.problems import Problem
+from moealab.problems.repair import RepairGuide
 
 #: The set of current solutions holds at most this many variables and objectives in all.
 MOST_NUMBERS = 100_000_000
@@ -58,7 +64,7 @@ class MOGLS(Normalising, Genetic):
 
     def schedule(self, problem: Problem) -> Schedule:
         size = self.size(problem)
-        return Schedule(initial=size + probes(problem, self.scalariser), brood=1, generation=size)
+        return Schedule(initial=size + probes(problem, self.scalariser), offspring=1, generation=size)
 
     def held(self, problem: Problem) -> int:
         return self.elite * self.size(problem)
@@ -74,7 +80,7 @@ class MOGLS(Normalising, Genetic):
 
 
 @ask.of(MOGLSState)
-def reproduce(state: MOGLSState, clock: Clock, stream: Stream, brood: Solutions) -> None:
+def reproduce(state: MOGLSState, clock: Clock, stream: Stream, offspring: Solutions) -> None:
     """Step 1: a random weight, the K best solutions for it, and a child of two of them."""
     goal, elite, X = state.goal, state.elite, state.population.X
     if state.normalise and clock.born == 0:
@@ -82,11 +88,11 @@ def reproduce(state: MOGLSState, clock: Clock, stream: Stream, brood: Solutions)
     draw_weights(stream, goal.coefficients[0])
     choose_elite(state.ranking, goal, state.population.V, state.added[0], elite)
     first, second = distinct_pair(stream, len(elite))
-    breed(state.variation, stream, (X[elite[first]], X[elite[second]], X[elite[first]]), brood.X[0])
+    breed(state.variation, stream, (X[elite[first]], X[elite[second]], X[elite[first]]), offspring.X[0])
 
 
 @direct.of(MOGLSState)
-def improve(state: MOGLSState, clock: Clock, stream: Stream, guide: Guide) -> None:
+def improve(state: MOGLSState, clock: Clock, stream: Stream, guide: RepairGuide) -> None:
     """Step 2: a problem's repair works for the weight that was drawn."""
     by_subproblem(state.goal, 0, guide, 0)
 
@@ -109,9 +115,9 @@ def repeats(state: MOGLSState, f: np.ndarray, violation: float, row: int) -> boo
 
 
 @tell.of(MOGLSState)
-def update(state: MOGLSState, clock: Clock, stream: Stream, brood: Solutions) -> None:
+def update(state: MOGLSState, clock: Clock, stream: Stream, offspring: Solutions) -> None:
     """Steps 3 and 4. The engine keeps the external population of step 5, which the search never reads."""
-    f, violation, better = brood.F[0], brood.V[0], False
+    f, violation, better = offspring.F[0], offspring.V[0], False
     lower_ideal(state.goal.ideal, f)
     # A new ideal point can change which of the elite is worst, so beating any of them is what counts.
     for row in state.elite[::-1]:
@@ -121,5 +127,5 @@ def update(state: MOGLSState, clock: Clock, stream: Stream, brood: Solutions) ->
     if better:
         row = state.added[0] % len(state.population.V)  # once CS is full, that of its oldest solution
         shelve(state.ranking, row, f, violation)
-        put(brood, 0, state.population, row)
+        put(offspring, 0, state.population, row)
         state.added[0] += 1

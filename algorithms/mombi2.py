@@ -8,17 +8,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..problems import BadInput, Problem
-from ..problems.compiler import allocating_kernel, kernel
-from ..problems.settings import setting
-from .algorithm import Clock, Evaluate, ask, tell
-from .normalising import Normalising, Scale, rescale
-from .ordering import sort_rows
-from .solutions import Solutions, copy, lower_ideal
-from .stream import Stream
-from .survival import extent, hold_tournaments, merged, take_places
-from .variation import Variation, breed_pairs
-from .weighted import Weighted
+from moealab.algorithms.parts.algorithm import Clock, Evaluate, ask, tell
+from moealab.algorithms.parts.argsort import sort_rows
+from moealab.algorithms.parts.normalisation import Normalising, Scale, rescale
+from moealab.algorithms.parts.operators.variation import Variation, breed_pairs
+from moealab.algorithms.parts.random_numbers import Stream
+from moealab.algorithms.parts.selection import extent, hold_tournaments, merged, take_places
+from moealab.algorithms.parts.solutions import Solutions, copy, lower_ideal
+from moealab.algorithms.parts.weights.settings import Weighted
+from moealab.core.compiler import allocating_kernel, kernel
+from moealab.core.errors import BadInput
+from moealab.core.settings import setting
+from moealab.problems import Problem
 
 #: Ranking holds a table of weights by solutions, of about 48 N^2 bytes.
 MOST_WEIGHTS = 3000
@@ -79,22 +80,22 @@ class MOMBI2(Normalising, Weighted):
 
 
 @ask.of(MOMBI2State)
-def reproduce(state: MOMBI2State, clock: Clock, stream: Stream, brood: Solutions) -> None:
+def reproduce(state: MOMBI2State, clock: Clock, stream: Stream, offspring: Solutions) -> None:
     hold_tournaments(state.standing, state.entrants, stream, state.mates)
-    breed_pairs(state.variation, stream, state.population.X, state.mates, brood.X[: clock.children])
+    breed_pairs(state.variation, stream, state.population.X, state.mates, offspring.X[: clock.children])
 
 
 @tell.of(MOMBI2State)
-def update(state: MOMBI2State, clock: Clock, stream: Stream, brood: Solutions) -> None:
+def update(state: MOMBI2State, clock: Clock, stream: Stream, offspring: Solutions) -> None:
     for row in range(clock.children):
-        lower_ideal(state.bounds.ideal, brood.F[row])
+        lower_ideal(state.bounds.ideal, offspring.F[row])
     if state.scale.follows:
         rescale(state.scale.factors, state.bounds.ideal, state.population.F, clock.generation == 1)
         for i in range(len(state.bounds.upper)):
             state.bounds.upper[i] = state.bounds.ideal[i] + 1 / state.scale.factors[i]
     elif not state.bounds.fixed:
         move_upper(state.bounds, state.population.F)
-    survive(state.population, state.standing, state.factors, state.bounds, brood, clock.children)
+    survive(state.population, state.standing, state.factors, state.bounds, offspring, clock.children)
 
 
 @kernel
@@ -139,13 +140,18 @@ def variance(records: np.ndarray, i: int) -> float:
 
 @allocating_kernel
 def survive(
-    population: Solutions, standing: np.ndarray, factors: np.ndarray, bounds: Bounds, brood: Solutions, children: int
+    population: Solutions,
+    standing: np.ndarray,
+    factors: np.ndarray,
+    bounds: Bounds,
+    offspring: Solutions,
+    children: int,
 ) -> None:
     """Keep the best N of parents and children."""
-    F, V = merged(population, brood, children)
+    F, V = merged(population, offspring, children)
     standings, order = appraise(F, V, factors, bounds, len(standing)), np.arange(len(F))
     sort_rows(standings, order)
-    holders = take_places(population, brood, order[: len(standing)])
+    holders = take_places(population, offspring, order[: len(standing)])
     for place in range(len(standing)):
         copy(standings[holders[place]], standing[place])
 

@@ -8,15 +8,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..problems import Problem
-from ..problems.compiler import allocating_kernel, kernel
-from .algorithm import Clock, Evaluate, ask, tell
-from .ordering import sort_rows
-from .solutions import Solutions, copy
-from .sorting import rank_fronts
-from .stream import Stream
-from .survival import hold_tournaments, merged, take_places
-from .variation import Genetic, Variation, breed_pairs
+from moealab.algorithms.parts.algorithm import Clock, Evaluate, ask, tell
+from moealab.algorithms.parts.argsort import sort_rows
+from moealab.algorithms.parts.operators.variation import Genetic, Variation, breed_pairs
+from moealab.algorithms.parts.random_numbers import Stream
+from moealab.algorithms.parts.selection import hold_tournaments, merged, take_places
+from moealab.algorithms.parts.solutions import Solutions, copy
+from moealab.algorithms.parts.sorting import rank_fronts
+from moealab.core.compiler import allocating_kernel, kernel
+from moealab.problems import Problem
 
 
 class NSGA2State(NamedTuple):
@@ -41,31 +41,31 @@ class NSGA2(Genetic):
 
 
 @ask.of(NSGA2State)
-def reproduce(state: NSGA2State, clock: Clock, stream: Stream, brood: Solutions) -> None:
+def reproduce(state: NSGA2State, clock: Clock, stream: Stream, offspring: Solutions) -> None:
     hold_tournaments(state.standing, state.entrants, stream, state.mates)
-    breed_pairs(state.variation, stream, state.population.X, state.mates, brood.X[: clock.children])
+    breed_pairs(state.variation, stream, state.population.X, state.mates, offspring.X[: clock.children])
 
 
 @tell.of(NSGA2State)
-def update(state: NSGA2State, clock: Clock, stream: Stream, brood: Solutions) -> None:
-    survive(state.population, state.standing, brood, clock.children)
+def update(state: NSGA2State, clock: Clock, stream: Stream, offspring: Solutions) -> None:
+    survive(state.population, state.standing, offspring, clock.children)
 
 
 @allocating_kernel
-def survive(population: Solutions, standing: np.ndarray, brood: Solutions, children: int) -> None:
+def survive(population: Solutions, standing: np.ndarray, offspring: Solutions, children: int) -> None:
     """Keep the best N of parents and children."""
-    F, V = merged(population, brood, children)
+    F, V = merged(population, offspring, children)
     standings, order = np.empty((len(F), 2)), np.empty(len(F), dtype=np.int64)
     appraise(F, V, standings, order, len(standing))
-    keep_first(population, standing, brood, standings, order)
+    keep_first(population, standing, offspring, standings, order)
 
 
 @allocating_kernel
 def keep_first(
-    population: Solutions, standing: np.ndarray, brood: Solutions, standings: np.ndarray, order: np.ndarray
+    population: Solutions, standing: np.ndarray, offspring: Solutions, standings: np.ndarray, order: np.ndarray
 ) -> None:
     """Make the first N in `order` the population, each with its row of `standings`."""
-    holders = take_places(population, brood, order[: len(standing)])
+    holders = take_places(population, offspring, order[: len(standing)])
     for place in range(len(standing)):
         copy(standings[holders[place]], standing[place])
 

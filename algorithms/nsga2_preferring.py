@@ -11,19 +11,20 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from ..problems import BadInput, Problem
-from ..problems.compiler import allocating_kernel, kernel
-from ..problems.settings import setting
-from .algorithm import Clock, Evaluate, ask, tell
+from moealab.algorithms.parts.algorithm import Clock, Evaluate, ask, tell
+from moealab.algorithms.parts.argsort import sort_rows
+from moealab.algorithms.parts.operators.variation import Variation
+from moealab.algorithms.parts.random_numbers import Stream
+from moealab.algorithms.parts.selection import merged
+from moealab.algorithms.parts.solutions import Solutions, lower_ideal
+from moealab.algorithms.parts.sorting import rank_fronts
+from moealab.algorithms.preferences.aspirations import Preferring
+from moealab.algorithms.preferences.r_dominance import distances_to, inverse_ranges, peel, r_dominates
+from moealab.core.compiler import allocating_kernel, kernel
+from moealab.core.errors import BadInput
+from moealab.core.settings import setting
+from moealab.problems import Problem
 from .nsga2 import NSGA2, end_of_front, keep_first, order_by_crowding, order_by_front, reproduce
-from .ordering import sort_rows
-from .preferring import Preferring
-from .r_dominance import distances_to, inverse_ranges, peel, r_dominates
-from .solutions import Solutions, lower_ideal
-from .sorting import rank_fronts
-from .stream import Stream
-from .survival import merged
-from .variation import Variation
 
 G_DOMINANCE, R_DOMINANCE, REFERENCE_POINTS, REFERENCE_POINTS_BY_FRONT = range(4)
 #: r-dominance holds a byte for each pair among the parents and children.
@@ -108,31 +109,31 @@ class ReferencePointNSGA2(PreferringNSGA2):
 
 
 @ask.of(PreferringState)
-def breed_children(state: PreferringState, clock: Clock, stream: Stream, brood: Solutions) -> None:
-    reproduce(state, clock, stream, brood)  # type: ignore[arg-type]
+def breed_children(state: PreferringState, clock: Clock, stream: Stream, offspring: Solutions) -> None:
+    reproduce(state, clock, stream, offspring)  # type: ignore[arg-type]
 
 
 @tell.of(PreferringState)
-def update(state: PreferringState, clock: Clock, stream: Stream, brood: Solutions) -> None:
+def update(state: PreferringState, clock: Clock, stream: Stream, offspring: Solutions) -> None:
     for row in range(clock.children if state.preference.is_ideal else 0):
-        lower_ideal(state.preference.wishes[0], brood.F[row])
+        lower_ideal(state.preference.wishes[0], offspring.F[row])
     progress = clock.generation / clock.generations
-    survive(state.population, state.standing, brood, clock.children, state.preference, progress)
+    survive(state.population, state.standing, offspring, clock.children, state.preference, progress)
 
 
 @allocating_kernel
 def survive(
     population: Solutions,
     standing: np.ndarray,
-    brood: Solutions,
+    offspring: Solutions,
     children: int,
     preference: Preference,
     progress: float,
 ) -> None:
-    F, V = merged(population, brood, children)
+    F, V = merged(population, offspring, children)
     standings, order = np.empty((len(F), 2)), np.empty(len(F), dtype=np.int64)
     appraise(F, V, preference, progress, standings, order, len(standing))
-    keep_first(population, standing, brood, standings, order)
+    keep_first(population, standing, offspring, standings, order)
 
 
 @allocating_kernel

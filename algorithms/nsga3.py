@@ -9,17 +9,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..problems import Problem
-from ..problems.compiler import allocating_kernel, kernel
-from .algorithm import Clock, Evaluate, ask, tell
-from .directions import Directions, along_and_across, directions, nearest
-from .hyperplane import Hyperplane, fit, hyperplane
-from .solutions import Solutions
-from .sorting import by_front
-from .stream import Stream, below, draw_next
-from .survival import hold_tournaments, merged, take_places
-from .variation import Variation, breed_pairs
-from .weighted import Weighted
+from moealab.algorithms.parts.algorithm import Clock, Evaluate, ask, tell
+from moealab.algorithms.parts.hyperplane import Hyperplane, fit, hyperplane
+from moealab.algorithms.parts.operators.variation import Variation, breed_pairs
+from moealab.algorithms.parts.random_numbers import Stream, below, draw_next
+from moealab.algorithms.parts.selection import hold_tournaments, merged, take_places
+from moealab.algorithms.parts.solutions import Solutions
+from moealab.algorithms.parts.sorting import by_front
+from moealab.algorithms.parts.weights.directions import Directions, along_and_across, directions, nearest
+from moealab.algorithms.parts.weights.settings import Weighted
+from moealab.core.compiler import allocating_kernel, kernel
+from moealab.problems import Problem
 
 
 class NSGA3State(NamedTuple):
@@ -46,23 +46,23 @@ class NSGA3(Weighted):
 
 
 @ask.of(NSGA3State)
-def reproduce(state: NSGA3State, clock: Clock, stream: Stream, brood: Solutions) -> None:
+def reproduce(state: NSGA3State, clock: Clock, stream: Stream, offspring: Solutions) -> None:
     """Tournaments on the violation alone, so that feasible members mate at random."""
     hold_tournaments(state.population.V[:, np.newaxis], state.entrants, stream, state.mates)
-    breed_pairs(state.variation, stream, state.population.X, state.mates, brood.X[: clock.children])
+    breed_pairs(state.variation, stream, state.population.X, state.mates, offspring.X[: clock.children])
 
 
 @tell.of(NSGA3State)
-def update(state: NSGA3State, clock: Clock, stream: Stream, brood: Solutions) -> None:
-    survive(state.population, state.rays, state.plane, stream, brood, clock.children)
+def update(state: NSGA3State, clock: Clock, stream: Stream, offspring: Solutions) -> None:
+    survive(state.population, state.rays, state.plane, stream, offspring, clock.children)
 
 
 @allocating_kernel
 def survive(
-    population: Solutions, rays: Directions, plane: Hyperplane, stream: Stream, brood: Solutions, children: int
+    population: Solutions, rays: Directions, plane: Hyperplane, stream: Stream, offspring: Solutions, children: int
 ) -> None:
     """Algorithm 1: whole fronts while they fit, and niching in the one that does not."""
-    F, V = merged(population, brood, children)
+    F, V = merged(population, offspring, children)
     order, starts = by_front(F, V)
     size, feasible, last = len(population.V), 0, 0
     for violation in V:
@@ -77,7 +77,7 @@ def survive(
         for row in order[: starts[last]]:
             counts[niches[row]] += 1
         fill_niches(stream, order[starts[last] : starts[last + 1]], size - starts[last], niches, distances, counts)
-    take_places(population, brood, order[:size])
+    take_places(population, offspring, order[:size])
 
 
 @allocating_kernel

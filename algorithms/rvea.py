@@ -10,20 +10,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..problems import Problem
-from ..problems.compiler import allocating_kernel, kernel
-from ..problems.settings import setting
-from .algorithm import Clock, Evaluate, ask, tell
-from .directions import Directions, along_and_across, directions, nearest
-from .feasibility import ConstraintHandling, counted, follow_ranges
-from .normalising import Normalising, Scale
-from .ordering import sort_rows
-from .solutions import Solutions, lower_ideal
-from .sorting import rank_fronts
-from .stream import Stream, below
-from .survival import extent, merged, take_places, vacate
-from .variation import Variation, breed_pairs
-from .weighted import Weighted
+from moealab.algorithms.parts.algorithm import Clock, Evaluate, ask, tell
+from moealab.algorithms.parts.argsort import sort_rows
+from moealab.algorithms.parts.constraints import ConstraintHandling, counted, follow_ranges
+from moealab.algorithms.parts.normalisation import Normalising, Scale
+from moealab.algorithms.parts.operators.variation import Variation, breed_pairs
+from moealab.algorithms.parts.random_numbers import Stream, below
+from moealab.algorithms.parts.selection import extent, merged, take_places, vacate
+from moealab.algorithms.parts.solutions import Solutions, lower_ideal
+from moealab.algorithms.parts.sorting import rank_fronts
+from moealab.algorithms.parts.weights.directions import Directions, along_and_across, directions, nearest
+from moealab.algorithms.parts.weights.settings import Weighted
+from moealab.core.compiler import allocating_kernel, kernel
+from moealab.core.settings import setting
+from moealab.problems import Problem
 
 #: The least angle between vectors, and the least ratio of two ranges at which the vectors are still adapted.
 TINY = 1e-100
@@ -77,7 +77,7 @@ class RVEA(ConstraintHandling, Normalising, Weighted):
 
 
 @ask.of(RVEAState)
-def reproduce(state: RVEAState, clock: Clock, stream: Stream, brood: Solutions) -> None:
+def reproduce(state: RVEAState, clock: Clock, stream: Stream, offspring: Solutions) -> None:
     """N children of random pairs, however few the members are."""
     count = 0
     for row in range(len(state.members)):
@@ -86,15 +86,15 @@ def reproduce(state: RVEAState, clock: Clock, stream: Stream, brood: Solutions) 
     for place in range(len(state.mates)):
         # Until an evaluation succeeds there is no member, and the rows still hold the first population's variables.
         state.mates[place] = state.members[below(stream, count)] if count else below(stream, len(state.members))
-    breed_pairs(state.variation, stream, state.population.X, state.mates, brood.X[: clock.children])
+    breed_pairs(state.variation, stream, state.population.X, state.mates, offspring.X[: clock.children])
 
 
 @tell.of(RVEAState)
-def update(state: RVEAState, clock: Clock, stream: Stream, brood: Solutions) -> None:
-    penalty = brood.F.shape[1] * (clock.generation / clock.generations) ** state.penalty_growth
-    take_note(state.met, state.population.V, brood.V[: clock.children])
+def update(state: RVEAState, clock: Clock, stream: Stream, offspring: Solutions) -> None:
+    penalty = offspring.F.shape[1] * (clock.generation / clock.generations) ** state.penalty_growth
+    take_note(state.met, state.population.V, offspring.V[: clock.children])
     feasible_first = state.feasible_first and state.met[INFEASIBLE]  # constraints that always hold change nothing
-    survive(state.population, state.vectors, penalty, feasible_first, state.met[ENOUGH], brood, clock)
+    survive(state.population, state.vectors, penalty, feasible_first, state.met[ENOUGH], offspring, clock)
     if state.adaptation > 0 and clock.generation % max(1, round(state.adaptation * clock.generations)) == 0:
         adapt(state.vectors, state.population, feasible_first)
 
@@ -117,7 +117,7 @@ def survive(
     penalty: float,
     feasible_first: bool,
     enough: bool,
-    brood: Solutions,
+    offspring: Solutions,
     clock: Clock,
 ) -> None:
     """As published, each vector keeps the least violation, and all solutions set the ideal point.
@@ -126,7 +126,7 @@ def survive(
     feasible. Each vector then keeps the best front of constrained domination. Without that, the penalty would hold
     members to their vectors far behind a front that the constraints have cut or broken.
     """
-    F, V = merged(population, brood, clock.children)
+    F, V = merged(population, offspring, clock.children)
     ideal, standing = vectors.origin.copy(), V.copy()
     for f in counted(F, V, feasible_first):
         lower_ideal(ideal, f)
@@ -141,7 +141,7 @@ def survive(
         survivors = least_violations(V, len(population.V))
     else:
         survivors = best_of_each(vectors, penalty, F, ideal, standing)
-    holders = take_places(population, brood, survivors)
+    holders = take_places(population, offspring, survivors)
     for place in range(len(holders)):
         if holders[place] < 0:
             vacate(population, place)

@@ -13,13 +13,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .distances import Directions, Normaliser, igd, igd_norm, igd_plus, igd_plus_norm, signs_of
-from .volumes import affordable_hypervolume, hypervolume, is_estimated
+from .hypervolumes import affordable_hypervolume, hypervolume, is_estimated
 
 __all__ = [
     "INDICATORS",
     "REVISION",
     "Indicator",
-    "Yardstick",
+    "ReferenceData",
     "coverage",
     "hypervolume",
     "igd",
@@ -92,7 +92,7 @@ def _offsets(points: np.ndarray, maximise: Directions) -> np.ndarray:
 
 
 @dataclass(frozen=True)
-class Yardstick:
+class ReferenceData:
     """What all runs on one problem are measured against. What is not known is None."""
 
     maximise: tuple[bool, ...]
@@ -128,9 +128,9 @@ class Yardstick:
 class Indicator(NamedTuple):
     title: str
     better: Literal["lower", "higher", "nearer 0"]
-    measure: Callable[[Yardstick, np.ndarray], float]
+    measure: Callable[[ReferenceData, np.ndarray], float]
     #: If the indicator is the mean of a value of each point, those values. All generations then take one pass.
-    of_each: Callable[[Yardstick, np.ndarray], np.ndarray] | None = None
+    of_each: Callable[[ReferenceData, np.ndarray], np.ndarray] | None = None
     #: Whether a change of one objective's unit can change the order in which it puts two sets.
     depends_on_units: bool = False
 
@@ -139,25 +139,25 @@ class Indicator(NamedTuple):
         return {"lower": np.positive, "higher": np.negative, "nearer 0": np.abs}[self.better](values)
 
 
-def _igd(against: Yardstick, points: np.ndarray) -> float:
+def _igd(against: ReferenceData, points: np.ndarray) -> float:
     return math.nan if against.front is None else igd(points, against.front)
 
 
-def _igd_plus(against: Yardstick, points: np.ndarray) -> float:
+def _igd_plus(against: ReferenceData, points: np.ndarray) -> float:
     return math.nan if against.front is None else igd_plus(points, against.front, maximise=against.maximise)
 
 
-def _igd_norm(against: Yardstick, points: np.ndarray) -> float:
+def _igd_norm(against: ReferenceData, points: np.ndarray) -> float:
     normalise = against.normaliser
     return math.nan if normalise is None else igd(normalise(points), normalise.front)
 
 
-def _igd_plus_norm(against: Yardstick, points: np.ndarray) -> float:
+def _igd_plus_norm(against: ReferenceData, points: np.ndarray) -> float:
     normalise = against.normaliser
     return math.nan if normalise is None else igd_plus(normalise(points), normalise.front, maximise=against.maximise)
 
 
-def _hypervolume(against: Yardstick, points: np.ndarray) -> float:
+def _hypervolume(against: ReferenceData, points: np.ndarray) -> float:
     if against.reference is None:
         return math.nan
     return affordable_hypervolume(points, against.reference, against.maximise)

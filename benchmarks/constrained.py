@@ -11,10 +11,9 @@ from pymoo.problems import get_problem
 from scipy.stats import mannwhitneyu
 
 from moealab.algorithms import nsga2
-from moealab.algorithms.engine import Recording, search
-from moealab.analysis.indicators import INDICATORS, Yardstick
-from moealab.problems.constrained import BNH, TNK
-
+from moealab.algorithms.engine.batch import Recording, search
+from moealab.analysis.indicators import INDICATORS, ReferenceData
+from moealab.problems.suites.constrained import BNH, TNK
 from .measuring import markdown
 
 PROBLEMS = {"bnh": BNH(), "tnk": TNK()}
@@ -41,7 +40,7 @@ def scores(problem: str, contestant: str) -> dict[str, np.ndarray]:
         sets = [run.F for run in search(OURS[contestant], built, range(SEEDS), POPULATION * GENERATIONS, Recording(0))]
     else:
         sets = [by_pymoo(problem, contestant, seed) for seed in range(SEEDS)]
-    against = Yardstick.of(built.maximise, built.front)
+    against = ReferenceData.of(built.maximise, built.front)
     return {name: np.array([against.score(name, F) for F in sets]) for name in ("igd", "hv")}
 
 

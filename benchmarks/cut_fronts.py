@@ -5,13 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from moealab.algorithms.engine import Recording, search
-from moealab.algorithms.feasibility import ConstraintHandling
+from moealab.algorithms.engine.batch import Recording, search
 from moealab.algorithms.nsga2_preferring import PreferringNSGA2
+from moealab.algorithms.parts.constraints import ConstraintHandling
 from moealab.analysis import igd
 from moealab.problems import Problem
-from moealab.runner import catalogue
-
+from moealab.runner.study import catalogue
 from .measuring import markdown
 
 SEEDS, EVALUATIONS = range(11), 10_000

@@ -8,9 +8,8 @@ from pymoo.algorithms.moo.rvea import RVEA
 from pymoo.optimize import minimize
 from pymoo.problems import get_problem
 
-from moealab.algorithms.weights import on_simplex, whole_weights
+from moealab.algorithms.parts.weights.lattice import on_simplex, whole_weights
 from moealab.analysis import hypervolume
-
 from .measuring import against, ours, theirs
 
 #: pymoo takes seconds a run.

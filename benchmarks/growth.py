@@ -12,7 +12,6 @@ from io import StringIO
 
 from moealab.runner import run
 from moealab.runner.cli import main
-
 from .measuring import markdown
 
 ZDT = ["algorithm=moead,nsga2", "problem=zdt1"]

@@ -7,9 +7,8 @@ from collections.abc import Callable, Iterator
 import moocore
 import numpy as np
 
-from moealab.analysis.volumes import affordable_hypervolume
+from moealab.analysis.hypervolumes import affordable_hypervolume
 from moealab.runner import run
-
 from .measuring import markdown
 
 #: Objectives and points. The exact value of a larger set would take too long.

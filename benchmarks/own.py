@@ -8,7 +8,6 @@ from pymoo.optimize import minimize
 from pymoo.problems import get_problem
 
 from moealab.algorithms import Space
-
 from .measuring import markdown, ours, theirs
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
@@ -18,15 +17,15 @@ EVALUATIONS, SEEDS = 25_000, 3
 class Idle:
     """Asks for the same points again and again, so that all its time is the engine's and the problem's."""
 
-    def __init__(self, problem: Space, random: np.random.Generator, brood: int = 100) -> None:
+    def __init__(self, problem: Space, random: np.random.Generator, offspring: int = 100) -> None:
         self.X, self.rows = problem.sample(100, random), 100
-        self.brood = brood
+        self.offspring = offspring
 
     def ask(self) -> np.ndarray:
         return self.X[: self.rows]
 
     def tell(self, X: np.ndarray, F: np.ndarray, V: np.ndarray) -> np.ndarray:
-        self.rows = self.brood
+        self.rows = self.offspring
         return self.X
 
 

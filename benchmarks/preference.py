@@ -4,7 +4,6 @@ import timeit
 from functools import partial
 
 from moealab.algorithms import biased_weights
-
 from .measuring import in_turns, markdown, ours, wall_seconds
 
 HOSTS, SEEDS = ("moead_stm", "moead", "nsga3"), 4

@@ -9,7 +9,6 @@ import time
 from pathlib import Path
 
 from moealab.runner import run
-
 from .measuring import markdown
 
 #: A folder named here that holds `zdt/` or `irregular/` saves running that study first.

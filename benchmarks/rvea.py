@@ -10,9 +10,8 @@ from pymoo.operators.mutation.pm import PM
 from pymoo.optimize import minimize
 from scipy.stats import mannwhitneyu
 
-from moealab.algorithms.engine import Recording, search
+from moealab.algorithms.engine.batch import Recording, search
 from moealab.problems import Problem
-
 from .cut_fronts import cut, narrow_band, scaled_igds, shipped, summary
 from .measuring import markdown
 

@@ -15,10 +15,9 @@ from unittest.mock import patch
 
 from moealab.cluster.local import local_ray
 from moealab.runner import run
-from moealab.runner.backlog import Backlog
-from moealab.runner.dispatch import Dispatcher
-from moealab.runner.ledger import Ledger
-
+from moealab.runner.execution.dispatcher import Dispatcher
+from moealab.runner.execution.scheduler import Scheduler
+from moealab.store.commit_buffer import CommitBuffer
 from .measuring import markdown
 
 TINY = "run algorithm=moead algorithm.population=10 algorithm.neighbours=3 report.write=false output=out"
@@ -88,15 +87,17 @@ def metered() -> Iterator[Counter[str]]:
 
         return call
 
-    def finished(backlog: Backlog, group: Any, runs: int, seconds: float, size: int) -> None:
+    def finished(scheduler: Scheduler, group: Any, runs: int, seconds: float, size: int) -> None:
         sums.update(batches=1, runs=runs, work=seconds, bytes=size)
-        plainly(backlog, group, runs, seconds, size)
+        plainly(scheduler, group, runs, seconds, size)
 
-    plainly = Backlog.finished
+    plainly = Scheduler.finished
     with (
         patch.object(Dispatcher, "run", timed(Dispatcher.run, "cpu", time.process_time)),
-        patch.object(Ledger, "commit", timed(Ledger.commit, "disk", lambda: time.perf_counter() - time.thread_time())),
-        patch.object(Backlog, "finished", finished),
+        patch.object(
+            CommitBuffer, "commit", timed(CommitBuffer.commit, "disk", lambda: time.perf_counter() - time.thread_time())
+        ),
+        patch.object(Scheduler, "finished", finished),
     ):
         yield sums
 

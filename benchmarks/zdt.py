@@ -14,8 +14,7 @@ from pymoo.util.ref_dirs import get_reference_directions
 
 from moealab.analysis import igd
 from moealab.problems import Problem
-from moealab.problems.zdt import ZDT1
-
+from moealab.problems.suites.zdt import ZDT1
 from . import by_pygmo
 from .by_pygmo import EVALUATIONS, POPULATION, PythonZDT1, solve
 from .measuring import Cost, against, in_turns, markdown, ours, program_seconds, theirs, wall_seconds

@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from ..problems import BadInput
+from moealab.core.errors import BadInput
 from . import release
 from .local import environment, handler_kept
 

@@ -14,8 +14,8 @@ from typing import Any, NamedTuple
 
 import yaml
 
-from ..problems import BadInput
-from .parcel import START, Parcel
+from moealab.core.errors import BadInput
+from .bundle import START, Bundle
 from .rendering import render
 from .wheel import write_wheel
 
@@ -47,7 +47,7 @@ class Written(NamedTuple):
     manifest: str
 
 
-def write(parcel: Parcel, pods: Pods, into: Path | None) -> Written:
+def write(parcel: Bundle, pods: Pods, into: Path | None) -> Written:
     """Write all files into a folder named after their content, below `into`. With no `into`, nothing is kept.
 
     The image's tag and the job's name carry that digest too, so that no node can run a stale image.
@@ -82,7 +82,7 @@ class _Plain(yaml.SafeDumper):
         return True
 
 
-def _write_image(folder: Path, parcel: Parcel, packages: Sequence[str]) -> None:
+def _write_image(folder: Path, parcel: Bundle, packages: Sequence[str]) -> None:
     for package in packages:
         if not re.fullmatch(r"[A-Za-z0-9][ -~]*", package):
             raise BadInput(f"--package {package!r}: must be a requirement for pip, as in scikit-learn==1.5.")

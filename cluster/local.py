@@ -21,7 +21,7 @@ from typing import Any
 
 import psutil
 
-from .lean import lean
+from .ray_internals import lean
 
 HOME_VARIABLES = ("HOME", "USERPROFILE")
 #: Every process of one start carries this, with that start's folder as its value.

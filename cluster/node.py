@@ -18,8 +18,8 @@ from pathlib import Path
 from typing import Any
 
 from .joining import host_and_port
-from .lean import lean
 from .local import HOME_VARIABLES, OBJECT_STORE_BYTES, guard, private_folder
+from .ray_internals import lean
 
 FREE_PORTS = ("--min-worker-port=0", "--max-worker-port=0", "--dashboard-agent-listen-port=0")
 #: The head's processes have the guard's home, so users' code is kept off it.

@@ -9,7 +9,7 @@ import socket
 from importlib import metadata, util
 from pathlib import Path
 
-PACKAGES = ("algorithms", "analysis", "cluster", "conf", "problems", "runner")
+PACKAGES = ("algorithms", "analysis", "cluster", "conf", "core", "problems", "report", "runner", "store")
 
 
 def installed_files() -> dict[str, Path]:

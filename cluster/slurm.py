@@ -10,8 +10,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..problems import BadInput
-from ..problems.confined import check_file, files_in, read_file, write_file
+from moealab.core.confined_files import check_file, files_in, read_file, write_file
+from moealab.core.errors import BadInput
 from .rendering import render
 
 #: How long before the time limit the driver is told to stop. Slurm may send the signal up to a minute earlier.

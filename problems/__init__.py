@@ -1,6 +1,6 @@
 """What is optimised: bounds, objectives and true fronts."""
 
-from .errors import BadInput
+from moealab.core.errors import BadInput
 from .problem import Problem
 from .pymoo_adapter import from_pymoo
 

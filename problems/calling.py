@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from .errors import BadInput
-from .guide import Guide
-from .reading import Reader, Values, stacked
+from moealab.core.errors import BadInput
+from .outputs import Reader, Values, stacked
+from .repair import RepairGuide
 
 #: A message shows at most this many of a point's variables.
 MOST_SHOWN = 200
@@ -19,7 +19,9 @@ def shown(x: np.ndarray) -> str:
     return f"{x[:MOST_SHOWN].tolist()}{more}"
 
 
-def at_once(role: str, function: Callable[..., Any], X: np.ndarray, guide: Guide | None, reader: Reader) -> Values:
+def at_once(
+    role: str, function: Callable[..., Any], X: np.ndarray, guide: RepairGuide | None, reader: Reader
+) -> Values:
     """The result of one call for all rows."""
     try:
         values = _call(function, X, guide, slice(None)) if guide else function(X.copy())
@@ -30,7 +32,9 @@ def at_once(role: str, function: Callable[..., Any], X: np.ndarray, guide: Guide
     return reader.rows(role, values)
 
 
-def one_by_one(role: str, function: Callable[..., Any], X: np.ndarray, guide: Guide | None, reader: Reader) -> Values:
+def one_by_one(
+    role: str, function: Callable[..., Any], X: np.ndarray, guide: RepairGuide | None, reader: Reader
+) -> Values:
     """The results of a call for each row, stacked."""
     results: list[Values] = []
     for row, x in enumerate(X):
@@ -48,13 +52,13 @@ def one_by_one(role: str, function: Callable[..., Any], X: np.ndarray, guide: Gu
     return stacked(results)
 
 
-def _call(function: Callable[..., Any], X: np.ndarray, guide: Guide | None, rows: int | slice) -> Any:
+def _call(function: Callable[..., Any], X: np.ndarray, guide: RepairGuide | None, rows: int | slice) -> Any:
     # A copy, so that a function that writes to its argument harms nothing.
     points = X[rows].copy()
-    return function(points, Guide(*(part[rows] for part in guide))) if guide else function(points)
+    return function(points, RepairGuide(*(part[rows] for part in guide))) if guide else function(points)
 
 
-def _culprit(role: str, function: Callable[..., Any], X: np.ndarray, guide: Guide | None) -> str:
+def _culprit(role: str, function: Callable[..., Any], X: np.ndarray, guide: RepairGuide | None) -> str:
     """Halve the rows until the one that raises is left. That costs at most twice the call that failed."""
 
     def raises(rows: int | slice) -> bool:

@@ -4,13 +4,13 @@ import functools
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-import numba
 import numpy as np
-from numba.extending import intrinsic
 from numpy.typing import ArrayLike, DTypeLike
 
-from .compiler import kernel
-from .guide import Guide
+from moealab.core.compiler import kernel
+from moealab.core.numba_internals.dispatcher import address_of
+from moealab.core.numba_internals.intrinsics import call_address
+from .repair import RepairGuide
 
 if TYPE_CHECKING:  # so that it is no source of the searches that call these kernels
     from .problem import Problem
@@ -35,15 +35,10 @@ class Routines(NamedTuple):
     values: np.ndarray  # room for one point's constraints
 
 
-VECTOR = numba.float64[::1]
-
-
 @functools.cache
-def _address(point: Any, dtype: np.dtype, *others: Any) -> int:
-    signature = (numba.from_dtype(dtype)[::1], *others)
-    point.compile(signature)
-    built = point.overloads[signature]
-    return int(built.library.get_pointer_to_function(built.fndesc.llvm_func_name))
+def _address(point: Any, dtype: np.dtype, repairs: bool = False) -> int:
+    vector = np.empty(1)
+    return address_of(point, np.empty(1, dtype), vector, *((vector, True) if repairs else ()), vector)
 
 
 class CompiledObjectives:
@@ -62,7 +57,7 @@ class CompiledObjectives:
 
     def routine(self) -> Routine:
         """The kernel, compiled for this process."""
-        return Routine(_address(self.point, np.dtype(self.dtype), VECTOR, VECTOR), self.parameters)
+        return Routine(_address(self.point, np.dtype(self.dtype)), self.parameters)
 
     def __call__(self, X: np.ndarray) -> np.ndarray:
         """The objectives `(rows, objectives)` of the points `(rows, variables)`."""
@@ -74,7 +69,7 @@ class CompiledObjectives:
 class CompiledRepair:
     """The `repair` of a `Problem`, made from a kernel `(x, weights, ideal, summed, parameters)` that changes `x`.
 
-    The kernel gets one row of a `Guide`, and may use `parameters` as room to work in. It must leave `x` feasible: a
+    The kernel gets one row of a `RepairGuide`, and may use `parameters` as scratch space. It must leave `x` feasible: a
     compiled search does not look at the constraints again.
     """
 
@@ -83,15 +78,15 @@ class CompiledRepair:
 
     def routine(self) -> Routine:
         """The kernel, compiled for this process."""
-        return Routine(
-            _address(self.point, np.dtype(self.dtype), VECTOR, VECTOR, numba.boolean, VECTOR), self.parameters
-        )
+        return Routine(_address(self.point, np.dtype(self.dtype), repairs=True), self.parameters)
 
-    def __call__(self, X: np.ndarray, guide: Guide) -> np.ndarray:
+    def __call__(self, X: np.ndarray, guide: RepairGuide) -> np.ndarray:
         """The repaired points `(rows, variables)`."""
         points = np.array(X, dtype=self.dtype, order="C")
         weights, ideal = (np.array(part, dtype=np.float64, order="C") for part in (guide.weights, guide.ideal))
-        repair_rows(self.routine(), points, Guide(weights, ideal, np.array(guide.summed, dtype=bool)), len(points))
+        repair_rows(
+            self.routine(), points, RepairGuide(weights, ideal, np.array(guide.summed, dtype=bool)), len(points)
+        )
         return points
 
 
@@ -109,25 +104,11 @@ def routines_of(problem: "Problem") -> Routines:
     return Routines(absent, absent, absent, no_room)
 
 
-@intrinsic
-def call(_: Any, address: Any, arguments: Any) -> Any:
-    """Call the kernel at `address`. It returns nothing, and was compiled for exactly these types of argument."""
-
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        types = tuple(arguments)
-        pointer = builder.inttoptr(values[0], context.call_conv.get_function_type(numba.none, types).as_pointer())
-        unpacked = [builder.extract_value(values[1], index) for index in range(len(types))]
-        context.call_conv.call_function(builder, pointer, numba.none, types, unpacked)
-        return context.get_dummy_value()
-
-    return numba.none(address, arguments), generate
-
-
 @kernel
 def evaluate_rows(objectives: Routine, X: np.ndarray, F: np.ndarray, rows: int) -> None:
     """Fill the first `rows` rows of `F` with the objectives of those of `X`."""
     for row in range(rows):
-        call(objectives.address, (X[row], F[row], objectives.parameters))
+        call_address(objectives.address, (X[row], F[row], objectives.parameters))
 
 
 @kernel
@@ -137,13 +118,15 @@ def assess_rows(problem: Routines, X: np.ndarray, F: np.ndarray, V: np.ndarray, 
     for row in range(rows):
         V[row] = 0.0
         if problem.constraints.address:
-            call(problem.constraints.address, (X[row], problem.values, problem.constraints.parameters))
+            call_address(problem.constraints.address, (X[row], problem.values, problem.constraints.parameters))
             for value in problem.values:
                 V[row] += 0.0 if value <= 0 else value  # NaN is kept, and marks a failure
 
 
 @kernel
-def repair_rows(repair: Routine, X: np.ndarray, guide: Guide, rows: int) -> None:
+def repair_rows(repair: Routine, X: np.ndarray, guide: RepairGuide, rows: int) -> None:
     """Repair the first `rows` rows of `X` in place."""
     for row in range(rows):
-        call(repair.address, (X[row], guide.weights[row], guide.ideal[row], guide.summed[row], repair.parameters))
+        call_address(
+            repair.address, (X[row], guide.weights[row], guide.ideal[row], guide.summed[row], repair.parameters)
+        )

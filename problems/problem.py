@@ -8,11 +8,11 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
+from moealab.core.errors import BadInput
 from .calling import at_once, one_by_one, shown
-from .errors import BadInput
-from .guide import Guide
-from .labels import axis_labels, is_shuffled, labelled_parts, places_of
-from .reading import Reader, Values
+from .output_labels import axis_labels, is_shuffled, labelled_parts, places_of
+from .outputs import Reader, Values
+from .repair import RepairGuide
 
 MOST_OBJECTIVES = 100
 MOST_VARIABLES = 1_000_000
@@ -78,7 +78,7 @@ class Problem:
         *,
         bits: int | None = None,
         permutation: int | None = None,
-        repair: Callable[[np.ndarray, Guide], ArrayLike] | None = None,
+        repair: Callable[[np.ndarray, RepairGuide], ArrayLike] | None = None,
         constraints: Callable[[np.ndarray], ArrayLike] | int | None = None,
         maximise: bool | Sequence[bool] = False,
         integer: Sequence[int] = (),
@@ -227,7 +227,7 @@ class Problem:
             return self.evaluate.constraint_labels()
         return reader.labels.get("evaluate", ())[self.objectives :]
 
-    def repaired(self, X: np.ndarray, guide: Guide, reader: Reader | None = None) -> np.ndarray:
+    def repaired(self, X: np.ndarray, guide: RepairGuide, reader: Reader | None = None) -> np.ndarray:
         """The points that the repair makes of the candidates `X`, each with its row of `guide`."""
         if self.repair is None:
             return X
@@ -254,7 +254,12 @@ class Problem:
         return None
 
     def _apply(
-        self, role: str, function: Callable[..., ArrayLike], X: np.ndarray, reader: Reader, guide: Guide | None = None
+        self,
+        role: str,
+        function: Callable[..., ArrayLike],
+        X: np.ndarray,
+        reader: Reader,
+        guide: RepairGuide | None = None,
     ) -> Values:
         # Bytes would wrap round in arithmetic, and a permutation is there to index with.
         X = np.asarray(X, dtype=np.int64 if self.permutation else np.float64)

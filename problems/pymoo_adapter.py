@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .errors import BadInput
+from moealab.core.errors import BadInput
 from .problem import Adapter, Problem
 
 #: An equality constraint counts as met within this, as it does in pymoo.

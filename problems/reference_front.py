@@ -7,12 +7,12 @@ from pathlib import Path
 import moocore
 import numpy as np
 
-from .columns import counting_rows, listing, unread, value_columns
-from .errors import BadInput
-from .headers import CONSTRAINT, PROBLEM, having
-from .layouts import value_of
+from moealab.core.errors import BadInput
+from moealab.core.tables.columns import counting_rows, listing, unread, value_columns
+from moealab.core.tables.headers import CONSTRAINT, PROBLEM, having
+from moealab.core.tables.layout import value_of
+from moealab.core.tables.reader import Table, open_table
 from .problem import Problem
-from .tables import Table, open_table
 
 
 def read_front(problem: Problem, given: Path | np.ndarray) -> tuple[np.ndarray, list[str]]:

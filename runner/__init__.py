@@ -4,16 +4,16 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from ..analysis.results import Results, load
+    from moealab.store.reader import Results, load
     from .api import run, steer
     from .driver import RunsFailed
 
 __all__ = ["Results", "RunsFailed", "load", "run", "steer"]
 
 _HOMES = {
-    "Results": "..analysis.results",
+    "Results": "..store.reader",
     "RunsFailed": ".driver",
-    "load": "..analysis.results",
+    "load": "..store.reader",
     "run": ".api",
     "steer": ".api",
 }

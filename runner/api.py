@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from ..analysis.results import Results
-from ..problems import BadInput, Problem
-from ..problems.settings import plain
+from moealab.core.errors import BadInput
+from moealab.core.settings import plain
+from moealab.problems import Problem
+from moealab.runner.study.overrides import parse
+from moealab.store.reader import Results
 from .driver import carry_out
-from .overrides import parse
 from .steering import Steering
 
 #: A name, a mapping of settings, a class of the user's own, or an algorithm of pymoo's.

@@ -7,21 +7,21 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..algorithms.shield import set_warning_filters
-from ..analysis.blocks import counted
-from ..analysis.notes import observed_notes
-from . import store
-from .dispatch import Dispatcher
-from .grid import Cell, with_mean_weights
-from .plan import Plan, check_study, make_plan
-from .progress import tally
-from .stopping import stopping_on_signals
-from .study import compose_study
-from .terminal import console
-from .user_problems import UserProblem
+from moealab.algorithms.engine.process_guard import set_warning_filters
+from moealab.core.wording import counted
+from moealab.report.cautions.notes import observed_notes
+from moealab.runner.cli.progress import tally
+from moealab.runner.cli.terminal import console
+from moealab.runner.execution.dispatcher import Dispatcher
+from moealab.runner.execution.signals import stopping_on_signals
+from moealab.runner.study.grid import Cell, with_mean_weights
+from moealab.runner.study.plan import Plan, check_study, make_plan
+from moealab.runner.study.study import compose_study
+from moealab.runner.usercode.problems import UserProblem
+from moealab.store import writer as store
 
 if TYPE_CHECKING:
-    from ..analysis.results import Results
+    from moealab.store.reader import Results
 
 
 class RunsFailed(RuntimeError):
@@ -49,10 +49,12 @@ def carry_out(overrides: Mapping[str, Sequence[Any]], command: str, quiet: bool 
     with stopping_on_signals(log.print), store.locked(study.output):
         held = store.holdings(study.output)
         plan = make_plan(study, cells, held, command)
-        fronts = {c.target.record.key: front for c in plan.cells if (front := c.target.yardstick.front) is not None}
+        fronts = {
+            c.target.record.key: front for c in plan.cells if (front := c.target.reference_data.front) is not None
+        }
         store.set_aside(folder, held.damaged)
         if held.runs and any(isinstance(cell.target.source, UserProblem) for cell in cells):
-            from .stored_labels import fitted_to_stored
+            from moealab.runner.study.stored_labels import fitted_to_stored
 
             plan = fitted_to_stored(plan, folder)
         store.forget(folder, held.runs)
@@ -63,7 +65,7 @@ def carry_out(overrides: Mapping[str, Sequence[Any]], command: str, quiet: bool 
             with tally(plan.to_run, log) as count:
                 study.executor.execute(dispatcher := Dispatcher(plan, folder, count))
             first, failed = dispatcher.first_failure, count.failed
-        from .summary import conclude
+        from moealab.runner.cli.summary import conclude
 
         stopped = bool(first and study.options.fail_fast)
         reports = study.report.write and not stopped

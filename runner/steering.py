@@ -11,17 +11,17 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ..algorithms.engine import Batch, Recording, begin
-from ..algorithms.preferring import Preferring, Stage
-from ..algorithms.weighted import Weighted
-from ..analysis.markup import as_csv
-from ..problems import BadInput
-from ..problems.settings import checked, plain, values_of
-from .entries import Entry, expand
-from .grid import cells_of
-from .options import MOST_EVALUATIONS, Terms
-from .study import compose_study
-from .user_code import running
+from moealab.algorithms.engine.batch import Batch, Recording, begin
+from moealab.algorithms.parts.weights.settings import Weighted
+from moealab.algorithms.preferences.aspirations import Preferring, Stage
+from moealab.core.errors import BadInput
+from moealab.core.settings import checked, plain, values_of
+from moealab.report.markup import as_csv
+from moealab.runner.study.entries import Entry, expand
+from moealab.runner.study.grid import cells_of
+from moealab.runner.study.options import MOST_EVALUATIONS, Terms
+from moealab.runner.study.study import compose_study
+from moealab.runner.usercode.loading import running
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -101,7 +101,7 @@ class Steering:
 
     def figure(self) -> "Figure":
         """A picture of the set and the aspiration, over the true front if that is known."""
-        from ..analysis import plots, set_plots
+        from moealab.report.figures import plots, set_plots
 
         F, objectives = self._last().outcome(0).F, self.problem.objectives
         figure, (panel,) = plots.panels([f"{self._label}, cycle {len(self._stages)}"], [objectives == 3], size=(5, 3.7))

@@ -2,7 +2,7 @@ import pytest
 from hypothesis import settings
 
 from moealab.cluster.local import local_ray
-from moealab.problems.kernel_cache import cache_folder
+from moealab.core.kernel_cache import cache_folder
 from moealab.runner.cli import main
 
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=60, database=None)

@@ -15,7 +15,7 @@ from pathlib import Path
 import psutil
 import pytest
 
-from moealab.problems.kernel_cache import cache_folder
+from moealab.core.kernel_cache import cache_folder
 from support import clean_environment, finish
 
 HOME = "/run/home"

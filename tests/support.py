@@ -8,9 +8,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from moealab.algorithms.solutions import Solutions
+from moealab.algorithms.parts.solutions import Solutions
 from moealab.problems import Problem
-from moealab.runner import catalogue
+from moealab.runner.study import catalogue
 
 ROOT = Path(__file__).parent.parent
 #: The original knapsack instances, which may not be shipped.

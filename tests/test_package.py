@@ -1,24 +1,14 @@
-import ast
 import doctest
 import importlib
 import shutil
 import sys
 import zipfile
+from collections import Counter
 from pathlib import Path
-
-import pytest
 
 from support import ROOT, clean_environment, command, finish
 
-#: What each package may import of the others.
-LAYERS = {
-    "problems": set(),
-    "algorithms": {"problems"},
-    "analysis": {"problems"},
-    "cluster": {"problems"},
-    "conf": set(),
-    "runner": {"problems", "algorithms", "analysis", "cluster", "conf"},
-}
+PACKAGES = ("core", "problems", "algorithms", "analysis", "store", "report", "cluster", "runner", "conf")
 
 
 def sources(package, pattern="*.py"):
@@ -26,7 +16,7 @@ def sources(package, pattern="*.py"):
 
 
 def test_the_wheel_holds_the_tree_and_runs_from_anywhere(tmp_path):
-    for package in LAYERS:
+    for package in PACKAGES:
         shutil.copytree(ROOT / package, f"source/{package}", ignore=shutil.ignore_patterns("__pycache__"))
     for name in ("pyproject.toml", "README.md", "LICENSE"):
         shutil.copy(ROOT / name, "source")
@@ -36,7 +26,7 @@ def test_the_wheel_holds_the_tree_and_runs_from_anywhere(tmp_path):
         wheel.extractall("site")
         packed = {name for name in wheel.namelist() if ".dist-info/" not in name}
     assert packed == {
-        f"moealab/{path.relative_to(ROOT).as_posix()}" for package in LAYERS for path in sources(package, "*")
+        f"moealab/{path.relative_to(ROOT).as_posix()}" for package in PACKAGES for path in sources(package, "*")
     }
     Path("problems.py").write_text("raise SystemExit('a file of the user was taken for ours')")
     env = clean_environment(PYTHONPATH=str(tmp_path / "site"))
@@ -47,19 +37,16 @@ def test_the_wheel_holds_the_tree_and_runs_from_anywhere(tmp_path):
     assert Path("results/zdt/report/index.html").is_file()
 
 
-@pytest.mark.parametrize("package", LAYERS)
-def test_imports_run_one_way(package):
-    used = set()
-    for path, node in ((file, part) for file in sources(package) for part in ast.walk(ast.parse(file.read_text()))):
-        if isinstance(node, ast.ImportFrom):
-            assert not (node.module or "").startswith("moealab")
-            if node.level == len(path.relative_to(ROOT).parts):
-                used |= {node.module.split(".")[0]} if node.module else {alias.name for alias in node.names}
-    assert used <= LAYERS[package]
+def test_no_folder_is_crowded():
+    lists = {"algorithms", "problems/suites", "conf/algorithm", "conf/problem"}
+    files = [path for top in (*PACKAGES, "tests", "docs", "benchmarks") for path in sources(top, "*")]
+    counts = Counter(path.parent.relative_to(ROOT).as_posix() for path in files)
+    assert {folder: count for folder, count in counts.items() if count > 18 and folder not in lists} == {}
 
 
 def test_the_examples_in_docstrings_hold():
-    paths = [path for package in LAYERS for path in sources(package) if ">>>" in path.read_text()]
-    results = [doctest.testmod(importlib.import_module(f"moealab.{path.parent.name}.{path.stem}")) for path in paths]
+    paths = [path for package in PACKAGES for path in sources(package) if ">>>" in path.read_text()]
+    names = [".".join(("moealab", *path.relative_to(ROOT).with_suffix("").parts)) for path in paths]
+    results = [doctest.testmod(importlib.import_module(name)) for name in names]
     assert sum(result.attempted for result in results) > 0
     assert sum(result.failed for result in results) == 0

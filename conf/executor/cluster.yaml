@@ -1,1 +1,1 @@
-_target_: moealab.runner.cluster_executor.Cluster
+_target_: moealab.runner.execution.executors.Cluster

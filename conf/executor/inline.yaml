@@ -1,1 +1,1 @@
-_target_: moealab.runner.executors.Inline
+_target_: moealab.runner.execution.executors.Inline

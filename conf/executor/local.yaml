@@ -1,1 +1,1 @@
-_target_: moealab.runner.executors.Local
+_target_: moealab.runner.execution.executors.Local

@@ -1,1 +1,1 @@
-_target_: moealab.problems.constrained.BNH
+_target_: moealab.problems.suites.constrained.BNH

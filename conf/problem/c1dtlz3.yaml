@@ -1,1 +1,1 @@
-_target_: moealab.problems.cdtlz.C1DTLZ3
+_target_: moealab.problems.suites.cdtlz.C1DTLZ3

@@ -1,1 +1,1 @@
-_target_: moealab.problems.cdtlz.C2DTLZ2
+_target_: moealab.problems.suites.cdtlz.C2DTLZ2

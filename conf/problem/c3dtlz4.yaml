@@ -1,1 +1,1 @@
-_target_: moealab.problems.cdtlz.C3DTLZ4
+_target_: moealab.problems.suites.cdtlz.C3DTLZ4

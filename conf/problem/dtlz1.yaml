@@ -1,1 +1,1 @@
-_target_: moealab.problems.dtlz.DTLZ1
+_target_: moealab.problems.suites.dtlz.DTLZ1

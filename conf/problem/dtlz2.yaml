@@ -1,1 +1,1 @@
-_target_: moealab.problems.dtlz.DTLZ2
+_target_: moealab.problems.suites.dtlz.DTLZ2

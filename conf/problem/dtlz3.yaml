@@ -1,1 +1,1 @@
-_target_: moealab.problems.dtlz.DTLZ3
+_target_: moealab.problems.suites.dtlz.DTLZ3

@@ -1,1 +1,1 @@
-_target_: moealab.problems.dtlz.DTLZ4
+_target_: moealab.problems.suites.dtlz.DTLZ4

@@ -1,1 +1,1 @@
-_target_: moealab.problems.dtlz.DTLZ5
+_target_: moealab.problems.suites.dtlz.DTLZ5

@@ -1,1 +1,1 @@
-_target_: moealab.problems.dtlz.DTLZ6
+_target_: moealab.problems.suites.dtlz.DTLZ6

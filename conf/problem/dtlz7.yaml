@@ -1,1 +1,1 @@
-_target_: moealab.problems.dtlz.DTLZ7
+_target_: moealab.problems.suites.dtlz.DTLZ7

@@ -1,1 +1,1 @@
-_target_: moealab.problems.knapsack.Knapsack
+_target_: moealab.problems.knapsack.problem.Knapsack

@@ -1,1 +1,1 @@
-_target_: moealab.problems.maf.MaF3
+_target_: moealab.problems.suites.maf.MaF3

@@ -1,1 +1,1 @@
-_target_: moealab.problems.maf.MaF4
+_target_: moealab.problems.suites.maf.MaF4

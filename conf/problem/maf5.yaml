@@ -1,1 +1,1 @@
-_target_: moealab.problems.maf.MaF5
+_target_: moealab.problems.suites.maf.MaF5

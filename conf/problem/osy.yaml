@@ -1,1 +1,1 @@
-_target_: moealab.problems.constrained.OSY
+_target_: moealab.problems.suites.constrained.OSY

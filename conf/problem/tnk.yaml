@@ -1,1 +1,1 @@
-_target_: moealab.problems.constrained.TNK
+_target_: moealab.problems.suites.constrained.TNK

@@ -1,1 +1,1 @@
-_target_: moealab.problems.tsp.TSP
+_target_: moealab.problems.tsp.problem.TSP

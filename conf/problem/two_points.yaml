@@ -1,1 +1,1 @@
-_target_: moealab.problems.two_points.TwoPoints
+_target_: moealab.problems.suites.two_points.TwoPoints

@@ -1,1 +1,1 @@
-_target_: moealab.problems.vnt.VNT1
+_target_: moealab.problems.suites.vnt.VNT1

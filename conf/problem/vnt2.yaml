@@ -1,1 +1,1 @@
-_target_: moealab.problems.vnt.VNT2
+_target_: moealab.problems.suites.vnt.VNT2

@@ -1,1 +1,1 @@
-_target_: moealab.problems.constrained.WeldedBeam
+_target_: moealab.problems.suites.constrained.WeldedBeam

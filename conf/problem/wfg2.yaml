@@ -1,1 +1,1 @@
-_target_: moealab.problems.wfg.WFG2
+_target_: moealab.problems.suites.wfg.WFG2

@@ -1,1 +1,1 @@
-_target_: moealab.problems.wfg.WFG3
+_target_: moealab.problems.suites.wfg.WFG3

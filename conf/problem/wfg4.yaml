@@ -1,1 +1,1 @@
-_target_: moealab.problems.wfg.WFG4
+_target_: moealab.problems.suites.wfg.WFG4

@@ -1,1 +1,1 @@
-_target_: moealab.problems.wfg4x.WFG44
+_target_: moealab.problems.suites.wfg4x.WFG44

@@ -1,1 +1,1 @@
-_target_: moealab.problems.wfg4x.WFG47
+_target_: moealab.problems.suites.wfg4x.WFG47

@@ -1,1 +1,1 @@
-_target_: moealab.problems.wfg.WFG5
+_target_: moealab.problems.suites.wfg.WFG5

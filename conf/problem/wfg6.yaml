@@ -1,1 +1,1 @@
-_target_: moealab.problems.wfg.WFG6
+_target_: moealab.problems.suites.wfg.WFG6

@@ -1,1 +1,1 @@
-_target_: moealab.problems.wfg.WFG7
+_target_: moealab.problems.suites.wfg.WFG7

@@ -1,1 +1,1 @@
-_target_: moealab.problems.wfg.WFG8
+_target_: moealab.problems.suites.wfg.WFG8

@@ -1,1 +1,1 @@
-_target_: moealab.problems.wfg.WFG9
+_target_: moealab.problems.suites.wfg.WFG9

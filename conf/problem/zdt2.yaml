@@ -1,1 +1,1 @@
-_target_: moealab.problems.zdt.ZDT2
+_target_: moealab.problems.suites.zdt.ZDT2

@@ -1,1 +1,1 @@
-_target_: moealab.problems.zdt.ZDT3
+_target_: moealab.problems.suites.zdt.ZDT3

@@ -1,1 +1,1 @@
-_target_: moealab.problems.zdt.ZDT4
+_target_: moealab.problems.suites.zdt.ZDT4

@@ -1,1 +1,1 @@
-_target_: moealab.problems.zdt.ZDT6
+_target_: moealab.problems.suites.zdt.ZDT6

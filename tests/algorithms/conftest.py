@@ -1,6 +1,6 @@
 import pytest
 
-from moealab.runner import catalogue
+from moealab.runner.study import catalogue
 from support import shipped
 
 #: The parts of the contract that an algorithm, as its paper has it, does not meet.

@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
-from moealab.algorithms.engine import Recording, search
+from moealab.algorithms.engine.batch import Recording, search
 from moealab.algorithms.nsga2_preferring import PreferringNSGA2
 from moealab.analysis import igd
-from moealab.analysis.sets import StayTable
+from moealab.store.lifetimes import LifetimeTable
 from support import bowls, same, slow_front, watched, zdt
 
 BUDGET = 737
@@ -28,7 +28,7 @@ def test_the_batch_does_not_matter(make, problem):
         ]
         for ours, theirs in zip(whole, parts, strict=True):
             assert same(ours, theirs)
-            assert all(map(np.array_equal, ours.stays, theirs.stays))
+            assert all(map(np.array_equal, ours.lifetimes, theirs.lifetimes))
 
 
 def test_compiled_and_numpy_problems_take_the_same_course(make):
@@ -44,9 +44,11 @@ def test_what_is_recorded_does_not_matter(make, external):
         run = search(algorithm, zdt(), [0], BUDGET, recording)[0]
         assert same(run, full)
         for generation in [*range(0, last if recording.every else 0, recording.every or 1), last]:
-            assert np.array_equal(StayTable(*run.stays[1:]).at(generation), StayTable(*full.stays[1:]).at(generation))
+            assert np.array_equal(
+                LifetimeTable(*run.lifetimes[1:]).at(generation), LifetimeTable(*full.lifetimes[1:]).at(generation)
+            )
         if recording.variables:
-            assert np.array_equal(zdt().evaluate(run.stays.X), run.stays.F)
+            assert np.array_equal(zdt().evaluate(run.lifetimes.X), run.lifetimes.F)
 
 
 @pytest.mark.parametrize("extra", [0, 1, 27, 28, 29, 300])
@@ -72,7 +74,7 @@ def test_the_external_population_is_the_front_of_all_that_was_evaluated(make, ob
     F, schedule = bowls(objectives).evaluate(np.concatenate(seen)), make().schedule(problem)
     for generation in range(schedule.generations(BUDGET) + 1):
         assert np.array_equal(
-            StayTable(*run.stays[1:]).at(generation), slow_front(F[: schedule.spent(generation, BUDGET)])
+            LifetimeTable(*run.lifetimes[1:]).at(generation), slow_front(F[: schedule.spent(generation, BUDGET)])
         )
 
 
@@ -93,5 +95,5 @@ def test_only_repaired_points_are_evaluated_and_kept_whatever_the_batch(make):
     runs = search(make(), problem, [0, 1], BUDGET, Recording(1, True))
     assert len(np.concatenate(seen)) == 2 * BUDGET
     assert set(np.concatenate(seen)[:, 3]) == {0, 1}
-    assert np.array_equal(problem.evaluate(runs[1].stays.X), runs[1].stays.F)
+    assert np.array_equal(problem.evaluate(runs[1].lifetimes.X), runs[1].lifetimes.F)
     assert same(runs[1], search(make(), problem, [1], BUDGET)[0])

@@ -5,16 +5,16 @@ import itertools
 import numpy as np
 import pytest
 
-from moealab.algorithms.algorithm import Unsuited
-from moealab.algorithms.engine import Recording, search
+from moealab.algorithms.engine.batch import Recording, search
 from moealab.algorithms.nsga2_preferring import RNSGA2, ReferencePointNSGA2
-from moealab.algorithms.weighted import Weighted
+from moealab.algorithms.parts.algorithm import Unsuited
+from moealab.algorithms.parts.weights.settings import Weighted
 from moealab.analysis import igd
+from moealab.core.compiler import kernel
 from moealab.problems import BadInput, Problem
 from moealab.problems.compiled import CompiledObjectives
-from moealab.problems.compiler import kernel
-from moealab.problems.fronts import lattice
-from moealab.problems.zdt import zdt1
+from moealab.problems.front_sampling import lattice
+from moealab.problems.suites.zdt import zdt1
 from support import bowls, same, shipped, slow_front, watched, zdt
 
 BUDGET = 737
@@ -47,7 +47,7 @@ def test_maximising_gives_the_solutions_of_the_negated_twin(make):
         ours, theirs = search(algorithm, BOWLS, [0], BUDGET)[0], search(algorithm, twin, [0], BUDGET)[0]
         assert np.array_equal(ours.X, theirs.X)
         assert np.array_equal(ours.F * signs, theirs.F)
-        assert np.array_equal(ours.stays.F * signs, theirs.stays.F)
+        assert np.array_equal(ours.lifetimes.F * signs, theirs.lifetimes.F)
 
 
 @kernel
@@ -75,14 +75,14 @@ def test_a_small_feasible_region_is_found_and_only_it_is_reported(make):
     problem = bowls(constraints=lambda X: np.abs(X[:, 2:] - 1.5) - 0.05)
     run = search(make(), problem, [0], 3000, Recording(1, True))[0]
     assert len(run.F) > 0
-    assert (problem.assess(run.stays.X)[1] == 0).all()
+    assert (problem.assess(run.lifetimes.X)[1] == 0).all()
 
 
 @pytest.mark.parametrize("external", [False, True])
 def test_on_tnk_the_set_is_feasible_and_at_the_edge_of_what_is(make, external):
     problem = shipped("problem", "tnk").build()
     run = search(make(external=external), problem, [0], 5000, Recording(1, True))[0]
-    assert (problem.assess(run.stays.X)[1] == 0).all()
+    assert (problem.assess(run.lifetimes.X)[1] == 0).all()
     assert len(run.F) >= 5
     assert igd(problem.front, run.F) < 0.02  # the mean distance from the front, which is 1.4 across
 
@@ -145,7 +145,7 @@ def test_constraints_take_the_same_course_compiled_in_numpy_and_beside_the_objec
 def test_a_run_that_finds_nothing_feasible_has_an_empty_set(make):
     run = search(make(), bowls(constraints=lambda X: np.ones(len(X))), [0], 200)[0]
     assert run.F.shape == (0, 2)
-    assert len(run.stays.F) == 0
+    assert len(run.lifetimes.F) == 0
 
 
 def failing(bad):
@@ -160,7 +160,7 @@ def test_failed_evaluations_are_counted_and_lose(make):
         problem, seen = watched(failing(np.nan))
         run = search(algorithm, problem, [0], 3000)[0]
         assert run.failed_evaluations == (np.concatenate(seen)[:, 3] > 0.5).sum() > 0
-        assert np.isfinite(run.stays.F).all()
+        assert np.isfinite(run.lifetimes.F).all()
         assert run.F.sum(axis=1).min() < 1.3  # the front's middle has 1
 
 

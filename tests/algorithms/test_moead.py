@@ -5,12 +5,12 @@ import numpy as np
 import pytest
 import slow_operators as slow
 
-from moealab.algorithms.engine import Batch, Recording, search
+from moealab.algorithms.engine.batch import Batch, Recording, search
 from moealab.algorithms.moead import MOEAD
-from moealab.algorithms.stream import generator
+from moealab.algorithms.parts.random_numbers import generator
 from moealab.analysis import igd
-from moealab.analysis.sets import StayTable
 from moealab.problems import Problem
+from moealab.store.lifetimes import LifetimeTable
 from support import bowls, slow_front, zdt
 
 
@@ -90,9 +90,9 @@ def test_it_matches_the_papers_steps_given_the_same_draws(options, problem, divi
     for index, seed in enumerate([5, 6]):
         X, snapshots = slow_moead(settings, problem, divisions, seed, 400)
         np.testing.assert_allclose(batch.runs.state.population.X[index], X, rtol=0, atol=1e-11)
-        stays = StayTable(*batch.outcome(index).stays[1:])
+        lifetimes = LifetimeTable(*batch.outcome(index).lifetimes[1:])
         for generation, F in enumerate(snapshots):
-            assert igd(stays.at(generation), slow_front(F.round(12))) < 1e-9
+            assert igd(lifetimes.at(generation), slow_front(F.round(12))) < 1e-9
 
 
 def test_normalising_makes_the_units_irrelevant():

@@ -2,9 +2,9 @@ import moocore
 import numpy as np
 import pytest
 
-from moealab.algorithms.engine import Batch, Recording, search
-from moealab.algorithms.levels import ABSENT, arrive, depart, levels_of
-from moealab.algorithms.stacking import unstack
+from moealab.algorithms.engine.batch import Batch, Recording, search
+from moealab.algorithms.engine.stacking import unstack
+from moealab.algorithms.parts.incremental_sorting import ABSENT, arrive, depart, levels_of
 from moealab.analysis import hypervolume
 from moealab.problems import Problem
 from support import bowls, shipped, watched

@@ -2,11 +2,11 @@ import moocore
 import numpy as np
 import pytest
 
-from moealab.algorithms.contributions import choose_by_contribution, estimate, measure
-from moealab.algorithms.engine import Batch, Recording, search
+from moealab.algorithms.engine.batch import Batch, Recording, search
+from moealab.algorithms.engine.stacking import unstack
 from moealab.algorithms.moead_r import HELD, UPDATES
-from moealab.algorithms.neighbourhoods import Neighbourhoods, rebuild
-from moealab.algorithms.stacking import unstack
+from moealab.algorithms.parts.hypervolume_contributions import choose_by_contribution, estimate, measure
+from moealab.algorithms.parts.neighbourhoods import Neighbourhoods, rebuild
 from moealab.analysis import hypervolume
 from moealab.problems import BadInput, Problem
 from support import bowls, dominates, shipped, watched

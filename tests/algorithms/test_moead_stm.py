@@ -6,11 +6,18 @@ from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
-from moealab.algorithms.matching import stable_partners
-from moealab.algorithms.moead_stm import Allocation, Lines, choose_active, survive, update_utilities, values_to
-from moealab.algorithms.scalarisers import scalarise, subproblems
-from moealab.algorithms.stream import continue_from, generator
-from moealab.algorithms.weights import on_simplex
+from moealab.algorithms.moead_stm import (
+    Allocation,
+    Lines,
+    choose_active,
+    stable_partners,
+    survive,
+    update_utilities,
+    values_to,
+)
+from moealab.algorithms.parts.random_numbers import continue_from, generator
+from moealab.algorithms.parts.scalarisers import scalarise, subproblems
+from moealab.algorithms.parts.weights.lattice import on_simplex
 from support import solutions
 
 
@@ -57,9 +64,9 @@ def test_equation_14():
 def test_survivors_have_no_blocking_pair_under_the_papers_preferences():
     weights, F, goals = setting("tchebycheff_dividing")
     units, z = weights / np.linalg.norm(weights, axis=1, keepdims=True), F.min(axis=0)
-    population, brood = solutions(F[:15]), solutions(F[15:])
-    brood.X[:] += 15
-    survive(population, goals, Lines(units, z, np.ones(3), False), brood, 15)
+    population, offspring = solutions(F[:15]), solutions(F[15:])
+    offspring.X[:] += 15
+    survive(population, goals, Lines(units, z, np.ones(3), False), offspring, 15)
     partners, scaled = population.X[:, 0].astype(int), (F - z) / (F.max(axis=0) - z)
     values = ((F - z)[None] / weights[:, None]).max(axis=2)
     distances = np.linalg.norm(scaled[None] - (units @ scaled.T)[:, :, None] * units[:, None], axis=2)

@@ -4,14 +4,14 @@ import slow_operators as slow
 from hypothesis import given
 from hypothesis import strategies as st
 
-from moealab.algorithms.elite import choose_elite, ranking
-from moealab.algorithms.engine import Batch, Recording, search
+from moealab.algorithms.engine.batch import Batch, Recording, search
 from moealab.algorithms.mogls import MOGLS
-from moealab.algorithms.scalarisers import subproblems
-from moealab.algorithms.stream import generator
+from moealab.algorithms.parts.elite import choose_elite, ranking
+from moealab.algorithms.parts.random_numbers import generator
+from moealab.algorithms.parts.scalarisers import subproblems
 from moealab.problems import BadInput, Problem
-from moealab.problems.guide import Guide
-from moealab.problems.knapsack import Knapsack
+from moealab.problems.knapsack.problem import Knapsack
+from moealab.problems.repair import RepairGuide
 from support import bowls, slow_front, solutions, zdt
 
 
@@ -26,7 +26,7 @@ def slow_mogls(settings, problem, seed, budget):
         return shares >= 0.5 if problem.bits else problem.lower + shares * (problem.upper - problem.lower)
 
     def improved(y, w, summed):
-        guide = Guide(np.array([w * signs]), np.array([np.zeros(m) if summed else z * signs]), np.array([summed]))
+        guide = RepairGuide(np.array([w * signs]), np.array([np.zeros(m) if summed else z * signs]), np.array([summed]))
         X = problem.repaired(np.array([y]), guide)
         F, V = problem.assess(X)
         seen.append((X[0], F[0] * signs, V[0]))

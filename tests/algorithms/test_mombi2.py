@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from moealab.algorithms.engine import search
+from moealab.algorithms.engine.batch import search
 from moealab.algorithms.mombi2 import Bounds, appraise, move_upper, survive
 from moealab.analysis import hypervolume
 from moealab.problems import BadInput

@@ -7,10 +7,10 @@ from pymoo.operators.survival.rank_and_crowding.metrics import calc_crowding_dis
 from pymoo.util.nds.non_dominated_sorting import NonDominatedSorting
 
 from moealab.algorithms.nsga2 import survive
-from moealab.algorithms.ordering import sort_rows
-from moealab.algorithms.sorting import rank_fronts
-from moealab.algorithms.stream import continue_from, generator
-from moealab.algorithms.survival import hold_tournaments
+from moealab.algorithms.parts.argsort import sort_rows
+from moealab.algorithms.parts.random_numbers import continue_from, generator
+from moealab.algorithms.parts.selection import hold_tournaments
+from moealab.algorithms.parts.sorting import rank_fronts
 from support import dominates, solutions
 
 tables = arrays(float, st.tuples(st.integers(1, 40), st.integers(2, 4)), elements=st.integers(0, 4), fill=st.nothing())
@@ -58,8 +58,8 @@ def test_ranks_are_those_of_peeling_off_fronts_under_the_feasibility_rule(F, dat
 @pytest.mark.parametrize("children", [50, 17])
 def test_survivors_and_their_crowding_are_pymoos(objectives, children):
     F = np.random.default_rng(objectives).random((100, objectives))
-    population, brood, standing = solutions(F[:50]), solutions(F[50:]), np.empty((50, 2))
-    survive(population, standing, brood, children)
+    population, offspring, standing = solutions(F[:50]), solutions(F[50:]), np.empty((50, 2))
+    survive(population, standing, offspring, children)
     expected = []
     for rank, front in enumerate(NonDominatedSorting().do(F[: 50 + children])):
         crowding = calc_crowding_distance(F[front]) * objectives  # pymoo takes the mean of the sides

@@ -3,12 +3,12 @@ import pytest
 from pymoo.algorithms.moo.nsga3 import HyperplaneNormalization, associate_to_niches
 from scipy.stats import chi2_contingency
 
-from moealab.algorithms.directions import directions
-from moealab.algorithms.engine import search
-from moealab.algorithms.hyperplane import fit, hyperplane, solve
+from moealab.algorithms.engine.batch import search
 from moealab.algorithms.nsga3 import associate, fill_niches, survive
-from moealab.algorithms.stream import continue_from, generator
-from moealab.algorithms.weights import on_simplex, whole_weights
+from moealab.algorithms.parts.hyperplane import fit, hyperplane, solve
+from moealab.algorithms.parts.random_numbers import continue_from, generator
+from moealab.algorithms.parts.weights.directions import directions
+from moealab.algorithms.parts.weights.lattice import on_simplex, whole_weights
 from moealab.analysis import hypervolume
 from moealab.problems import Problem
 from support import dominates, shipped, solutions

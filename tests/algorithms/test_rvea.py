@@ -2,8 +2,8 @@ import moocore
 import numpy as np
 import pytest
 
-from moealab.algorithms.engine import Batch, Recording, search
-from moealab.algorithms.stacking import unstack
+from moealab.algorithms.engine.batch import Batch, Recording, search
+from moealab.algorithms.engine.stacking import unstack
 from moealab.analysis import hypervolume, igd
 from moealab.problems import Problem
 from support import bowls, same, shipped, watched, zdt

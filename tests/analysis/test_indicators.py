@@ -8,7 +8,7 @@ from hypothesis.extra.numpy import arrays
 from pymoo.indicators.hv import HV
 
 from moealab.analysis import coverage, hypervolume, igd, igd_plus
-from moealab.analysis.indicators import Yardstick
+from moealab.analysis.indicators import ReferenceData
 from support import dominates
 
 sets = arrays(float, st.tuples(st.integers(1, 12), st.just(3)), elements=st.integers(0, 4), fill=st.nothing())
@@ -37,7 +37,7 @@ def test_hypervolume_is_pymoos(objectives, tolerance):
 @given(sets, sets)
 def test_a_maximised_objective_scores_as_its_negation(A, B):
     flip, flags = np.array([1, -1, 1]), (False, True, False)
-    plain, mixed = Yardstick.of([False] * 3, B), Yardstick.of(flags, B * flip)
+    plain, mixed = ReferenceData.of([False] * 3, B), ReferenceData.of(flags, B * flip)
     for name in ("igd", "igd_plus", "hv"):
         assert mixed.score(name, A * flip) == pytest.approx(plain.score(name, A))
     assert coverage(A * flip, B * flip, maximise=flags) == coverage(A, B)

@@ -9,8 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from moealab.analysis import coverage, hypervolume, igd, igd_norm, igd_plus, igd_plus_norm, offset, r_metrics
-from moealab.analysis.indicators import INDICATORS, Yardstick
-from moealab.analysis.sets import StayTable
+from moealab.analysis.indicators import INDICATORS, ReferenceData
+from moealab.store.lifetimes import LifetimeTable
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 MEASURES = [*INDICATORS, "coverage", "r_hv", "r_igd"]
@@ -35,7 +35,7 @@ def measured(name, points, front, maximise=None):
         best = np.where(maximise, front.max(axis=0), front.min(axis=0))
         (scores,) = r_metrics([points], best, front, width=0.77, scale=np.ptp(front, axis=0), maximise=maximise)
         return getattr(scores, name)
-    return Yardstick.of(maximise, front).score(name, points)
+    return ReferenceData.of(maximise, front).score(name, points)
 
 
 def untied(points, front, random):
@@ -130,9 +130,9 @@ def test_an_objective_without_a_range_is_measured_by_its_value():
 
 
 def test_a_penalty_that_has_left_the_set_leaves_no_trace_in_the_history_of_the_offset():
-    stays = StayTable(np.array([[0, 1e30], [1, 2], [2, 0.0]]), np.array([0, 0, 1]), np.array([1, -1, -1]))
-    found = stays.scores(Yardstick.of([False] * 2, None), ["offset"], [0, 1, 2])["offset"]
-    assert found == pytest.approx([offset(stays.at(generation)) for generation in range(3)])
+    lifetimes = LifetimeTable(np.array([[0, 1e30], [1, 2], [2, 0.0]]), np.array([0, 0, 1]), np.array([1, -1, -1]))
+    found = lifetimes.scores(ReferenceData.of([False] * 2, None), ["offset"], [0, 1, 2])["offset"]
+    assert found == pytest.approx([offset(lifetimes.at(generation)) for generation in range(3)])
 
 
 @pytest.mark.parametrize("distance", [igd, igd_plus, igd_norm, igd_plus_norm])

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from moealab.analysis import coverage, igd
-from moealab.analysis.indicators import Yardstick, is_estimated
+from moealab.analysis.indicators import ReferenceData, is_estimated
 
 
 def shell(seed, points, objectives, grain):
@@ -40,5 +40,5 @@ def test_a_study_estimates_the_hypervolume_of_a_set_too_large_for_the_exact_one(
     volume = 1 - math.comb(steps + objectives - 1, objectives) / steps**objectives
     assert is_estimated(*points.shape)
     assert not is_estimated(1000, objectives)
-    against = Yardstick.of([True] * objectives, None, [-1.0] * objectives)
+    against = ReferenceData.of([True] * objectives, None, [-1.0] * objectives)
     assert against.score("hv", -points) == pytest.approx(volume, rel=1e-3)

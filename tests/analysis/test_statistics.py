@@ -7,10 +7,10 @@ import pytest
 from scipy import stats
 
 from moealab.analysis import statistics
-from moealab.analysis.answer import answer
-from moealab.analysis.comparisons import TEST_TITLES, against_leaders, compare, duel, overall_p, places, summarise
 from moealab.analysis.scores import Sample
 from moealab.analysis.statistics import holm, least_rank_sum_p, rank_sum, signed_rank, vargha_delaney
+from moealab.report.comparisons import TEST_TITLES, against_leaders, compare, duel, overall_p, places, summarise
+from moealab.report.verdict import answer
 from reports import scores_of
 
 

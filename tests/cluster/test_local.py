@@ -14,8 +14,8 @@ import psutil
 import pytest
 from processes import carrying, wait_for
 
-from moealab.cluster.lean import TRIED
 from moealab.cluster.local import MARK
+from moealab.cluster.ray_internals import TRIED
 from moealab.runner import load
 from support import clean_environment, command, finish
 

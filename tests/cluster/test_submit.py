@@ -11,12 +11,13 @@ from pathlib import Path
 import pytest
 from projects import GRID, other_version, write_project
 
-from moealab.cluster import jobs, parcel
-from moealab.cluster.mirror import MIRROR
-from moealab.runner.overrides import parse
-from moealab.runner.plan import check_study
-from moealab.runner.sending import parcel_of, remote_output
-from moealab.runner.study import compose_study
+from moealab.cluster import bundle as parcel
+from moealab.cluster import jobs_api as jobs
+from moealab.cluster.remote_paths import MIRROR
+from moealab.runner.exchange.bundling import bundle_of, remote_output
+from moealab.runner.study.overrides import parse
+from moealab.runner.study.plan import check_study
+from moealab.runner.study.study import compose_study
 from support import clean_environment, finish
 
 STUDY = "algorithm=nsga2 problem=zdt1 seeds=2 evaluations=200"
@@ -90,7 +91,7 @@ def arrived(overrides):
     """A study of the folder `here`, and the same study read from its parcel once that folder has gone."""
     with chdir("here"):
         study = compose_study(parse([*overrides, "executor=cluster"]))
-        cells, text, sent = check_study(study), study.text(), parcel_of(study, "out")
+        cells, text, sent = check_study(study), study.text(), bundle_of(study, "out")
         copy = sent.write(Path("../there").resolve())
     shutil.rmtree("here")
     with chdir(copy.parent):
@@ -146,7 +147,7 @@ def test_too_much_to_send_is_refused(cli, monkeypatch):
 
 
 def test_a_head_with_another_version_does_not_start_the_study():
-    parcel_of(compose_study(parse(STUDY.split())), "out").write(Path("job"))
+    bundle_of(compose_study(parse(STUDY.split())), "out").write(Path("job"))
     done = finish([sys.executable, f"job/{parcel.START}"], env=clean_environment(PYTHONPATH=other_version(Path())))
     assert (done.returncode, done.stdout) == (2, "")
     assert "has moealab 0.0.1 (source" in done.stderr

@@ -6,9 +6,9 @@ import moocore
 import numpy as np
 import pytest
 
-from moealab.algorithms.engine import search
-from moealab.algorithms.stream import generator
-from moealab.runner import catalogue
+from moealab.algorithms.engine.batch import search
+from moealab.algorithms.parts.random_numbers import generator
+from moealab.runner.study import catalogue
 from support import shipped
 
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from moealab.problems import BadInput, Problem
-from moealab.problems.guide import Guide
+from moealab.problems.repair import RepairGuide
 
 X = np.array([[0.0, 1.0], [2.0, 3.0], [4.0, 5.0]])
 
@@ -120,4 +120,4 @@ def test_an_exception_keeps_its_class_and_names_its_input(changes, note):
 def test_a_repair_must_keep_a_permutation():
     tours = Problem(abs, objectives=2, permutation=3, repair=lambda X, guide: X // 2)
     with pytest.raises(BadInput, match=r"gave \[1, 0, 0\]: it must hold each of 0 to 2 once"):
-        tours.repaired(np.array([[2.0, 0, 1]]), Guide.sums(np.ones((1, 2))))
+        tours.repaired(np.array([[2.0, 0, 1]]), RepairGuide.sums(np.ones((1, 2))))

@@ -9,11 +9,11 @@ from pymoo.core.problem import Problem as Theirs
 from pymoo.core.variable import Binary, Choice, Integer, Real
 from pymoo.problems import get_problem
 
-from moealab.algorithms.algorithm import at_shares
+from moealab.algorithms.parts.algorithm import at_shares
 from moealab.problems import BadInput, from_pymoo
 from moealab.runner import load, run
-from moealab.runner.fingerprint import Fingerprint
-from moealab.runner.user_problems import from_object
+from moealab.runner.usercode.fingerprint import Fingerprint
+from moealab.runner.usercode.problems import from_object
 
 
 def sample(problem, rows=30):

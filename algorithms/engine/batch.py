@@ -1,0 +1,269 @@
+"""Runs a batch: several seeds of one algorithm on one problem, in lockstep.
+
+Each run has its own state and random stream and nothing passes between runs, so a result does not depend on the
+batch. Lockstep is there so that a problem written in numpy gets the candidates of all runs in one call.
+"""
+
+import copy
+import functools
+import math
+import time
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from typing import Any, Protocol, Self
+
+import numpy as np
+
+from moealab.algorithms.parts.algorithm import Algorithm
+from moealab.algorithms.parts.random_numbers import continue_from, generator
+from moealab.algorithms.parts.solutions import Solutions, joined, unused
+from moealab.core.kernel_cache import Overhead
+from moealab.problems import Problem
+from moealab.problems.compiled import Routines, routines_of
+from moealab.problems.repair import RepairGuide
+from .archive import Archive, front_of
+from .diagnostics import Observer
+from .loop import FAILED, PENDING, SPENT, Run, Stretch, advance, settle, turn_guide
+from .process_guard import Shield
+from .recording import Outcome, Recording
+from .stacking import stack, unstack
+
+#: A stretch is at most this many of a run's evaluations, and its trace at most this many bytes.
+STRETCH_EVALUATIONS = 10_000
+STRETCH_BYTES = 1 << 20
+#: The bytes for an archive that works in bulk, where a long stretch saves more than a trace that fits the CPU's cache.
+BULK_BYTES = 1 << 23
+
+
+class UnderWay(Protocol):
+    """Runs that have begun. They are finished when `generation` has reached `generations`."""
+
+    problem: Problem
+    observer: Observer
+    generation: int
+    generations: int
+
+    @property
+    def algorithm(self) -> Algorithm: ...
+
+    @property
+    def spent(self) -> int:
+        """The evaluations that each run has made; the least, if they differ."""
+
+    def advance(self, seconds: float = math.inf) -> None:
+        """Take all runs through a stretch of generations, or pause at the first call of the problem after `seconds`.
+
+        A pause can fall within a generation, and changes no result.
+        """
+
+    def outcome(self, index: int) -> Outcome:
+        """What one run has found, without its share of the time. Not for use in a pause."""
+
+    def part(self, index: int) -> Self:
+        """One run as a batch of its own. It may share state with this one."""
+
+    def joined(self, others: Sequence[Self]) -> Self:
+        """These runs and then the others, which have the same settings, `generation` and `spent`."""
+
+
+class Batch:
+    """Runs of a compiled algorithm, `UnderWay`."""
+
+    def __init__(
+        self, algorithm: Algorithm, problem: Problem, seeds: Iterable[int], budget: int, recording: Recording
+    ) -> None:
+        self.problem, self.recording, self.schedule = problem, recording, algorithm.schedule(problem)
+        self.generation = self._leg = 0
+        self.prolong(algorithm, budget)
+        self.observer = Observer(problem, self.schedule.initial, budget)
+        self.archives: list[Archive] = []
+        self._surveyed: list[Solutions] = []
+        self.runs: Run = stack([self._start(seed) for seed in seeds])
+
+    def prolong(self, algorithm: Algorithm, budget: int) -> None:
+        """Set the course and the budget. The legs already begun must be as they were."""
+        self.algorithm, self.budget, self.generations = algorithm, budget, self.schedule.generations(budget)
+        self._course = algorithm.course(self.problem, self.generations)
+
+    def settings(self, index: int) -> Algorithm:
+        """Those that one run has in the present leg."""
+        algorithm = self._course[self._leg].algorithm
+        return algorithm.informed(self.problem, self._surveyed[index]) if self._leg else algorithm
+
+    @property
+    def spent(self) -> int:
+        return int(self.runs.counts[0, SPENT] + self.runs.counts[0, PENDING])
+
+    def advance(self, seconds: float = math.inf) -> None:
+        deadline = time.monotonic() + seconds
+        while self.generation == self._course[self._leg].end:
+            self._turn()
+        leg = self._course[self._leg - 1].end if self._leg else 0, self._course[self._leg].end
+        rows = self._trace_rows(self.runs.state.population.V.shape[1])
+        last = min(self.generation + self.runs.trace.V.shape[1] // rows, leg[1])
+        terms = self.schedule, self.problem.signs, self.algorithm.external, self.problem.repair is not None
+        stretch = Stretch(self.generation + 1, last, leg, self.budget, *terms)
+        evaluate = self._evaluator()
+
+        def evaluate_in_time(pending: int) -> bool:
+            evaluate(pending)
+            return time.monotonic() < deadline
+
+        with Shield():
+            is_through = advance(self.runs, stretch, self._routines(), id(evaluate_in_time))
+        if is_through:
+            self._record(last, rows)
+            self.generation = last
+
+    def outcome(self, index: int) -> Outcome:
+        run, archive = unstack(self.runs, index), self.archives[index]
+        front = archive.members if self.algorithm.external else front_of(run.state.population)
+        self.observer.digest()
+        seen = self.observer.runs[index]
+        if not len(front.V) and self._routines().objectives.address and callable(self.problem.constraints):
+            seen.end_with(np.asarray(self.problem.constraints(run.state.population.X)))
+        return Outcome.of(front, archive, self.problem.signs, int(run.counts[SPENT]), int(run.counts[FAILED]), seen)
+
+    def part(self, index: int) -> Self:
+        part, one = copy.copy(self), slice(index, index + 1)
+        part.runs, part.archives, part._surveyed = (
+            stack([unstack(self.runs, index)]),
+            self.archives[one],
+            self._surveyed[one],
+        )
+        part.observer = self.observer.part(index)
+        return part
+
+    def joined(self, others: Sequence[Self]) -> Self:
+        whole, parts = copy.copy(self), [self, *others]
+        whole.runs = stack([unstack(part.runs, index) for part in parts for index in range(len(part.archives))])
+        whole.archives = [archive for part in parts for archive in part.archives]
+        whole._surveyed = [surveyed for part in parts for surveyed in part._surveyed]
+        whole.observer = self.observer.joined([other.observer for other in others])
+        return whole
+
+    def _routines(self) -> Routines:
+        return routines_of(self.problem)
+
+    def _evaluator(self) -> Callable[[int], None]:
+        """What repairs and evaluates so many first rows of all broods, in one call. It lasts as long as `runs`."""
+        observer, repairs, size = self.observer, self.problem.repair is not None, self.schedule.offspring
+        X, F, V, *guide = (part.reshape(-1, *part.shape[2:]) for part in (*self.runs.offspring, *self.runs.guide))
+        owners = np.arange(len(V)) // size
+
+        def evaluate(pending: int) -> None:
+            rows = ... if pending == size else np.arange(len(V)) % size < pending
+            if repairs:
+                X[rows] = observer.repaired(X[rows], RepairGuide(*(part[rows].copy() for part in guide)))
+            F[rows], V[rows] = observer.assess(X[rows], owners if rows is ... else owners[rows])
+
+        return evaluate
+
+    def _start(self, seed: int) -> Run:
+        evaluated: list[Solutions] = []
+        counts = np.zeros(3, dtype=np.int64)
+        random, objectives = generator(seed, self.algorithm.stream), self.problem.objectives
+
+        def evaluate(X: np.ndarray, guide: RepairGuide | None = None) -> Solutions:
+            if self.problem.repair is not None:
+                guide = guide or RepairGuide.sums(random.dirichlet(np.ones(objectives), len(X)))
+                turn_guide(guide, len(X), self.problem.signs)
+                with Shield():
+                    X = self.observer.repaired(X, guide)
+            solutions = Solutions(X, *self.observer.first(X, len(self.archives)))
+            counts[SPENT] += len(X)
+            counts[FAILED] += settle(solutions, len(X), self.problem.signs)
+            evaluated.append(solutions)
+            return solutions
+
+        state: Any = self._course[0].algorithm.start(self.problem, random, evaluate)
+        if counts[SPENT] != self.schedule.initial:
+            raise RuntimeError(f"generation 0 took {counts[SPENT]} evaluations, not {self.schedule.initial}")
+        population, external = state.population, self.algorithm.external
+        offered = functools.reduce(joined, evaluated) if external else population
+        if not (external or self.recording.variables):
+            offered = offered._replace(X=offered.X[:, :0])
+        archive = Archive(offered, external, self.recording.variables)
+        self.archives.append(archive)
+        first = self.recording.next_kept(np.array([0]), self.generations)[0]
+        if external or first == 0:
+            archive.record(offered, np.array([[first, 0, len(offered.V)]]))
+        rows = self._trace_rows(len(population.V))
+        by_memory = (BULK_BYTES if archive.in_bulk else STRETCH_BYTES) // (
+            rows * sum(column[0].nbytes for column in offered)
+        )
+        length = max(1, min(STRETCH_EVALUATIONS // self.schedule.generation, by_memory, self.generations))
+        offspring = unused(self.schedule.offspring, population)
+        return Run(
+            state,
+            continue_from(random),
+            offspring,
+            RepairGuide.sums(np.zeros(offspring.F.shape)),
+            counts,
+            unused(length * rows, offered),
+        )
+
+    def _turn(self) -> None:
+        runs = [unstack(self.runs, index) for index in range(len(self.archives))]
+        self._surveyed = self._surveyed or [run.state.population for run in runs]
+        self._leg += 1
+        self.runs = stack([turned(run, self.settings(index), self.problem) for index, run in enumerate(runs)])
+
+    def _trace_rows(self, population: int) -> int:
+        return self.schedule.generation if self.algorithm.external else population
+
+    def _record(self, last: int, rows: int) -> None:
+        """Give the archives the trace of the stretch that ends at the generation `last`."""
+        external = self.algorithm.external
+        spans = self.recording.spans(np.arange(self.generation + 1, last + 1), self.generations, rows, external)
+        if external:  # the budget may have cut the last generation short
+            spans[-1, 2] = self.schedule.spent(last, self.budget) - self.schedule.spent(self.generation, self.budget)
+        for index, archive in enumerate(self.archives if len(spans) else ()):
+            archive.record(unstack(self.runs.trace, index), spans)
+
+
+def begin(algorithm: Algorithm, problem: Problem, seeds: Iterable[int], budget: int, recording: Recording) -> UnderWay:
+    """A run for each seed, taken through generation 0 before the next seed is drawn.
+
+    An algorithm that the compiled loop cannot drive alone has a `begin` of its own.
+    """
+    if own := getattr(algorithm, "begin", None):
+        return own(problem, seeds, budget, recording)
+    return Batch(algorithm, problem, seeds, budget, recording)
+
+
+def search(
+    algorithm: Algorithm,
+    problem: Problem,
+    seeds: Sequence[int],
+    budget: int,
+    recording: Recording = Recording(),  # noqa: B008
+    progress: Callable[[float], None] | None = None,
+) -> list[Outcome]:
+    """Run each seed for exactly `budget` evaluations. `progress` is told the share that is done."""
+    started = working_seconds()
+    batch = begin(algorithm, problem, seeds, budget, recording)
+    while batch.generation < batch.generations:
+        batch.advance()
+        if progress:
+            progress(batch.generation / batch.generations)
+    outcomes = [batch.outcome(index) for index in range(len(seeds))]
+    share = (working_seconds() - started) / len(seeds)
+    return [replace(outcome, cpu_seconds=share) for outcome in outcomes]
+
+
+def working_seconds() -> float:
+    """This process's CPU time, less what went on getting code ready."""
+    return time.process_time() - Overhead.cpu_seconds
+
+
+def turned(run: Run, algorithm: Algorithm, problem: Problem) -> Run:
+    """The run started afresh by `algorithm`, which gets its present members in place of new ones, at no cost."""
+
+    def members(X: np.ndarray, guide: RepairGuide | None = None) -> Solutions:
+        return Solutions(*(column[: len(X)].copy() for column in run.state.population))
+
+    source = np.random.SFC64()
+    source.state = {"bit_generator": "SFC64", "state": {"state": run.stream}, "has_uint32": 0, "uinteger": 0}
+    random = np.random.Generator(source)
+    return run._replace(state=algorithm.start(problem, random, members), stream=continue_from(random))

@@ -1,0 +1,89 @@
+"""What infeasible solutions may decide, in algorithms that measure from the ideal point.
+
+Infeasible solutions are often better than any feasible one. Seen from their ideal point and on their ranges, the
+feasible front fills a narrow cone, and only the few vectors in that cone keep a solution.
+"""
+
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+from moealab.core.compiler import allocating_kernel, kernel
+from moealab.core.settings import setting
+from moealab.problems import Problem
+from .algorithm import Algorithm
+from .normalisation import rescale
+from .solutions import Solutions, copy, lower_ideal
+
+ConstraintRule = Literal["feasible_first", "published"]
+RULE_HELP = "feasible_first takes the ideal point and the ranges from feasible solutions, and published from all"
+
+
+class IdealRule(NamedTuple):
+    """Which solutions count in a running ideal point."""
+
+    feasible_first: bool
+    origin: np.ndarray  # it is no higher than this: a preference's ideal point, or infinity
+
+
+@dataclass(frozen=True)
+class ConstraintHandling(Algorithm):
+    """An algorithm that offers another rule for constraints beside its published one."""
+
+    constraint_rule: ConstraintRule = setting("feasible_first", RULE_HELP)
+
+    @property
+    def feasible_first(self) -> bool:
+        return self.constraint_rule == "feasible_first"
+
+    def former_defaults(self, problem: Problem) -> dict[str, Any]:
+        has_changed = type(self).constraint_rule != "published" and problem.can_be_infeasible
+        return {"constraint_rule": "published"} if has_changed else {}
+
+    def first_ideal(self, members: Solutions, published: np.ndarray) -> np.ndarray:
+        """The ideal point of a first population, given that of the published rule."""
+        feasible = members.V == 0
+        return members.F[feasible].min(axis=0) if self.feasible_first and 0 < feasible.mean() < 1 else published
+
+
+@kernel
+def any_feasible(V: np.ndarray) -> bool:
+    row = 0
+    while row < len(V) and V[row] > 0:
+        row += 1
+    return row < len(V)
+
+
+@kernel
+def move_ideal(ideal: np.ndarray, rule: IdealRule, V: np.ndarray, f: np.ndarray, violation: float) -> bool:
+    """Take a child into the ideal point of members with the violations `V`, and say whether that moved.
+
+    With `feasible_first` the point starts afresh at the first feasible child, and from then on no other kind counts.
+    """
+    if rule.feasible_first and any_feasible(V):
+        return violation == 0 and lower_ideal(ideal, f)
+    afresh = rule.feasible_first and violation == 0
+    if afresh:
+        copy(rule.origin, ideal)
+    return lower_ideal(ideal, f) or afresh
+
+
+@allocating_kernel
+def counted(F: np.ndarray, V: np.ndarray, feasible_only: bool) -> np.ndarray:
+    """The objectives that the ideal point and the ranges come from. Rows that do not count are infinite."""
+    kept = F.copy()
+    for row in range(len(F)):
+        if feasible_only and V[row] > 0:
+            for i in range(F.shape[1]):
+                kept[row, i] = np.inf
+    return kept
+
+
+@allocating_kernel
+def follow_ranges(scale: np.ndarray, ideal: np.ndarray, members: Solutions, feasible_only: bool, afresh: bool) -> None:
+    """`rescale` by the members that count. All count in the first estimate, when too few may be feasible for one."""
+    F, lowest = counted(members.F, members.V, feasible_only and not afresh), ideal.copy()
+    for row in range(len(F)):
+        lower_ideal(lowest, F[row])
+    rescale(scale, lowest, F, afresh)

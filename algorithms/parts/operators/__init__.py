@@ -1,0 +1,1 @@
+"""Crossover and mutation. SBX, differential evolution and polynomial mutation are in `real`."""

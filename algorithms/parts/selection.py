@@ -1,0 +1,82 @@
+"""What generational algorithms share: choosing mates, and replacing the population.
+
+Parents and children are numbered together, the parents first.
+"""
+
+import numpy as np
+
+from moealab.core.compiler import allocating_kernel, kernel
+from .random_numbers import Stream, draw_next
+from .solutions import Solutions, copy, put
+from .sorting import compare
+
+
+@kernel
+def hold_tournaments(standing: np.ndarray, entrants: np.ndarray, stream: Stream, winners: np.ndarray) -> None:
+    """Binary tournaments, won by the lexicographically lesser row of `standing`.
+
+    Entrants are drawn without replacement until none is left, as in Deb's code, so each member plays about twice.
+    They come in random order, so giving a tie to the first is fair.
+    """
+    drawn = 0
+    for place in range(len(winners)):
+        drawn = drawn if drawn + 2 <= len(entrants) else 0
+        first = draw_next(stream, entrants, drawn)
+        second = draw_next(stream, entrants, drawn + 1)
+        winners[place] = first if compare(standing, first, second) <= 0 else second
+        drawn += 2
+
+
+@allocating_kernel
+def merged(population: Solutions, offspring: Solutions, children: int) -> tuple[np.ndarray, np.ndarray]:
+    """`F` and `V` of the parents, followed by those of the children."""
+    size = len(population.V)
+    F, V = np.empty((size + children, population.F.shape[1])), np.empty(size + children)
+    for row in range(size):
+        copy(population.F[row], F[row])
+        V[row] = population.V[row]
+    for row in range(children):
+        copy(offspring.F[row], F[size + row])
+        V[size + row] = offspring.V[row]
+    return F, V
+
+
+@allocating_kernel
+def take_places(population: Solutions, offspring: Solutions, survivors: np.ndarray) -> np.ndarray:
+    """Make the distinct `survivors` the population, and return who holds each place. Surviving parents stay put.
+
+    With fewer than N survivors, -1 marks the places that are left over.
+    """
+    size = len(population.V)
+    holders = np.empty(size, dtype=np.int64)
+    for place in range(size):
+        holders[place] = -1
+    for survivor in survivors:
+        if survivor < size:
+            holders[survivor] = survivor
+    place = 0
+    for survivor in survivors:
+        if survivor >= size:
+            while holders[place] >= 0:
+                place += 1
+            holders[place] = survivor
+            put(offspring, survivor - size, population, place)
+    return holders
+
+
+@kernel
+def vacate(population: Solutions, place: int) -> None:
+    """Make a row unused."""
+    population.V[place] = np.inf
+    for i in range(population.F.shape[1]):
+        population.F[place, i] = np.inf
+
+
+@kernel
+def extent(F: np.ndarray, i: int) -> tuple[float, float]:
+    """The least and the greatest of objective i, without failed and unused rows. With no other, inf and -inf."""
+    low, high = np.inf, -np.inf
+    for row in range(len(F)):
+        if F[row, i] < np.inf:
+            low, high = min(low, F[row, i]), max(high, F[row, i])
+    return low, high

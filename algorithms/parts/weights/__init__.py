@@ -1,0 +1,1 @@
+"""Weight vectors, also called reference directions, and the settings that choose them."""

@@ -1,0 +1,1 @@
+"""A decision maker's preferences: aspirations, stages, NUMS, and dominance with a reference point."""

@@ -1,0 +1,214 @@
+"""The runs that a report rests on, scored as it was asked to score them."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import cache, cached_property
+from typing import Any
+
+import moocore
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from moealab.analysis.indicators import INDICATORS, ReferenceData
+from moealab.analysis.scores import Cell, Scores
+from moealab.core.errors import BadInput, unknown
+from moealab.core.settings import configure, show
+from moealab.store.ids import run_id
+from moealab.store.reader import Results
+from .settings import ReportSettings, brought_up_to_date
+
+#: One point for all problems, or one for each of some problems.
+Reference = ArrayLike | Mapping[str, ArrayLike]
+
+#: A pooled reference set is thinned to this many points, so that scoring stays linear in the number of runs.
+MOST_POOLED_POINTS = 2_000
+SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
+
+
+class Evidence:
+    """A folder's runs, with their sets at the end or within a `budget`, and what they are measured against.
+
+    Stored scores are used where they hold, and the rest are computed from the stored sets. The runs on a problem with
+    no known front are scored against the non-dominated points of all their final sets together.
+    """
+
+    def __init__(
+        self,
+        results: Results,
+        changes: Mapping[str, Any] | None = None,
+        reference: Reference | None = None,
+        budget: int | None = None,
+    ) -> None:
+        self.results, self.manifest, self.changes = results, results._manifest, dict(changes or {})
+        self.settings = configure(ReportSettings, brought_up_to_date(self.manifest) | self.changes, "report.")
+        self.cells = {(cell.algorithm, cell.problem): cell for cell in self.manifest.cells}
+        self.records = {record.label: record for record in self.manifest.problems}
+        self.algorithms = list(dict.fromkeys(cell.algorithm for cell in self.manifest.cells))
+        self.problems = list(self.records)
+        self.pooled = [record.label for record in self.manifest.problems if not record.has_front]
+        self.baseline = self.settings.baseline if self.settings.baseline in self.algorithms else self.algorithms[0]
+        self.primary: str = self.settings.indicators[0]
+        if self.changes.get("baseline") not in (None, self.baseline):
+            raise unknown("baseline", self.changes["baseline"], self.algorithms)
+        self.references = {} if reference is None else self._references(reference)
+        self.budget = budget
+        #: The runs by `run_id`, with `generations`, `evaluations` and `points` as they stood within the budget, and
+        #: whether that `cut` them short. Scores come from `scores` or `runs`.
+        self.facts = results._runs.set_index("run_id").assign(cut=False)
+        self.facts = self.facts.fillna({"generations": 0}).astype({"generations": int, "evaluations": float})
+        self._cut_sets: dict[str, np.ndarray] = {}
+        if budget is not None:
+            self._stop_at(budget)
+        self.scores, self.history = cache(self._scores), cache(self._history)
+
+    @cached_property
+    def yardsticks(self) -> dict[str, ReferenceData]:
+        """What each problem's runs are measured against."""
+        return {problem: self._yardstick(problem) for problem in self.problems}
+
+    @cached_property
+    def runs(self) -> pd.DataFrame:
+        """The runs by `run_id`, with every indicator."""
+        found = {name: self.scores(name).runs.value for name in (*INDICATORS, "cpu_seconds")}
+        if self.budget is not None:
+            found |= dict(self.facts[["generations", "evaluations", "points"]].items())
+        return self.results._runs.set_index("run_id").loc[self.facts.index].assign(**found)
+
+    @cached_property
+    def samples(self) -> dict[Cell, pd.DataFrame]:
+        """The `facts` of each algorithm and problem that has runs, in order of seed."""
+        return dict(iter(self.facts.groupby(["algorithm", "problem"], sort=False)))
+
+    @cached_property
+    def failures(self) -> dict[Cell, list[int]]:
+        """The seeds of each cell's failed runs. A failure of other code that once had its label does not count."""
+        found: dict[Cell, list[int]] = {}
+        for run, algorithm, problem, seed in self.results.failures.iloc[:, :4].itertuples(index=False):
+            if (cell := self.cells.get((algorithm, problem))) and run == run_id(cell.key, seed):
+                found.setdefault((algorithm, problem), []).append(seed)
+        return found
+
+    @cached_property
+    def archives(self) -> dict[Cell, bool | None]:
+        """Whether each cell's sets are unbounded archives, and not populations. An import need not say."""
+        return {key: cell.config["algorithm"].get("external") for key, cell in self.cells.items()}
+
+    @cached_property
+    def drawn(self) -> list[str]:
+        """The problems that get figures."""
+        return evenly(list(self.facts.problem.unique()), self.settings.most_drawn)
+
+    def axis_names(self, problem: str) -> list[str]:
+        """What the figures call a problem's objectives."""
+        record = self.records[problem]
+        names = record.names or [f"f{place}".translate(SUBSCRIPTS) for place in range(1, len(record.maximise) + 1)]
+        return [f"{name} (max)" if most else name for name, most in zip(names, record.maximise, strict=True)]
+
+    def sets(self, run_ids: Iterable[str]) -> Iterator[tuple[str, np.ndarray]]:
+        """The set by which each run is judged, in no fixed order."""
+        ids = list(run_ids)
+        yield from ((run, self._cut_sets[run]) for run in ids if run in self._cut_sets)
+        yield from self.results._final_sets(run for run in ids if run not in self._cut_sets)
+
+    def published(self, cell: Cell, name: str) -> float:
+        """A paper's figure for a cell. NaN if there is none, or if we now measure something else."""
+        other = (cell in self.samples and self.samples[cell].cut.any()) if self._cut_sets else False
+        other |= name.partition("_")[0] == "hv" and cell[1] in self.references
+        return np.nan if other else self.cells[cell].published.get(name, np.nan)
+
+    def _scores(self, name: str) -> Scores:
+        """An indicator of each run's set, or `cpu_seconds`."""
+        runs, values = self.facts, self.facts.reindex(columns=[name])[name].astype(float)
+        if name in INDICATORS:
+            stale = runs.index[values.isna() | runs.cut | runs.problem.isin(self._remeasured(name))]
+            found = {run: self.yardsticks[runs.at[run, "problem"]].score(name, F) for run, F in self.sets(stale)}
+            values.loc[list(found)] = np.array(list(found.values()))
+            title, better, empty = INDICATORS[name].title, INDICATORS[name].better, runs.points == 0
+        else:
+            title, better, empty, values = "CPU seconds", "lower", False, values.mask(runs.cut)
+        table = runs[["algorithm", "problem", "seed"]].assign(value=values, empty=empty)
+        planned = {key: len(cell.seeds) for key, cell in self.cells.items()}
+        published = {key: self.published(key, name) for key in self.cells}
+        archives = self.archives if name in INDICATORS else {}
+        return Scores(name, title, better, table, planned, published, failures=self.failures, archives=archives)
+
+    def _history(self, name: str) -> pd.DataFrame:
+        """An indicator's `value` at the scored generations of the runs on the `drawn` problems."""
+        runs, columns = self.facts[self.facts.problem.isin(self.drawn)], ["algorithm", "problem", "evaluations"]
+        stored = self.results._history.reindex(columns=["run_id", "generation", *columns, name])
+        earlier = stored[stored.generation < runs.generations.reindex(stored.run_id).to_numpy()]
+        by_run = earlier.groupby("run_id", sort=False)
+        counts, rows, values = by_run[name].count(), by_run.indices, earlier[name].to_numpy(float, copy=True)
+        stale = counts.index[(counts == 0) | runs.problem[counts.index].isin(self._remeasured(name))]
+        generations = earlier.generation.to_numpy()
+        for run, lifetimes in self.results._stays(stale):
+            against = self.yardsticks[runs.at[run, "problem"]]
+            values[rows[run]] = lifetimes.scores(against, [name], generations[rows[run]])[name]
+        last = runs.loc[counts.index, columns].assign(value=self.scores(name).runs.value[counts.index]).reset_index()
+        return pd.concat([earlier[["run_id", *columns]].assign(value=values), last], ignore_index=True)
+
+    def _remeasured(self, name: str) -> list[str]:
+        """The problems on which the stored values of an indicator are not the ones wanted."""
+        return [*self.pooled, *(self.references if name == "hv" else ())]
+
+    def _stop_at(self, budget: int) -> None:
+        """Take each run back to its last recorded generation within the budget. One that has none is left out."""
+        if isinstance(budget, bool) or not isinstance(budget, int | np.integer) or budget < 1:
+            raise BadInput(f"budget={show(budget)}: must be a whole number of evaluations, at least 1.")
+        runs = self.facts
+        records = [self.cells[key] for key in zip(runs.algorithm, runs.problem, strict=True)]
+        first, step = np.array([cell.initial for cell in records]), np.array([cell.generation for cell in records])
+        every = runs.record_every.to_numpy(int)
+        cut, known = ~(runs.evaluations <= budget).to_numpy(), (every > 0) & (first <= budget)
+        if len(runs) and not (known | ~cut).any():
+            reason = (
+                f"the first population takes {first[every > 0].min():,}" if every.any() else "only final sets are kept"
+            )
+            raise BadInput(f"budget={budget}: no run has a recorded set within so few evaluations: {reason}.")
+        generation = (min(budget, 2**62) - first) // np.maximum(step * every, 1) * every
+        runs = runs.assign(
+            cut=cut,
+            generations=runs.generations.mask(cut, generation),
+            evaluations=runs.evaluations.mask(cut, first + step * generation),
+        )[known | ~cut]
+        lifetimes = self.results._stays(runs.index[runs.cut])
+        self._cut_sets = {run: table.at(runs.at[run, "generations"]) for run, table in lifetimes}
+        sizes = pd.Series({run: len(F) for run, F in self._cut_sets.items()}, dtype=int)
+        self.facts = runs.assign(points=sizes.reindex(runs.index).fillna(runs.points).astype(int))
+
+    def _references(self, given: Reference) -> dict[str, np.ndarray]:
+        points = {}
+        for problem, point in (given if isinstance(given, Mapping) else dict.fromkeys(self.problems, given)).items():
+            if problem not in self.records:
+                raise unknown("problem of a reference point", str(problem), self.problems)
+            size = len(self.records[problem].maximise)
+            try:
+                points[problem] = np.asarray_chkfinite(point, dtype=np.float64).reshape(size)
+            except (TypeError, ValueError):
+                raise BadInput(f"reference={show(point)}: {problem} needs {size} finite numbers.") from None
+        return points
+
+    def _yardstick(self, problem: str) -> ReferenceData:
+        known = self.results._yardstick(problem)
+        front, reference = known.front, self.references.get(problem, known.reference)
+        if front is None:
+            runs = self.results._runs
+            if sets := [F for _, F in self.results._final_sets(runs.run_id[runs.problem == problem]) if len(F)]:
+                pool = np.unique(moocore.filter_dominated(np.concatenate(sets), maximise=known.maximise), axis=0)
+                front, reference = _thinned(pool), ReferenceData.of(known.maximise, pool, reference).reference
+        return ReferenceData.of(known.maximise, front, reference)
+
+
+def evenly(items: Sequence[Any], most: int) -> list[Any]:
+    """At most so many of the items, evenly spaced from the first to the last."""
+    return [items[place] for place in np.linspace(0, len(items) - 1, min(len(items), most)).round().astype(int)]
+
+
+def _thinned(points: np.ndarray) -> np.ndarray:
+    """At most `MOST_POOLED_POINTS` of them, spread out in units of their ranges."""
+    if len(points) <= MOST_POOLED_POINTS:
+        return points
+    from moealab.problems.front_sampling import farthest_first  # brings in numba
+
+    columns = (points / np.where(np.ptp(points, axis=0) > 0, np.ptp(points, axis=0), 1)).T.copy()
+    return points[np.sort(farthest_first(columns, np.zeros(1, dtype=np.int64), MOST_POOLED_POINTS))]

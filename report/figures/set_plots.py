@@ -1,0 +1,110 @@
+"""Sets of points drawn over a front: as a scatter for two or three objectives, and in parallel coordinates beyond."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from moealab.analysis.scores import Cell
+from moealab.report.evidence import Evidence, evenly
+from . import plots
+
+#: Of a larger set or front, an even sample is drawn.
+MOST_POINTS, MOST_LINES, MOST_FRONT_POINTS = 5_000, 700, 1_000
+#: Parallel coordinates are scaled, each to its own range, if the ranges differ by more than this factor.
+MOST_UNLIKE = 20
+#: In parallel coordinates, so many objectives can be labelled.
+MOST_TICKS = 10
+
+
+class Shown(NamedTuple):
+    """What one panel shows."""
+
+    title: str
+    cell: Cell
+    run_id: str
+    aspirations: np.ndarray | None = None
+
+
+def sets_figure(evidence: Evidence, shown: Sequence[Shown]) -> plots.Sheet:
+    """A panel for each run's set. Those on one problem share their ranges."""
+    problems = [one.cell[1] for one in shown]
+    solid = [len(evidence.records[problem].maximise) == 3 for problem in problems]
+    sheet, axes = plots.panels([one.title for one in shown], solid)
+    sets = dict(evidence.sets(one.run_id for one in shown))
+    for one, problem, panel in zip(shown, problems, axes, strict=True):
+        colour = plots.pen(evidence.algorithms.index(one.cell[0]))["color"]
+        front, names = evidence.yardsticks[problem].front, evidence.axis_names(problem)
+        draw_set(panel, sets[one.run_id], front, colour, names, one.aspirations)
+    for problem in set(problems):
+        plots.share_limits([panel for panel, own in zip(axes, problems, strict=True) if own == problem])
+    return sheet
+
+
+def sets_caption(evidence: Evidence, problems: Sequence[str]) -> str:
+    """What the grey is."""
+    pooled = "the best of all runs" if set(problems) <= set(evidence.pooled) else "the reference front"
+    many = all(len(evidence.records[problem].maximise) > 3 for problem in problems)
+    return f"a line for each point, over the range of {pooled} in grey" if many else f"over {pooled} in grey"
+
+
+def draw_set(
+    panel: Any,
+    points: np.ndarray,
+    front: np.ndarray | None,
+    colour: str,
+    names: Sequence[str],
+    aspirations: np.ndarray | None = None,
+) -> None:
+    """`points`, `front` and `aspirations` are `(rows, objectives)`. The last are drawn as black stars."""
+    if points.shape[1] > 3:
+        _draw_lines(panel, points, front, colour, names, aspirations)
+    else:
+        if front is not None:
+            dots = _sample(front, MOST_FRONT_POINTS).T
+            panel.plot(*dots, ".", color=plots.FRONT_COLOUR, markersize=2.5, markeredgewidth=0)
+        size, width = (3.5, 0.7) if len(points) <= 300 else (1.5, 0.5)
+        panel.plot(*_sample(points, MOST_POINTS).T, "o", color=colour, ms=size, markerfacecolor="none", mew=width)
+        if aspirations is not None:
+            panel.plot(*aspirations.T, "*", color="black", markersize=8, markeredgewidth=0)
+        plots.label(panel, *names)
+    if len(points) == 0:
+        plots.say(panel, "no feasible point")
+
+
+def _draw_lines(
+    panel: Any,
+    points: np.ndarray,
+    front: np.ndarray | None,
+    colour: str,
+    names: Sequence[str],
+    aspirations: np.ndarray | None,
+) -> None:
+    axis, low, size = np.arange(len(names)), np.zeros(1), np.ones(1)
+    basis = points if front is None else front
+    ranges = np.ptp(basis, axis=0) if len(basis) else np.zeros(1)
+    if scaled := ranges.any() and ranges.max() > MOST_UNLIKE * ranges[ranges > 0].min():
+        low, size = basis.min(axis=0), np.where(ranges > 0, ranges, 1)
+    if front is not None:
+        edges = (np.array([front.min(axis=0), front.max(axis=0)]) - low) / size
+        panel.fill_between(axis, *edges, color=plots.FRONT_COLOUR, alpha=0.35, linewidth=0)
+    # One line with gaps draws far faster than a line for each point.
+    lines = (_sample(points, MOST_LINES) - low) / size
+    broken = np.column_stack([lines, np.full(len(lines), np.nan)]).ravel()
+    width = 0.5 if len(lines) <= 100 else 0.2
+    panel.plot(np.tile([*axis, np.nan], len(lines)), broken, color=colour, linewidth=width, alpha=0.8)
+    if aspirations is not None:
+        panel.plot(axis, ((aspirations - low) / size).T, "*--", color="black", linewidth=0.8, markersize=5)
+    ticks = axis[:: -(-len(axis) // MOST_TICKS)]
+    room = (plots.WIDTH - plots.LEFT - plots.RIGHT) / len(ticks)
+    labels = [plots.wrapped(names[tick], max(1.25 * room, 0.25), 3) for tick in ticks]
+    if all(len(word) * plots.CHARACTER <= max(1.25 * room, 0.25) for tick in ticks for word in names[tick].split()):
+        panel.set_xticks(ticks, labels, size=7.5)
+    else:
+        panel.set_xticks(ticks, [str(tick + 1) for tick in ticks])
+        panel.set_xlabel("Objective")
+    panel.set_ylabel("Share of each range" if scaled else "Value")
+
+
+def _sample(points: np.ndarray, most: int) -> np.ndarray:
+    return points if len(points) <= most else points[evenly(range(len(points)), most)]

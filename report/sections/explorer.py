@@ -1,0 +1,199 @@
+"""The data of the page's explorer: as many runs, generations and points as its size allows."""
+
+import base64
+from collections.abc import Sequence
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from moealab.analysis.scores import Cell
+from moealab.core.wording import counted, listed, span
+from moealab.report.blocks import Explorer, Section
+from moealab.report.evidence import Evidence, evenly
+from moealab.report.figures import plots
+from moealab.store.lifetimes import LifetimeTable, matrix
+
+#: For the points of all runs, before base64 adds a third.
+USUAL_BYTES, MOST_BYTES = 7_500_000, 11_500_000
+#: The first is exceeded to give each pair of algorithm and problem so many.
+CELL_BYTES = 110_000
+#: Beyond this many pairs of algorithm and problem, an even choice of the problems is shown, and then of the pairs.
+MOST_CELLS = 400
+#: Generations give way, and then points, until so many runs of a cell fit: the median, the best and the worst.
+LEAST_RUNS = 3
+#: A frame's number takes a byte.
+FRAMES = (256, 126, 51, 26, 18, 11, 6)
+MOST_POINTS, LEAST_POINTS, MOST_FRONT_POINTS, MOST_VARIABLES = 2_000, 20, 600, 30
+
+
+class Detail(NamedTuple):
+    """How much of a run is shown."""
+
+    frames: int
+    points: int  # a frame has at least so many of its set
+
+
+class Stored(NamedTuple):
+    """What is read of a run."""
+
+    lifetimes: LifetimeTable | None
+    F: np.ndarray  # its final set
+    X: np.ndarray | None
+
+
+def section(evidence: Evidence) -> Section:
+    return Section("Explore the archives", [Explorer(partial(gather, evidence))], part="explorer")
+
+
+def gather(evidence: Evidence) -> tuple[dict[str, Any], str]:
+    """The script's data, and where they are a sample."""
+    problems = list(evidence.facts.problem.unique())
+    problems = evenly(problems, max(1, MOST_CELLS * len(problems) // len(evidence.samples)))
+    cells = evenly([cell for cell in evidence.samples if cell[1] in problems], MOST_CELLS)
+    room = min(MOST_BYTES / len(cells), max(USUAL_BYTES / len(cells), CELL_BYTES))
+    runs = {cell: _runs(evidence, cell, room) for cell in cells}
+    data = {
+        "indicator": evidence.scores(evidence.primary).noun,
+        "problems": [
+            _problem(evidence, name, {a: own for (a, p), own in runs.items() if p == name}) for name in problems
+        ],
+    }
+    return data, _extent(evidence, runs)
+
+
+def _problem(evidence: Evidence, name: str, runs: dict[str, list[dict[str, Any]]]) -> dict[str, Any]:
+    front = evidence.yardsticks[name].front
+    if front is not None and front.shape[1] > 3:  # only its range is drawn
+        front = np.array([front.min(axis=0), front.max(axis=0)])
+    colours = plots.pens(evidence.algorithms, list(runs))
+    return {
+        "label": name,
+        "names": evidence.axis_names(name),
+        "front": None if front is None else _packed(front[evenly(range(len(front)), MOST_FRONT_POINTS)]),
+        "frontName": "best of all runs" if name in evidence.pooled else "reference front",
+        "algorithms": [
+            {"label": label, "colour": colours[label]["color"], "of": len(evidence.samples[label, name]), "runs": own}
+            for label, own in runs.items()
+        ],
+    }
+
+
+def _runs(evidence: Evidence, cell: Cell, room: float) -> list[dict[str, Any]]:
+    """A cell's median run, and as many others as fit in `room` bytes."""
+    scores, facts = evidence.scores(evidence.primary), evidence.samples[cell]
+    ranked, median = scores.ranked(cell), scores.typical(cell)
+    roles = {ranked[-1]: "worst", ranked[0]: "best", median: "median"} if len(ranked) > 1 else {}
+    ids = list(dict.fromkeys([median, *reversed(roles), *facts.index]))
+    width = evidence.cells[cell].config["problem"].get("variables") or 0
+    each = room / min(LEAST_RUNS, len(ids))
+    width = width if width <= MOST_VARIABLES and 4 * width * facts.points[median] < each / 4 else 0
+    stored = _read(evidence, [median], width)[median]
+    details = [Detail(frames, MOST_POINTS) for frames in FRAMES[:-2]]
+    details += [Detail(FRAMES[-2], points) for points in (MOST_POINTS, 1_000, 500, 250)]
+    details += [Detail(FRAMES[-1], points) for points in (250, 120, 60, LEAST_POINTS)]
+    for detail in details:
+        first, size = _run(evidence, median, stored, detail)
+        if size <= each:
+            break
+    others = _read(evidence, ids[1 : max(1, int(room / size))], width)
+    made, room = {median: first}, room - size
+    for run_id, stored in others.items():
+        run, size = _run(evidence, run_id, stored, detail)
+        if size <= room:
+            made[run_id], room = run, room - size
+    return [run | {"role": roles.get(run_id, "")} for run_id, run in made.items()]
+
+
+def _read(evidence: Evidence, ids: Sequence[str], width: int) -> dict[str, Stored]:
+    """With the `width` variables of the final sets that kept them, unless that is 0."""
+    facts, sets = evidence.facts.loc[list(ids)], dict(evidence.sets(ids))
+    lifetimes = dict(evidence.results._stays(facts.index[facts.record_every > 0]))
+    rows = evidence.results._rows("fronts", facts.index[facts.has_variables & ~facts.cut & (width > 0)], ["x"])
+    variables = {run_id: matrix(own["x"], width) for run_id, own in rows}
+    return {run_id: Stored(lifetimes.get(run_id), sets[run_id], variables.get(run_id)) for run_id in ids}
+
+
+def _run(evidence: Evidence, run_id: str, stored: Stored, detail: Detail) -> tuple[dict[str, Any], int]:
+    """One run, and about how many bytes it takes. A row of `F` is shown from its `first` frame to its `last`."""
+    facts, (lifetimes, final, X) = evidence.facts.loc[run_id], stored
+    record, last = evidence.cells[facts.algorithm, facts.problem], int(facts.generations)
+    generations = evenly([*range(0, last, facts.record_every), last], detail.frames)[:-1] if lifetimes else []
+    kept = np.array(evenly(range(len(final)), detail.points), dtype=int)
+    F, sizes = final[kept], [len(final)]
+    first = end = np.full(len(kept), len(generations))
+    if lifetimes and generations:
+        earlier, born, died, counts = _frames(lifetimes, generations, detail.points)
+        F, sizes = np.vstack([F, earlier]), [*counts, *sizes]
+        first, end = np.concatenate([first, born]), np.concatenate([end, died - 1])
+    X = None if X is None else X[kept]
+    score = evidence.scores(evidence.primary).runs.value[run_id]
+    run = {
+        "seed": str(facts.seed),  # JavaScript's numbers cannot hold every seed
+        "score": float(score) if np.isfinite(score) else None,
+        "generations": [*generations, last] if facts.record_every or last else [None],
+        "evaluations": [record.initial + generation * record.generation for generation in generations]
+        + [None if np.isnan(facts.evaluations) else int(facts.evaluations)],
+        "sizes": sizes,
+        "F": _packed(F),
+        "first": _text(first.astype(np.uint8)),
+        "last": _text(end.astype(np.uint8)),
+        "X": None if X is None else _packed(X.astype(float)),
+        "sampled": max(sizes) > detail.points,
+        "skips": bool(lifetimes and len(generations) < -(-last // facts.record_every)),
+    }
+    return run, 4 * F.size + 2 * len(F) + 12 * len(sizes) + (0 if X is None else 4 * X.size) + 300
+
+
+def _frames(
+    lifetimes: LifetimeTable, generations: Sequence[int], most: int
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, list[int]]:
+    """The points that the frames show, the first frame of each and the first without it, and the sizes of the sets."""
+    born = np.searchsorted(generations, lifetimes.born)
+    died = np.where(lifetimes.died < 0, len(generations), np.searchsorted(generations, lifetimes.died))
+    sizes = np.cumsum(
+        np.bincount(born, minlength=len(generations) + 1) - np.bincount(died, minlength=len(generations) + 1)
+    )
+    rows = np.flatnonzero(born < died)
+    if sizes.max() > most:
+        # Each frame takes its points in one shuffled order, so that a point shown once tends to stay.
+        rows, taken = np.random.default_rng(0).permutation(rows), np.zeros(len(born), dtype=bool)
+        for frame in range(len(generations)):
+            taken[rows[(born[rows] <= frame) & (frame < died[rows])][:most]] = True
+        rows = np.flatnonzero(taken)
+    return lifetimes.F[rows], born[rows], died[rows], sizes[:-1].tolist()
+
+
+def _packed(rows: np.ndarray) -> dict[str, Any]:
+    """Single precision, from an origin for the columns that lie so far from 0 that it would lose their spread."""
+    far = np.abs(rows).min(axis=0) > 10 * np.ptp(rows, axis=0) if len(rows) else np.zeros(rows.shape[1], dtype=bool)
+    origin = np.where(far, rows[0], 0.0) if len(rows) else far.astype(float)
+    largest = np.finfo(np.float32).max
+    return {"origin": origin.tolist(), "values": _text(np.clip(rows - origin, -largest, largest).astype("<f4"))}
+
+
+def _text(array: np.ndarray) -> str:
+    return base64.b64encode(array.tobytes()).decode()
+
+
+def _extent(evidence: Evidence, runs: dict[Cell, list[dict[str, Any]]]) -> str:
+    """Where the explorer shows a sample."""
+    shown, limits = [run for own in runs.values() for run in own], []
+    if len(runs) < len(evidence.samples):
+        limits.append(f"{len(runs)} of the {len(evidence.samples):,} pairs of algorithm and problem")
+    if any(len(own) < len(evidence.samples[cell]) for cell, own in runs.items()):
+        counts = [len(own) for own in runs.values()]
+        limits.append(
+            f"{len(shown):,} of {counted(len(evidence.facts), 'run')} ({span(min(counts), max(counts))} of an "
+            "algorithm on a problem, starting with the median, the best and the worst)"
+        )
+    if frames := [len(run["sizes"]) for run in shown if run["skips"]]:
+        limits.append(f"{span(min(frames), max(frames))} evenly spaced generations of {counted(len(frames), 'run')}")
+    if sampled := sum(run["sampled"] for run in shown):
+        limits.append(f"only some of the points of {counted(sampled, 'run')}")
+    if not limits:
+        return "The explorer has every run, at every recorded generation. Values have six digits."
+    return (
+        f"To keep this page small, the explorer shows a sample: {listed(limits)}. Values have six digits. "
+        "The folder has everything, and load(DIR).front(run_id, generation) reads it."
+    )

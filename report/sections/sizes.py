@@ -1,0 +1,27 @@
+"""How many points the algorithms' sets have, since most indicators favour a larger set."""
+
+from typing import Any
+
+from moealab.core.wording import span
+from moealab.report.blocks import Section, Table, Text
+from moealab.report.evidence import Evidence
+from moealab.report.tables import grid
+
+KINDS = {True: "archive", False: "population", None: "not known"}
+
+
+def section(evidence: Evidence) -> Section:
+    sizes = evidence.facts.groupby(["problem", "algorithm"], sort=False).points
+    data = sizes.agg(runs="size", median="median", least="min", most="max").reset_index()
+    data["kind"] = [KINDS[evidence.archives[cell]] for cell in zip(data.algorithm, data.problem, strict=True)]
+
+    def cell(row: Any) -> Text:
+        extent = f"({span(row.least, row.most)})" if row.least < row.most else ""
+        return Text(f"{row.median:,.0f}", extent, remark="archive" if row.kind == KINDS[True] else "")
+
+    header, rows, _, _ = grid(data.assign(published=float("nan")), "algorithm", cell)
+    note = (
+        "The median number of points in a run's final set, with the least and the most. A set is the distinct "
+        "non-dominated members of the population or, where marked, an unbounded archive of all that were found."
+    )
+    return Section("Set sizes", [Table("set_sizes", "Points in a set", header, rows, data, note)])

@@ -1,0 +1,1 @@
+"""The analyses that are particular to one of the reproduced papers."""

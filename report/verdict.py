@@ -1,0 +1,255 @@
+"""Who is best, where, and how sure that is, in plain words."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import pandas as pd
+
+from moealab.analysis.scores import Scores
+from moealab.analysis.statistics import LEVEL
+from moealab.core.wording import MOST_NAMED, counted, listed, number, span
+from .comparisons import (
+    BETTER,
+    TEST_TITLES,
+    UNDECIDED,
+    WORSE,
+    against_leaders,
+    allowance,
+    count_pairs,
+    overall_p,
+    places,
+    seeds_needed,
+    still_allowed,
+    summarise,
+)
+
+
+class Finding(NamedTuple):
+    """What the runs show on one problem."""
+
+    text: str
+    winner: str | None = None  # shown to be better than every other
+    margin: float = math.nan  # how often a run of the winner beats one of its nearest rival
+    blank: bool = False  # the measure tells no run from another
+    allowed: float = math.nan  # the largest difference from the leader that is not ruled out, as a share of its median
+
+
+class Answer(NamedTuple):
+    sentences: list[str]
+    headlines: dict[str, str]  # by problem
+
+
+def answer(scores: Scores, summary: str, test: str) -> Answer:
+    """The answer by one measure. All of its claims of being better on a problem are one family for Holm."""
+    if all(_blank(scores, problem) for problem in scores.mixed):
+        sentences, headlines = _among_like(scores, summary, test)
+        return Answer([*sentences, *_failures(scores)], headlines)
+    sentences = [_why_no_claim(scores)]
+    headlines = dict.fromkeys(scores.mixed, "no claim is made between an archive and a population.")
+    pairs = [count_pairs(group) for group in scores.like_groups]
+    for group, others, kind in zip(scores.like_groups, pairs[::-1], ("populations", "archives"), strict=True):
+        compared = [problem for problem in group.problems if len(group.on(problem)) > 1]
+        (first, *rest), found = _among_like(group, summary, test, others, "each of the others")
+        known = all(sample.is_archive is not None for sample in group.samples.values())
+        kind += "" if known else " and imported sets"
+        lead = f"Comparing only {kind if set(compared) <= set(scores.mixed) else 'like with like'}: "
+        sentences += [lead + first[0].lower() + first[1:], *rest] if compared else []
+        for problem, text in found.items():
+            if problem not in scores.mixed:
+                headlines[problem] = text
+            elif problem in compared:
+                headlines[problem] += f" Among the {kind}, {text}"
+    return Answer([*sentences, *_failures(scores)], headlines)
+
+
+def _why_no_claim(scores: Scores) -> str:
+    samples = {cell: sample for cell, sample in scores.samples.items() if cell[1] in scores.mixed}
+    archives, populations = (
+        list(dict.fromkeys(cell[0] for cell, sample in samples.items() if sample.is_archive is kind))
+        for kind in (True, False)
+    )
+    return (
+        f"On {listed(scores.mixed, 3)}, no claim is made between an unbounded archive ({listed(archives, 3)}) and a "
+        f"final population ({listed(populations, 3)}). An archive keeps every non-dominated solution found, and can "
+        "score well just by having more points. To compare them, run all with algorithm.external=true, or all with "
+        "algorithm.external=false."
+    )
+
+
+def _failures(scores: Scores) -> list[str]:
+    counts: dict[str, int] = {}
+    for (algorithm, _), sample in scores.samples.items():
+        counts[algorithm] = counts.get(algorithm, 0) + sample.failed
+    whose = [f"{count:,} of {algorithm}" for algorithm, count in counts.items() if count]
+    return [f"Runs that failed rank last here, whatever made them fail: {listed(whose)}."] if whose else []
+
+
+def _among_like(
+    scores: Scores, summary: str, test: str, others: int = 0, everyone: str = "every other algorithm"
+) -> Answer:
+    """The answer for sets that can all be compared. The family of tests has so many `others` besides."""
+    data = against_leaders(scores, summary, test, others)
+    found = {name: _finding(scores, rows, summary, everyone) for name, rows in data.groupby("problem", sort=False)}
+    ran = data[data.runs + data.failed > 0]
+    headlines = {problem: found[problem].text for problem in ran.problem}
+    blank = [f"On {listed(names)}: {text}" for text, names in _alike(found, ran).items()]
+    if all(finding.blank for finding in found.values()):
+        return Answer([f"{scores.title} cannot tell the runs apart.", *blank], headlines)
+    if ran.groupby("problem").size().max() == 1:
+        lone = [f"On {problem}: {found[problem].text}" for problem in ran.problem if not found[problem].blank]
+        which = (
+            f"Only {ran.algorithm.iloc[0]} was run" if ran.algorithm.nunique() == 1 else "No problem has two algorithms"
+        )
+        return Answer([f"{which}, so nothing is compared.", *(lone if len(lone) <= 3 else []), *blank], headlines)
+    if len(found) == 1:
+        ((problem, finding),) = found.items()
+        sentences = [f"On {problem}, by {scores.noun}: {finding.text}"]
+    else:
+        sentences = [*_overall(scores, data, summary), *_where(found, ran, everyone), *blank]
+    return Answer([*sentences, _room(found) + _certainty(data, found, test)], headlines)
+
+
+def dissent(first: Scores, others: list[Scores], summary: str) -> Iterator[str]:
+    """A sentence for each of the other measures by which another algorithm ranks first."""
+
+    def leaders(scores: Scores) -> list[str]:
+        ranks = places(summarise(scores.like_groups[0], summary)).mean()
+        return list(ranks.index[ranks == ranks.min()])
+
+    for scores in others:
+        if (best := leaders(scores)) and not set(best) & set(leaders(first)):
+            yield f"The indicators disagree: by {scores.noun}, the first place goes to {listed(best)}."
+
+
+def _blank(scores: Scores, problem: str) -> str:
+    """Why the measure tells no run on a problem from another, if so."""
+    samples = scores.on(problem).values()
+    if not samples:
+        return f"{scores.noun} is not defined here."
+    runs, values = sum(len(sample.losses) for sample in samples), {v for sample in samples for v in sample.losses}
+    failed, empty = sum(sample.failed for sample in samples), sum(sample.empty for sample in samples)
+    if failed + empty == runs:
+        return f"every run {' or '.join(['failed'] * bool(failed) + [scores.emptiness] * bool(empty))}."
+    if values == {0} and scores.name == "hv":
+        text = "every run has hypervolume 0, as no point is better than the reference point in all objectives."
+        return f"{text} Choose another with moealab report --reference."
+    if len(values) == 1 and runs > 1:
+        return f"every run has the same {scores.noun}, {number(next(iter(samples)).values[0])}."
+    return ""
+
+
+def _finding(scores: Scores, rows: pd.DataFrame, summary: str, everyone: str) -> Finding:
+    if reason := _blank(scores, rows.problem.iloc[0]):
+        return Finding(reason, blank=True)
+    placed, name = rows[rows.place.notna()], scores.noun
+    leader = placed[placed.algorithm == placed.leader].iloc[0]
+    if len(placed) == 1:
+        low, high = (leader[f"{summary}_{end}"] for end in ("low", "high"))
+        interval = "" if math.isnan(low + high) else f" (95% interval {number(low)} to {number(high)})"
+        value = f"{summary} {name}" if leader.runs > 1 else name
+        return Finding(f"{leader.algorithm}'s {value} is {number(leader[summary])}{interval}.")
+    rivals = placed[placed.algorithm != leader.algorithm]
+    level, tied = rivals[rivals.verdict != WORSE], placed[placed.place == leader.place]
+    if level.empty:
+        others = rivals.algorithm.iloc[0] if len(rivals) == 1 else everyone
+        return Finding(f"{leader.algorithm} is better than {others}.", leader.algorithm, 1 - rivals.a12.max())
+    best = f"the best {summary if leader.runs > 1 else 'value'}"
+    if scores.loss(placed[summary]).min() < scores.loss(leader[summary]):
+        best = f"the first place once {'failures and ' * bool(placed.failed.any())}empty sets count as the worst runs"
+    if ahead := list(rivals.algorithm[rivals.verdict == BETTER]):
+        return Finding(f"{leader.algorithm} has {best}, but the test favours {listed(ahead, 3)}.")
+    allowed = level.shift_share[level.verdict == UNDECIDED].max()
+    if len(tied) > 1:
+        return Finding(f"{listed(list(tied.algorithm), 3)} share {best}.", allowed=allowed)
+    if rivals.p.isna().all():
+        return Finding(f"{leader.algorithm} has {best}, which is not tested.")
+    unbeaten = listed(list(level.algorithm), 3, "or")
+    return Finding(f"{leader.algorithm} has {best}, but is not shown to beat {unbeaten}.", allowed=allowed)
+
+
+def _alike(found: dict[str, Finding], ran: pd.DataFrame) -> dict[str, list[str]]:
+    """The problems with runs that the measure cannot tell apart, by the reason."""
+    reasons: dict[str, list[str]] = {}
+    for problem in (problem for problem in ran.problem.unique() if found[problem].blank):
+        reasons.setdefault(found[problem].text, []).append(problem)
+    return reasons
+
+
+def _overall(scores: Scores, data: pd.DataFrame, summary: str) -> Iterator[str]:
+    ranks = places(data)
+    if len(ranks) < 2:
+        yield f"By {scores.noun}, no ranking over the problems is given: fewer than two have runs of every algorithm."
+        return
+    means, (test, p) = ranks.mean(), overall_p(ranks)
+    best, problems = list(means.index[means == means.min()]), counted(len(ranks), "problem")
+    if len(best) > 1:
+        lead = f"{listed(best)} share the best mean rank, {means.min():.2f}, over {problems}."
+    else:
+        lead = (
+            f"{best[0]} ranks first of {len(means)} algorithms: its mean rank is {means.min():.2f}, and it comes "
+            f"first by its {summary} on {(ranks[best[0]] == 1).sum()} of {problems}."
+        )
+    if p > LEVEL:
+        reach = f"The problems are too few or too mixed to show that this holds in general ({test}, p = {p:.2g})."
+    else:
+        reach = f"The algorithms do not all rank alike ({test}, p = {p:.2g})."
+    yield f"By {scores.noun}, {lead} {reach}"
+
+
+def _where(found: dict[str, Finding], ran: pd.DataFrame, everyone: str) -> Iterator[str]:
+    wins: dict[tuple[str, str], list[str]] = {}
+    open_problems, count = [], ran.algorithm.nunique()
+    for problem, entrants in ran.groupby("problem", sort=False).algorithm:
+        if winner := found[problem].winner:
+            rivals = [name for name in entrants if name != winner]
+            others = everyone if 2 < len(entrants) == count else listed(rivals)
+            wins.setdefault((winner, others), []).append(problem)
+        elif len(entrants) > 1 and not found[problem].blank:
+            open_problems.append(problem)
+    for (winner, others), problems in sorted(wins.items(), key=lambda item: -len(item[1])):
+        yield f"{winner} is better than {others} on {listed(problems)}."
+    if open_problems:
+        yield f"No algorithm is shown to be the best on {listed(open_problems)}."
+
+
+def _room(found: dict[str, Finding]) -> str:
+    """How large a difference from the leader the data allow on the problems without a winner, the largest first."""
+    allowed = pd.Series({problem: finding.allowed for problem, finding in found.items()}).dropna()
+    sizes: dict[str, list[str]] = {}
+    for problem, share in allowed.sort_values(ascending=False, kind="stable").items():
+        sizes.setdefault(allowance(share), []).append(str(problem))
+    parts = [size + f" on {listed(names, 3)}" * (len(found) > 1) for size, names in sizes.items()]
+    shown = parts if len(parts) <= MOST_NAMED else [*parts[: MOST_NAMED - 1], "smaller ones on the rest"]
+    basis = ", as a share of the leader's median" * bool((allowed < math.inf).any())
+    return f"{still_allowed(listed(shown) + basis)} " if parts else ""
+
+
+def _certainty(data: pd.DataFrame, found: dict[str, Finding], test: str) -> str:
+    sizes = (data.runs + data.failed)[data.runs + data.failed > 0]
+    runs = f"{span(sizes.min(), sizes.max())} run{'s' * int(sizes.max() > 1)} of each algorithm on a problem"
+    if not data.p.count():
+        if sizes.min() < 2:
+            return (
+                "Nothing is tested, so any order here may be chance: a test needs two runs of each algorithm, and this "
+                f"study has {runs}."
+            )
+        return (
+            f"Nothing is tested, so any order here may be chance: the {TEST_TITLES[test]} cannot take runs that "
+            "failed, have no value, or do not vary. report.test=rank_sum can."
+        )
+    family = data.attrs["family"]
+    corrected = f" with Holm's correction for {family:,} comparisons" if family > 1 else ""
+    if needed := seeds_needed(data, test):
+        return (
+            f"The seeds are too few to show a winner: from {runs}, no difference could be significant{corrected}. Run "
+            f"at least {needed} seeds, and 20 or more to find differences that are not huge."
+        )
+    text = f"This rests on {runs} and the {TEST_TITLES[test]}{corrected}"
+    margins = [finding.margin for finding in found.values() if finding.winner]
+    if not margins:
+        return f"{text}. More seeds could show a difference that these do not."
+    return (
+        f"{text}, so the risk of any false claim of being better is at most {LEVEL:.0%}. A winner's run "
+        f"beats a run of its nearest rival {span(min(margins), max(margins), '.0%')} of the time."
+    )

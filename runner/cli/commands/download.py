@@ -1,0 +1,31 @@
+"""Fetches the original knapsack instances."""
+
+import argparse
+import shlex
+import sys
+from pathlib import Path
+from typing import Any
+
+from . import DONE, FAILED
+
+PLACE = 90
+
+
+def describe(commands: Any) -> None:
+    command = commands.add_parser("download", help="fetch the original knapsack instances, for use as data_dir")
+    command.add_argument("folder", type=Path, metavar="DIR")
+    command.add_argument("--mirror", metavar="URL", help="another folder on the web that has the same files")
+    command.set_defaults(action=act)
+
+
+def act(given: argparse.Namespace) -> int:
+    from moealab.runner.exchange.download import DownloadFailed, download
+
+    try:
+        for line in download(given.folder.expanduser(), given.mirror):
+            print(line, flush=True)
+    except DownloadFailed as error:
+        print(f"moealab: {error}", file=sys.stderr)
+        return FAILED
+    print(f"Use them with: {shlex.join(['moealab', 'run', 'study=knapsack', f'data_dir={given.folder}'])}")
+    return DONE

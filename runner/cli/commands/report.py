@@ -1,0 +1,102 @@
+"""Writes a report from stored results."""
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+from moealab.core.errors import BadInput
+from moealab.runner.cli.terminal import console
+from . import DONE
+
+PLACE = 40
+EXAMPLES = """examples:
+  moealab report results/zdt --baseline nsga2 --indicator hv --reference 1.1,1.1
+  moealab report results/zdt --budget 5000 --output early
+  moealab report results/zdt report.summary=median report.test=signed_rank
+  moealab report results/mine results/theirs --output both"""
+
+
+def describe(commands: Any) -> None:
+    command = commands.add_parser(
+        "report",
+        help="write a report from stored results, with no run repeated",
+        epilog=EXAMPLES,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    command.add_argument(
+        "overrides", nargs="+", metavar="DIR", help="a results folder, or several as one; then any report.KEY=VALUE"
+    )
+    command.add_argument("--baseline", metavar="LABEL", help="the algorithm that the others are tested against")
+    command.add_argument(
+        "--indicator",
+        metavar="NAME[,NAME]",
+        help="igd_norm, igd_plus_norm, igd, igd_plus, hv or offset; the first gives the answer and the figures",
+    )
+    command.add_argument(
+        "--reference",
+        action="append",
+        metavar="[PROBLEM=]A,B",
+        help="the hypervolume's reference point on all problems, or on one; may be repeated",
+    )
+    command.add_argument("--budget", metavar="N", help="judge each run by its set within N evaluations")
+    command.add_argument("--output", type=Path, metavar="DIR", help="where to write; by default report/ in the results")
+    command.set_defaults(action=act, takes=lambda key: key.startswith("report."))
+
+
+def act(given: argparse.Namespace) -> int:
+    keys = [word for word in given.overrides if "=" in word and not Path(word).exists()]
+    folders = [Path(word) for word in given.overrides if word not in keys]
+    settings = _settings(keys) if keys else {}
+    if not folders:
+        raise BadInput("name a results folder, as in: moealab report results/zdt")
+    budget = None if given.budget is None else _budget(given.budget)
+    reference = None if given.reference is None else _reference(given.reference)
+    indicator = None if given.indicator is None else given.indicator.strip("[]").split(",")
+
+    from moealab.store.reader import Results
+
+    results = Results(folders[0] if len(folders) == 1 else folders)
+
+    from moealab.analysis import Report
+    from moealab.runner.cli.summary import publish
+    from moealab.runner.study.spellings import respelt
+
+    baseline = given.baseline and respelt("algorithm", given.baseline, list(results._runs.algorithm.unique()))
+    report = Report(
+        results, baseline=baseline, indicator=indicator, reference=reference, budget=budget, settings=settings
+    )
+    publish(report, given.output, console())
+    return DONE
+
+
+def _settings(words: list[str]) -> dict[str, Any]:
+    from moealab.runner.study.overrides import parse
+
+    settings = {}
+    for key, values in parse(words).items():
+        if not key.startswith("report."):
+            raise BadInput(f"{key}: a report takes only report.KEY=VALUE, and the options that --help lists.")
+        settings[key.removeprefix("report.")] = values[0] if len(values) == 1 else values
+    return settings
+
+
+def _budget(text: str) -> int:
+    try:
+        if float(text).is_integer():
+            return int(float(text))
+    except ValueError:
+        pass
+    raise BadInput(f"--budget {text}: must be a whole number of evaluations, as in 5000.")
+
+
+def _reference(words: list[str]) -> list[float] | dict[str, list[float]]:
+    points = {}
+    for word in words:
+        problem, _, numbers = word.rpartition("=")
+        try:
+            points[problem] = [float(number) for number in numbers.strip("[]()").split(",")]
+        except ValueError:
+            raise BadInput(f"--reference {word}: must be numbers with commas between, as in 1.1,1.1.") from None
+    if len(points) < len(words) or ("" in points and len(points) > 1):
+        raise BadInput("--reference: give one point for all problems, or one PROBLEM=A,B for each of some.")
+    return points.get("", points)

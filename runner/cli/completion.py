@@ -1,0 +1,104 @@
+"""What could come next on a command line, for the shell."""
+
+import argparse
+import typing
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, Literal
+
+import argcomplete
+
+from moealab.core.errors import BadInput
+from moealab.runner.study import catalogue
+
+_FOLDER_KEYS = ("output", "data_dir")
+#: The files that a key may name beside its group's names.
+_SUFFIXES = {"study": (".yaml", ".yml"), "algorithm": (".py",), "problem": (".py",), "executor": ()}
+#: The commands that take paths among their keys: folders, and files with these endings.
+_BESIDE_KEYS = {"import": ("",), "report": ()}
+
+
+def complete(parser: argparse.ArgumentParser) -> None:
+    """Answer the shell, and exit."""
+    for action in _actions(parser):
+        if action.dest == "overrides":
+            action.completer = _overrides
+        elif action.dest == "kind":
+            action.completer = lambda **_: catalogue.listable()
+        elif action.type is Path:
+            action.completer = lambda prefix, **_: _paths(prefix, ("",))
+    argcomplete.autocomplete(parser, always_complete_options=False, default_completer=lambda **_: [])  # type: ignore[arg-type]
+
+
+def _actions(parser: argparse.ArgumentParser) -> Iterator[Any]:
+    for action in parser._actions:
+        yield action
+        for inner in action.choices.values() if isinstance(action.choices, dict) else ():
+            yield from _actions(inner)
+
+
+def _overrides(prefix: str, parsed_args: argparse.Namespace, **_: Any) -> list[str]:
+    """A command that takes only some keys says which by its default `takes`."""
+    key, equals, text = prefix.partition("=")
+    typed = dict(word.split("=", 1) for word in getattr(parsed_args, "overrides", None) or () if "=" in word)
+    takes = getattr(parsed_args, "takes", lambda key: True)
+    if equals:
+        earlier, comma, last = text.rpartition(",")
+        values = [value for value in _values(key, last, typed) if value not in earlier.split(",")]
+        return [f"{key}={earlier}{comma}{value}" for value in values] if takes(key) else []
+    from moealab.runner.study.keys import CHOOSING
+
+    group = key.partition(".")[0]
+    keys = [key for key in (*CHOOSING, *_keys(group if "." in key else "", typed)) if takes(key)]
+    # Each group's keys wait behind its dot: they are many, and importing every algorithm takes a while.
+    words = [f"{name}=" if "." in key or "." not in name else name.partition(".")[0] + "." for name in keys]
+    words += [f"{group}." for group in ("algorithm", "problem", "executor") if "." not in key and takes(f"{group}.")]
+    words = [word for word in dict.fromkeys(words) if word.startswith(key)]
+    if len(words) == 1 and words[0].endswith("."):  # or the shell would put a space after it
+        return _overrides(words[0], parsed_args)
+    return words + (_paths(prefix, _BESIDE_KEYS[parsed_args.command]) if parsed_args.command in _BESIDE_KEYS else [])
+
+
+def _keys(group: str, typed: dict[str, str]) -> dict[str, Any]:
+    """The keys of every study, and those of a group's names that are on the line."""
+    from moealab.runner.study.keys import group_keys, study_keys
+
+    if group not in ("algorithm", "problem", "executor"):
+        return study_keys()
+    with suppress(BadInput):
+        names = [catalogue.require(group, name) for name in typed.get(group, "").split(",")]
+        return study_keys() | group_keys(group, names)
+    return study_keys() | group_keys(group)
+
+
+def _values(key: str, start: str, typed: dict[str, str]) -> list[str]:
+    if key in _SUFFIXES:
+        names = [name for name in catalogue.names(key) if name.startswith(start)]
+        return names or [path + ":" * path.endswith(".py") for path in _paths(start, _SUFFIXES[key])]
+    if key in _FOLDER_KEYS or key.endswith("file"):
+        return _paths(start, () if key in _FOLDER_KEYS else ("",))
+    known = _keys(key.partition(".")[0], typed).get(key)
+    return list(_words(typing.get_type_hints(known.kind)[known.name])) if known else []
+
+
+def _words(hint: Any) -> Iterator[str]:
+    """The fixed words that a setting of this type takes."""
+    if hint is bool:
+        yield from ("true", "false")
+    for inner in typing.get_args(hint):
+        yield from [inner] if typing.get_origin(hint) is Literal else _words(inner)
+
+
+def _paths(start: str, suffixes: Sequence[str]) -> list[str]:
+    """The folders, and the files with these endings, that start so."""
+    folder, slash, name = start.rpartition("/")
+    with suppress(OSError, RuntimeError):
+        return [
+            f"{folder}{slash}{path.name}{'/' * path.is_dir()}"
+            for path in sorted(Path(folder + slash).expanduser().iterdir())
+            if path.name.startswith(name)
+            and (name or not path.name.startswith("."))
+            and (path.is_dir() or path.name.lower().endswith(tuple(suffixes)))
+        ]
+    return []

@@ -1,0 +1,85 @@
+"""Printing to a terminal."""
+
+import codecs
+import io
+import re
+import sys
+import unicodedata
+from collections.abc import Iterable, Sequence
+
+from rich import box
+from rich.console import Console, ConsoleOptions, RenderableType
+from rich.segment import Segment
+from rich.table import Table
+from rich.text import Text
+
+#: For the characters that do not come apart into a letter and its accents.
+_SUBSTITUTES = {"±": "+/-", "−": "-", "–": "-", "—": "-", "×": "x", "≈": "~", "≤": "<=", "≥": ">=", "ß": "ss", "’": "'"}
+
+
+def _substitute(error: UnicodeError) -> tuple[str | bytes, int]:
+    """The nearest in ASCII to a character that an encoding lacks, or else its escape, which keeps labels apart."""
+    if not isinstance(error, UnicodeEncodeError):
+        raise error
+    character = error.object[error.start]
+    if "\udc80" <= character <= "\udcff":  # a byte of a path or an argument that the locale could not read
+        return character.encode("ascii", "surrogateescape"), error.start + 1
+    plain = "".join(part for part in unicodedata.normalize("NFKD", character) if not unicodedata.combining(part))
+    text = _SUBSTITUTES.get(character, plain)
+    return text.encode("ascii", "backslashreplace").decode(), error.start + 1
+
+
+codecs.register_error("moealab.substitute", _substitute)
+
+
+def allow_substitutes() -> None:
+    """From now on, printing a character that the terminal's encoding lacks prints a substitute."""
+    for stream in (sys.stdout, sys.stderr):
+        stream = getattr(stream, "rich_proxied_file", stream)  # while a progress bar shows
+        if isinstance(stream, io.TextIOWrapper) and stream.errors != "moealab.substitute":
+            stream.reconfigure(errors="moealab.substitute")
+
+
+def as_text(argument: str) -> str:
+    """An argument in a form that can be stored. Bytes that the locale could not read are taken for UTF-8."""
+    return argument.encode(errors="surrogateescape").decode(errors="replace")
+
+
+def console(*, quiet: bool = False, stderr: bool = False) -> Console:
+    """A console that prints text as it is: users' labels are not markup."""
+    allow_substitutes()
+    made = PrintableConsole(quiet=quiet, stderr=stderr, markup=False, highlight=False, emoji=False, soft_wrap=True)
+    if not made.is_terminal:
+        made.width = 240
+    return made
+
+
+def plain_table(header: Sequence[str], rows: Iterable[Sequence[str | Text]]) -> Table:
+    """A table that wraps a long cell, and never cuts one."""
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for heading in header:
+        table.add_column(Text(heading), overflow="fold")
+    for row in rows:
+        table.add_row(*(Text(cell) if isinstance(cell, str) else cell for cell in row))
+    return table
+
+
+#: Control characters but for the tab and the line feed, and the halves of surrogate pairs, which cannot be encoded.
+_UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
+
+
+def printable(text: str) -> str:
+    r"""The text with a question mark for each control character.
+
+    >>> printable("zdt1\x1b[2J")
+    'zdt1?[2J'
+    """
+    return _UNPRINTABLE.sub("?", text)
+
+
+class PrintableConsole(Console):
+    """A console whose only control sequences are rich's own, for styles and the progress bar."""
+
+    def render(self, renderable: RenderableType, options: ConsoleOptions | None = None) -> Iterable[Segment]:
+        for segment in super().render(renderable, options):
+            yield segment if segment.control else segment._replace(text=printable(segment.text))

@@ -1,0 +1,1 @@
+"""Imports other tools' fronts, exports ours, and gathers files from or for another machine."""

@@ -1,0 +1,147 @@
+"""A results folder as text files, for spreadsheets and for other tools."""
+
+import itertools
+import os
+import re
+import tempfile
+import unicodedata
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from moealab.analysis.indicators import INDICATORS
+from moealab.core.confined_files import SCRATCH, check_folder, inside
+from moealab.core.errors import BadInput
+from moealab.core.wording import counted, listed
+from moealab.report.evidence import Evidence
+from moealab.report.markup import as_csv
+from moealab.store.lifetimes import matrix
+from moealab.store.reader import Results
+from moealab.store.schemas import SINCE_FORMAT_2
+
+#: The names that Windows keeps for its devices, with any extension.
+_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
+#: With a number and an extension, well within any file system's 255.
+MOST_NAME_BYTES = 120
+EXPORT = "export"
+RUN_COLUMNS = ["run_id", "algorithm", "problem", "seed", "evaluations", "cpu_seconds", "points", *INDICATORS]
+
+
+def export(folder: Path, to: Path | None, variables: bool, overwrite: bool) -> list[str]:
+    """Write the files, and return what to tell the user. No file appears until all are made.
+
+    `to` is the user's own choice, and may be a link. Without it they go inside the folder.
+    """
+    results = Results(folder)
+    if not len(results._runs):
+        raise BadInput(f"{folder} has no finished run to export.")
+    evidence = Evidence(results)
+    is_own, to = to is None, (to or folder / EXPORT).expanduser()
+    try:
+        if is_own:
+            check_folder(to)
+        if not overwrite and to.exists() and any(to.iterdir()):
+            raise BadInput(f"{to} is not empty. Give --overwrite to replace files of the same names, or another --to.")
+        files = {inside(to, *name.split("/")): pieces for name, pieces in _files(evidence, variables)}
+        to.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(prefix=SCRATCH, dir=to) as scratch:
+            for number, pieces in enumerate(files.values()):
+                with Path(scratch, str(number)).open("x", encoding="utf-8", newline="") as file:
+                    file.writelines(pieces)
+            for number, path in enumerate(files):
+                path.parent.mkdir(parents=True, exist_ok=True)
+                Path(scratch, str(number)).replace(path)
+    except OSError as error:
+        raise BadInput(f"cannot write the export in {to}: {error.strerror}.") from None
+    lines = [f"Exported {counted(len(results._runs), 'run')} to {to}: indicators.csv, summary.csv and fronts{os.sep}."]
+    if empty := int((results._runs.points == 0).sum()):
+        lines.append(f"{counted(empty, 'run')} found no feasible point, and other tools will see no set for them.")
+    if failed := sum(map(len, evidence.failures.values())):
+        lines.append(
+            f"{counted(failed, 'run')} of {listed(list(dict.fromkeys(cell[0] for cell in evidence.failures)))} failed. "
+            "The means and medians are of the other runs, and may flatter: the report ranks failed runs last."
+        )
+    if variables and (bare := int((~results._runs.has_variables).sum())):
+        lines.append(f"The variables of {counted(bare, 'run')} were not kept, and are left empty.")
+    return [*lines, *results.notes]
+
+
+def file_names(labels: Iterable[str]) -> dict[str, str]:
+    """For each label a name that is safe on every system, and distinct even where letter case does not count.
+
+    >>> list(file_names(["moead(neighbours=10)", "../x", "MOEA/D", "moea:d", "nul"]).values())
+    ['moead_neighbours=10', 'x', 'MOEA_D', 'moea_d~2', '_nul']
+    """
+    names, counts = {}, dict[str, int]()
+    for label in dict.fromkeys(labels):
+        name = re.sub(r"[^\w.=+-]+", "_", unicodedata.normalize("NFKC", label))
+        name = name.encode()[:MOST_NAME_BYTES].decode(errors="ignore").strip("._-=+") or "_"
+        name = f"_{name}" if _DEVICE.match(name) else name
+        counts[name.casefold()] = count = counts.get(name.casefold(), 0) + 1
+        names[label] = name if count == 1 else f"{name}~{count}"
+    return names
+
+
+def _files(evidence: Evidence, variables: bool) -> Iterator[tuple[str, Iterable[str]]]:
+    """Each file's path, and its text in pieces, so that only one batch is in memory at a time."""
+    results, runs = evidence.results, evidence.runs.reset_index()
+    problems, algorithms = file_names(evidence.problems), file_names(evidence.algorithms)
+    records, stems = {record.label: record for record in evidence.manifest.problems}, {}
+    for (algorithm, problem), cell in runs.groupby(["algorithm", "problem"], sort=False):
+        stems[algorithm, problem] = stem = f"fronts/{problems[problem]}/{algorithms[algorithm]}"
+        names = records[problem].names or [f"f{n + 1}" for n in range(len(records[problem].maximise))]
+        width = evidence.cells[algorithm, problem].config["problem"]["variables"]
+        yield f"{stem}.csv", _front_table(results, cell, names, width if variables and cell.has_variables.any() else 0)
+        yield f"{stem}.txt", _front_sets(results, cell, evidence.failures.get((algorithm, problem), []))
+    for problem, against in evidence.yardsticks.items():
+        if against.front is not None:
+            yield f"references/{problems[problem]}.txt", [_rows(against.front)]
+    yield "indicators.csv", [as_csv(runs[RUN_COLUMNS])]
+    yield "summary.csv", [as_csv(_summary(evidence, runs, stems))]
+
+
+def _front_table(results: Results, cell: pd.DataFrame, names: Sequence[str], width: int) -> Iterator[str]:
+    keys, runs = ["algorithm", "problem", "seed"], cell.set_index("run_id")
+    yield as_csv(pd.DataFrame(columns=[*keys, *names, *(f"x{n + 1}" for n in range(width))]))
+    for run_id, rows in _rows_by_seed(results, cell, ["f", "x"] if width else ["f"]):
+        X = matrix(rows["x"], width) if width and runs.has_variables[run_id] else np.full((len(rows), width), np.nan)
+        whose = pd.DataFrame({key: [runs.at[run_id, key]] * len(rows) for key in keys})
+        table = pd.concat([whose, pd.DataFrame(matrix(rows["f"], len(names))), pd.DataFrame(X)], axis=1)
+        yield as_csv(table.set_axis(range(table.shape[1]), axis=1)).partition("\n")[2]
+
+
+def _front_sets(results: Results, cell: pd.DataFrame, failed: Sequence[int]) -> Iterator[str]:
+    """A comment with the seed starts each set, and a blank line ends it."""
+    seeds = cell.set_index("run_id").seed
+    for run_id, rows in _rows_by_seed(results, cell, ["f"]):
+        F = matrix(rows["f"], results._objectives(run_id))
+        yield f"# seed {seeds[run_id]}{'' if len(F) else ': no feasible point'}\n{_rows(F)}\n"
+    yield from (f"# seed {seed}: failed, so no feasible point\n\n" for seed in failed)
+
+
+def _rows_by_seed(results: Results, cell: pd.DataFrame, columns: Sequence[str]) -> Iterator[tuple[str, pa.Table]]:
+    """In order of seed, though a batch may hold seeds that lie between those of another."""
+    for _, ids in itertools.groupby(cell.run_id, key=lambda run_id: results._by_id.at[run_id, "file"]):
+        yield from results._rows("fronts", ids, columns)
+
+
+def _rows(points: np.ndarray) -> str:
+    return "".join(" ".join(map(repr, point)) + "\n" for point in points.tolist())
+
+
+def _summary(evidence: Evidence, runs: pd.DataFrame, stems: Mapping[tuple[str, str], str]) -> pd.DataFrame:
+    cells = runs.groupby(["algorithm", "problem"], sort=False)
+    summary = cells[[*INDICATORS, "cpu_seconds"]].agg(["mean", "std", "median"])
+    summary.columns = ["_".join(pair) for pair in summary.columns]
+    summary.insert(0, "runs", cells.size())
+    summary.insert(1, "empty_runs", cells.points.agg(lambda points: int((points == 0).sum())))
+    references = (evidence.yardsticks[problem].reference for _, problem in summary.index)
+    summary["hv_reference"] = [None if point is None else str(point.tolist()) for point in references]
+    summary["fronts"] = [stems[pair] for pair in summary.index]
+    # Programs may read the columns by position, so those that came later stand after all the others.
+    later = [column for column in summary if column.rpartition("_")[0] in SINCE_FORMAT_2]
+    failed = [len(evidence.failures.get(pair, ())) for pair in summary.index]
+    return summary[[*summary.columns.drop(later), *later]].assign(failed_runs=failed).reset_index()

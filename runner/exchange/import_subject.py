@@ -1,0 +1,85 @@
+"""The folder that an import goes into, and the problem that its fronts are scored on."""
+
+import itertools
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from moealab.analysis.indicators import ReferenceData
+from moealab.core.errors import BadInput
+from moealab.core.settings import values_of
+from moealab.runner.study.grid import problem_config, targets_of
+from moealab.runner.study.labels import placed
+from moealab.runner.study.overrides import parse
+from moealab.runner.study.spellings import respelt
+from moealab.runner.study.study import Study, compose_study, single
+from moealab.store.manifest import MANIFEST, Manifest, ProblemRecord
+from moealab.store.reader import Results
+
+
+class Subject(NamedTuple):
+    folder: Path
+    manifest: Manifest  # the folder's, or a new one; it has the problem
+    record: ProblemRecord
+    config: dict[str, Any]  # the problem's settings, resolved
+    reference_data: ReferenceData
+    notes: list[str]  # on how the problem's files were read
+    budget_from: str  # what set the budget, in words; empty if it is only the problem's usual one
+
+
+def find_subject(problem: str, overrides: Mapping[str, Sequence[Any]]) -> Subject:
+    """A problem that the folder has is taken as it is there, unless the overrides say more about it than its label."""
+    output = single("output", overrides.get("output", [None]))
+    folder = _study(problem, overrides).output if output is None else Path(str(output)).expanduser()
+    old = Manifest.read(folder) if (folder / MANIFEST).exists() else None
+    held = {record.label: record for record in old.problems} if old else {}
+    if old and set(overrides) <= {"output"} and (record := _meant(problem, held)):
+        config = next(cell.config["problem"] for cell in old.cells if cell.problem == record.label)
+        return Subject(folder, old, record, config, Results(folder)._yardstick(record.label), [], "the folder")
+    study = _study(problem, overrides)
+    if (namesake := held.get(study.problems[0].label)) and not {"study", "evaluations"} & set(overrides):
+        study = _study(problem, {"evaluations": [namesake.identity["evaluations"]], **overrides})
+    targets = list(itertools.islice(targets_of(study), 2))
+    if len(targets) > 1:
+        labels = " and ".join(entry.label for entry, _ in targets)
+        raise BadInput(f"problem={problem} covers {labels}. An import is of one problem: give its settings too.")
+    entry, target = targets[0]
+    config = problem_config(entry, target)
+    record = placed(target.record, config, held)
+    manifest = old or _new_manifest(study)
+    problems = list((held | {record.label: held.get(record.label, record)}).values())
+    typed = {"evaluations", "problem.evaluations"} & set(overrides)
+    source = "the command" if typed else "the study" if "study" in overrides else "the folder" if namesake else ""
+    return Subject(
+        folder, replace(manifest, problems=problems), record, config, target.reference_data, target.notes, source
+    )
+
+
+def _meant(problem: str, held: Mapping[str, ProblemRecord]) -> ProblemRecord | None:
+    """The problem that has this label, or else the one whose label only adds settings to it."""
+    label = respelt("problem", problem, [*held, *(label.partition("(")[0] for label in held)])
+    meant = [label] if label in held else [other for other in held if other.startswith(f"{label}(")]
+    if len(meant) > 1:
+        raise BadInput(
+            f"problem={problem}: the folder has {'; '.join(meant[:20])}. Give one of these labels in quotes."
+        )
+    return held[meant[0]] if meant else None
+
+
+def _study(problem: str, overrides: Mapping[str, Sequence[Any]]) -> Study:
+    return compose_study({**parse([f"problem={problem}"]), **overrides}, required=["problem"])
+
+
+def _new_manifest(study: Study) -> Manifest:
+    return Manifest(
+        name=study.name,
+        title=study.options.title or study.name,
+        description=study.options.description,
+        source="",
+        report=values_of(study.report),
+        variables=study.record.variables,
+        commands=[],
+        problems=[],
+        cells=[],
+    )

@@ -1,0 +1,303 @@
+"""Brings another tool's final fronts into a results folder, as runs that are scored like ours."""
+
+import itertools
+import json
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyarrow as pa
+
+from moealab.analysis.indicators import INDICATORS
+from moealab.core.errors import BadInput
+from moealab.core.wording import counted, listed
+from moealab.runner.execution.messages import Delivery
+from moealab.runner.execution.tabulate import versions
+from moealab.runner.study import catalogue
+from moealab.store import writer as store
+from moealab.store.ids import digest, run_id
+from moealab.store.manifest import TABLES, CellRecord, committed
+from moealab.store.schemas import BITS_PREFIX, encode, lists, read, schema_of
+from .foreign_columns import Reading, Shape
+from .foreign_fronts import Front, read_fronts
+from .foreign_runs import agree
+from .import_subject import Subject, find_subject
+
+
+class Request(NamedTuple):
+    files: Sequence[Path]
+    algorithm: str  # its label; empty leaves that to the files
+    problem: str
+    seeds: Sequence[int] | None
+    overrides: Mapping[str, Sequence[Any]]  # of the folder and the problem
+    reading: Reading
+    command: str
+    external: bool | None = None  # whether the sets are unbounded archives, if the user says
+
+
+class Addition(NamedTuple):
+    """What a request adds to one algorithm's runs."""
+
+    cell: CellRecord
+    new: dict[int, Front]  # by seed
+
+    def headline(self, verb: str, folder: Path) -> str:
+        what = f"{self.cell.algorithm} on {self.cell.problem}"
+        if not self.new:
+            return f"Nothing is new: {folder} has these runs of {what} already."
+        sizes = [len(front.F) for front in self.new.values()]
+        points = "1 point" if set(sizes) == {1} else f"{_span(sizes)} points"
+        return (
+            f"{verb} {counted(len(self.new), 'run')} of {what} into {folder}: "
+            f"seed{'s' * (len(sizes) > 1)} {_span(list(self.new))}, with {points}, at a budget of "
+            f"{self.cell.config['evaluations']:,} evaluations."
+        )
+
+
+@dataclass(frozen=True)
+class Import:
+    """What a request adds to its folder."""
+
+    subject: Subject
+    additions: list[Addition]
+    notices: list[str]
+    basis: store.Holdings  # what the folder held when this was planned
+
+    def headline(self, verb: str) -> str:
+        return "\n".join(addition.headline(verb, self.subject.folder) for addition in self.additions)
+
+
+def plan_import(request: Request) -> Import:
+    """Read and check everything, and write nothing."""
+    subject = find_subject(request.problem, request.overrides)
+    store.check_usable(subject.folder)
+    basis, record = store.holdings(subject.folder), subject.record
+    shape = Shape(
+        record.label, record.maximise, record.names, subject.config["variables"], subject.reference_data.front
+    )
+    fronts, notices = list[Front](), [f"{record.label}: {note}" for note in subject.notes]
+    for path in _in_order(request):
+        found, remarks = read_fronts(path, shape, request.reading)
+        fronts += found
+        notices += remarks
+    algorithms = _by_algorithm(fronts, request.algorithm, notices)
+    subject = _at_stated_budget(subject, request, fronts, notices)
+    label, additions = subject.record.label, list[Addition]()
+    if basis.manifest and label not in (labels := [other.label for other in basis.manifest.problems]):
+        notices.append(f"{label} is new to this folder, which has {', '.join(labels[:20])}.")
+    notices += [f"{fault}. Its runs count as not done." for fault in basis.damaged.values()]
+    for algorithm, own in algorithms.items():
+        cell = _cell(algorithm, subject, own, [*subject.manifest.cells, *(addition.cell for addition in additions)])
+        if cell.algorithm != algorithm:
+            notices.append(f"{algorithm} is labelled {cell.algorithm}, to tell it from runs that are made here.")
+        cell, held = _of_kind(cell, request.external), _held(subject.folder, cell, basis)
+        new = _new_runs(_seeded(own, request.seeds), held, cell)
+        additions.append(Addition(replace(cell, seeds=sorted({*held, *new})), new))
+    if old := len(fronts) - sum(len(addition.new) for addition in additions):
+        notices.append(
+            f"{old:,} of the {len(fronts):,} runs are there already, and are not added again. A further run with the "
+            "same points needs a seed of its own, as in seeds=[7]."
+        )
+    return Import(subject, additions, list(dict.fromkeys(notices)), basis)
+
+
+def carry_out_import(request: Request) -> Import:
+    """Store the runs that the folder lacks: all of an algorithm's, or none."""
+    plan = plan_import(request)
+    if request.external is None and not any(addition.new for addition in plan.additions):
+        return plan
+    with store.locked(plan.subject.folder):
+        if store.holdings(plan.subject.folder) != plan.basis:  # another command ended while the files were read
+            plan = plan_import(request)
+        folder, old, record, _, reference_data, *_ = plan.subject
+        manifest = replace(
+            old,
+            commands=list(dict.fromkeys([*old.commands, request.command])),
+            cells=list({cell.key: cell for cell in [*old.cells, *(added.cell for added in plan.additions)]}.values()),
+        )
+        deliveries = [
+            _delivery(plan.subject._replace(manifest=manifest), addition) for addition in plan.additions if addition.new
+        ]
+        store.set_aside(folder, plan.basis.damaged)
+        store.begin(folder, manifest, None, {} if reference_data.front is None else {record.key: reference_data.front})
+        for delivery in deliveries:
+            store.commit(folder, delivery)
+    return plan
+
+
+def _by_algorithm(fronts: Sequence[Front], label: str, notices: list[str]) -> dict[str, list[Front]]:
+    """The user's label stands for one algorithm. Files that name several keep those names."""
+    named = list(dict.fromkeys(front.algorithm for front in fronts if front.algorithm))
+    if label and len(named) > 1:
+        notices.append(
+            f"The files name the algorithms {listed(named)}, and these labels come before algorithm={label}."
+        )
+    algorithms: dict[str, list[Front]] = {}
+    for front in fronts:
+        if not (name := (front.algorithm or label) if len(named) > 1 else (label or front.algorithm)):
+            raise BadInput(
+                f"{front.file} has no column that names its algorithm. Give a label, as in algorithm=jMetal."
+            )
+        algorithms.setdefault(name, []).append(front)
+    return algorithms
+
+
+def _at_stated_budget(subject: Subject, request: Request, fronts: Sequence[Front], notices: list[str]) -> Subject:
+    """The problem at the budget that the files state, if they do. Nothing else may say otherwise."""
+    spent = sorted((front.spent, front.file, front.algorithm) for front in fronts if front.spent)
+    if not spent:
+        return subject
+    # A file's budget is that of its longest run.
+    longest = {}
+    for count, file, algorithm in spent:
+        longest[file, algorithm] = count, f"{file} states {count:,}{' for ' * bool(algorithm)}{algorithm}"
+    (least, shortest), (most, stated) = min(longest.values()), max(longest.values())
+    if not agree(most, least):
+        raise BadInput(f"the evaluations differ: {stated}, and {shortest}. Import each budget by itself.")
+    budget = subject.record.identity["evaluations"]
+    if not (agree(least, budget) and agree(most, budget)):
+        own = min(count for count, _, _ in spent if agree(most, count))
+        if subject.budget_from:
+            raise BadInput(
+                f"{stated} evaluations, and {subject.budget_from} gives {subject.record.label} a budget of {budget:,}. "
+                f"Give evaluations={own} to record the runs at their own budget, apart from those of any other."
+            )
+        subject = find_subject(request.problem, {**request.overrides, "evaluations": [own]})
+    notices.append(f"The files state {_span([spent[0][0], most])} evaluations a run, which is recorded.")
+    return subject
+
+
+def _in_order(request: Request) -> list[Path]:
+    """As given if seeds are, and else with FUN2 before FUN10, which is not how a shell sorts them."""
+    files = [path.expanduser() for path in request.files]
+    for path, count in Counter(path.resolve() for path in files).most_common(1):
+        if count > 1:
+            raise BadInput(f"{path} is given twice, and would count as two runs.")
+    return files if request.seeds else sorted(files, key=lambda path: catalogue.numerically(str(path)))
+
+
+def _cell(label: str, subject: Subject, fronts: Sequence[Front], cells: Sequence[CellRecord]) -> CellRecord:
+    """The cell that earlier imports made, or a new one with no seeds."""
+    problem, identity = subject.record, {"imported": label}
+    earlier = [cell for cell in cells if cell.identity == identity]
+    for cell in earlier:
+        if cell.problem == problem.label:
+            return cell
+    taken = {*catalogue.names("algorithm"), *(cell.algorithm for cell in cells)}
+    labels = itertools.chain([label, f"{label}(imported)"], (f"{label}(imported) #{n}" for n in itertools.count(2)))
+    budget = problem.identity["evaluations"]
+    return CellRecord(
+        # With the first fronts in the key, the ids of different imports differ even where their labels do not.
+        key=digest([identity, problem.key, [front.digest for front in fronts]]),
+        algorithm=earlier[0].algorithm if earlier else next(free for free in labels if free not in taken),
+        problem=problem.label,
+        entry=digest(identity),
+        identity=identity,
+        config={"algorithm": {"name": label, "imported": True}, "problem": subject.config, "evaluations": budget},
+        seeds=[],
+        initial=budget,
+        generation=1,
+    )
+
+
+def _of_kind(cell: CellRecord, external: bool | None) -> CellRecord:
+    """The cell, marked as one of archives or of populations."""
+    if external is None:
+        return cell
+    if cell.config["algorithm"].get("external", external) != external:
+        raise BadInput(f"--kind: the folder has {cell.algorithm} as the other kind. Give these runs another label.")
+    return replace(cell, config=cell.config | {"algorithm": cell.config["algorithm"] | {"external": external}})
+
+
+def _held(folder: Path, cell: CellRecord, holdings: store.Holdings) -> dict[int, dict[str, Any]]:
+    """Where each of the cell's stored runs came from, by seed."""
+    names = [name for name in committed(folder) if cell.key in name and name not in holdings.damaged]
+    runs = (run for name in names for run in read(folder / "runs" / name, ["seed", "config"]).to_pylist())
+    return {run["seed"]: json.loads(run["config"])["source"] for run in runs}
+
+
+def _seeded(fronts: list[Front], seeds: Sequence[int] | None) -> list[Front]:
+    if seeds is not None:
+        if len(seeds) != len(fronts):
+            raise BadInput(
+                f"seeds gives {counted(len(seeds), 'seed')}, and the files hold {counted(len(fronts), 'run')}. "
+                "One seed alone is written as in seeds=[7]."
+            )
+        return [front._replace(seed=seed) for front, seed in zip(fronts, seeds, strict=True)]
+    for seed, count in Counter(front.seed for front in fronts if front.seed is not None).most_common(1):
+        if count > 1:
+            raise BadInput(f"the seed {seed} stands in {count} of the files. Number the runs anew with seeds=.")
+    return fronts
+
+
+def _new_runs(fronts: Sequence[Front], held: Mapping[int, Mapping[str, Any]], cell: CellRecord) -> dict[int, Front]:
+    """The fronts that the folder lacks. One without a seed is known by its points, and gets the lowest free seed."""
+    given = {front.seed for front in fronts}
+    free = (seed for seed in itertools.count() if seed not in held and seed not in given)
+    unmatched = Counter(source["points"] for source in held.values())
+    sources = {(source["file"], source["part"], source["points"]) for source in held.values()}
+    repeated = {(front.file, front.part, front.digest) for front in fronts} & sources
+    unmatched -= Counter(points for _, _, points in repeated)
+    # Runs that found nothing are all alike, so an empty set is a copy only in a file of which the rest is one.
+    copies = {front.file for front in fronts if len(front.F)} - {
+        front.file for front in fronts if len(front.F) and not unmatched[front.digest]
+    }
+    places = {(source["file"], source["part"]): seed for seed, source in held.items()}
+    advice, new = "Stored runs are never replaced: give new seeds, another label or another output.", {}
+    for front in fronts:
+        points = front.digest
+        if front.seed is not None:
+            if front.seed not in held:
+                new[front.seed] = front
+            elif held[front.seed]["points"] != points:
+                raise BadInput(f"seed {front.seed} of {cell.algorithm} has other points than {front.file}. {advice}")
+        elif (front.file, front.part, points) in repeated:
+            continue
+        elif unmatched[points] > 0 and (len(front.F) or front.file in copies):
+            unmatched[points] -= 1
+        elif (front.file, front.part) in places:
+            seed = places[front.file, front.part]
+            raise BadInput(f"{front.file} gave other points when it became seed {seed} of {cell.algorithm}. {advice}")
+        else:
+            new[next(free)] = front
+    return new
+
+
+def _delivery(subject: Subject, addition: Addition) -> Delivery:
+    """The four tables. What an import cannot know is null, and the archives and the history have no rows."""
+    cell, runs, fronts = addition.cell, [], []
+    for seed, front in addition.new.items():
+        keys = {"run_id": run_id(cell.key, seed), "algorithm": cell.algorithm, "problem": cell.problem, "seed": seed}
+        scores = subject.reference_data.scores(INDICATORS, front.F)
+        source = {"file": front.file, "part": front.part, "points": front.digest}
+        runs.append(
+            {
+                **keys,
+                **{name: None if np.isnan(score) else score for name, score in scores.items()},
+                "evaluations": front.spent or cell.config["evaluations"],
+                "points": len(front.F),
+                "record_every": 0,
+                "has_variables": False,
+                "config": json.dumps(cell.config | {"source": source}),
+                "versions": versions(),
+            }
+        )
+        fronts.append(front.F)
+    manifest = subject.manifest
+    schemas = {name: schema_of(name, manifest.variables, manifest.format) for name in TABLES}
+    tables = {name: schema.empty_table() for name, schema in schemas.items()}
+    tables["runs"] = pa.Table.from_pylist(runs, schemas["runs"])
+    F, owners = np.concatenate(fronts), np.repeat(np.arange(len(fronts)), [len(front) for front in fronts])
+    tables["fronts"] = tables["runs"].select(list(keys)).take(owners).append_column("f", lists(F))
+    tables["fronts"] = tables["fronts"].append_column("x", lists(np.empty((len(F), 0), dtype=np.uint8)))
+    # The empty `x` has the narrowest type, so the file's name sorts last, as those of strings of bits do.
+    file = f"{BITS_PREFIX}{cell.key}-{digest(list(addition.new))}.parquet"
+    encoded = {name: encode(table, manifest.widens_bits) for name, table in tables.items()}
+    return Delivery(file, [run_id(cell.key, seed) for seed in addition.new], encoded)
+
+
+def _span(numbers: Sequence[int]) -> str:
+    return " to ".join(dict.fromkeys(f"{number:,}" for number in (min(numbers), max(numbers))))

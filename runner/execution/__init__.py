@@ -1,0 +1,1 @@
+"""Carries out a plan: the scheduler, the workers and their supervisor, and retries."""

@@ -1,0 +1,105 @@
+"""Turns a batch's finished runs into the four tables."""
+
+import functools
+import json
+import platform
+from collections.abc import Mapping, Sequence
+from importlib.metadata import version
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from moealab.algorithms.engine.archive import NEVER
+from moealab.algorithms.engine.recording import Outcome, Recording
+from moealab.algorithms.parts.algorithm import Schedule
+from moealab.analysis.indicators import INDICATORS, REVISION
+from moealab.report.cautions.notes import OBSERVED
+from moealab.store.ids import run_id
+from moealab.store.lifetimes import LifetimeTable
+from moealab.store.schemas import encode, lists, schema_of
+from .messages import Job
+
+
+def tabulate(job: Job, outcomes: Mapping[int, Outcome]) -> dict[str, bytes]:
+    """Each table as a Parquet file, from the outcome of each seed."""
+    schedule, budget = Schedule(job.cell.initial, 1, job.cell.generation), job.cell.config["evaluations"]
+    last = schedule.generations(budget)
+    steps = np.linspace(0, last, min(job.record.history, last) + 1).round().astype(np.int64)
+    scored = np.unique(Recording(job.record.every).next_kept(steps, last)).tolist()
+    runs = list(outcomes.values())
+    scores_of_runs = [job.reference_data.scores(INDICATORS, run.F) for run in runs]
+    final = {name: [scores[name] for scores in scores_of_runs] for name in INDICATORS}
+    history = {name: np.full((len(runs), len(scored)), np.nan) for name in INDICATORS}
+    for place, lifetimes in enumerate(run.lifetimes for run in runs):
+        earlier = LifetimeTable(lifetimes.F, lifetimes.born, lifetimes.died).scores(
+            job.reference_data, job.record.indicators, scored[:-1]
+        )
+        for name, scores in earlier.items():
+            history[name][place] = np.append(scores, final[name][place])
+    config = json.dumps(job.cell.config)
+    shared = {
+        "generations": last,
+        "record_every": job.record.every,
+        "has_variables": job.record.front_variables,
+        "host": platform.node(),
+        "versions": versions(),
+    }
+    summaries = {
+        **{name: [getattr(run, name) for run in runs] for name in ("evaluations", "cpu_seconds", "failed_evaluations")},
+        **{name: [value] * len(runs) for name, value in shared.items()},
+        **final,
+        "config": [json.dumps(job.cell.config | {OBSERVED: run.observed}) if run.observed else config for run in runs],
+        "points": [len(run.F) for run in runs],
+    }
+    fronts = {
+        "f": [run.F for run in runs],
+        "x": [run.X if job.record.front_variables else run.X[:, :0] for run in runs],
+    }
+    X, F, born, died = zip(*(run.lifetimes for run in runs), strict=True)
+    archives = {"f": F, "born": np.concatenate(born), "died": np.ma.masked_equal(np.concatenate(died), NEVER), "x": X}
+    histories = {
+        "generation": scored * len(runs),
+        "evaluations": [schedule.spent(generation, budget) for generation in scored] * len(runs),
+        **{name: scores.ravel() for name, scores in history.items()},
+    }
+    tables: dict[str, tuple[Any, Mapping[str, Any]]] = {
+        "runs": (1, summaries),
+        "fronts": (summaries["points"], fronts),
+        "archives": ([len(run.lifetimes.F) for run in runs], archives),
+        "history": (len(scored), histories),
+    }
+    ids = pa.array([run_id(job.cell.key, seed) for seed in outcomes])
+    made = {name: _table(job, name, ids, list(outcomes), *table) for name, table in tables.items()}
+    return {name: encode(table, job.widens_bits) for name, table in made.items()}
+
+
+def _table(job: Job, name: str, ids: pa.Array, seeds: Sequence[int], rows: Any, given: Mapping[str, Any]) -> pa.Table:
+    """The given columns, in which each run has so many `rows`, after the four that say whose each row is."""
+    owners = np.repeat(np.arange(len(seeds), dtype=np.int32), rows)
+    columns = {
+        "run_id": pa.DictionaryArray.from_arrays(owners, ids),
+        "algorithm": pa.DictionaryArray.from_arrays(np.zeros_like(owners), [job.cell.algorithm]),
+        "problem": pa.DictionaryArray.from_arrays(np.zeros_like(owners), [job.cell.problem]),
+        "seed": np.array(seeds, dtype=np.int64)[owners],
+    }
+    for field in schema_of(name, job.record.variables, job.format):
+        if pa.types.is_list(field.type):
+            columns[field.name] = _lists(given[field.name])
+        elif field.name not in columns:
+            columns[field.name] = pa.array(given[field.name], field.type, from_pandas=True)
+    return pa.table(columns)
+
+
+def _lists(blocks: Sequence[np.ndarray]) -> pa.ChunkedArray:
+    """The runs' rows as one column. Small blocks are joined, which is quicker; large ones are not copied."""
+    small = sum(block.size for block in blocks) <= 1 << 20
+    return pa.chunked_array([lists(block) for block in ([np.concatenate(blocks)] if small else blocks)])
+
+
+@functools.cache
+def versions() -> str:
+    """What results were made with, as JSON."""
+    libraries = {name: version(name) for name in ("moealab", "numpy", "numba", "moocore", "scipy")}
+    system = {"python": platform.python_version(), "machine": platform.machine()}
+    return json.dumps({**libraries, **system, "indicators": str(REVISION)})

@@ -1,0 +1,228 @@
+"""The algorithms and problems that a study lists, each with its settings and what it sweeps."""
+
+import itertools
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any, Self
+
+from moealab.algorithms.parts.algorithm import Algorithm
+from moealab.algorithms.parts.weights.settings import Weighted
+from moealab.core.errors import BadInput, unknown
+from moealab.core.settings import checked, fields_of, plain, show, values_of
+from moealab.problems import Problem
+from moealab.runner.usercode.algorithms import UserAlgorithm, user_algorithm
+from moealab.runner.usercode.problems import UserProblem, from_file, from_object
+from . import catalogue
+from .options import Terms
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One line of a study's `algorithms` or `problems`."""
+
+    group: str  # "algorithm" or "problem"
+    name: str
+    label: str
+    settings: dict[str, Any] = field(default_factory=dict)
+    sweep: dict[str, list[Any]] = field(default_factory=dict)
+    #: Of a problem: settings for the algorithms that run on it, by a pattern of their names.
+    algorithms: dict[str, dict[str, Any]] = field(default_factory=dict)
+    #: The overrides that took it away from the settings of the study's published figures.
+    departures: tuple[str, ...] = ()
+    user: UserProblem | UserAlgorithm | None = None
+
+    @property
+    def kind(self) -> Any:
+        """The class of its own settings. A user's problem has none."""
+        if isinstance(self.user, UserAlgorithm):
+            return self.user.kind
+        return None if self.user else catalogue.preset(self.group, self.name).kind
+
+    @property
+    def owners(self) -> dict[str, type]:
+        """Each key that it has, with the class that checks it."""
+        kinds = [*([self.kind] if self.kind else []), *([Terms] if self.group == "problem" else [])]
+        return {key: kind for kind in kinds for key in fields_of(kind)}
+
+    @property
+    def paths(self) -> tuple[str, ...]:
+        """Its keys that name files."""
+        return getattr(self.user or self.kind, "paths", ())
+
+    @property
+    def origin(self) -> dict[str, Any]:
+        """What, beside its settings, tells it from all others."""
+        if isinstance(self.user, UserAlgorithm):
+            return self.user.origin
+        return {"code": self.user.code} if self.user else {"name": self.name, "revision": self.kind.revision}
+
+    def value(self, key: str) -> Any:
+        """A setting's value, given or default."""
+        return self.settings.get(key, fields_of(self.owners[key])[key].default)
+
+    def checked(self, key: str, value: Any) -> Any:
+        """A value in the type of one of its settings."""
+        prefix = "" if key == "evaluations" and self.group == "problem" else f"{self.group}."
+        if key not in self.owners:
+            raise unknown(f"key of {self.label}", prefix + key, (prefix + known for known in self.owners))
+        # A user's default holds even where our checks would refuse it, as they do infinity.
+        if self.user and repr(plain(value)) == repr(plain(default := fields_of(self.owners[key])[key].default)):
+            return default
+        return checked(self.owners[key], key, value, prefix)
+
+    def with_values(self, key: str, values: Sequence[Any], folder: Path = Path()) -> Self:
+        """With a key fixed or swept. A key that was swept stays an axis, even of one value, so that labels hold.
+
+        A relative path starts at `folder`.
+        """
+        values = [self.checked(key, value) for value in values]
+        if key in self.paths:
+            values = [_located(value, folder) for value in values]
+        values = list(dict.fromkeys(values))
+        if len(values) > 1 or key in self.sweep:
+            return replace(self, sweep={**self.sweep, key: values})
+        return replace(self, settings={**self.settings, key: values[0]})
+
+    def configured(
+        self, settings: Mapping[str, Any], problem: Problem, budget: int
+    ) -> tuple[Algorithm, dict[str, Any]]:
+        """Its algorithm with these settings, checked for the problem, and what a run's `config` says of it."""
+        if isinstance(self.user, UserAlgorithm):
+            values = {key: settings.get(key, self.value(key)) for key in self.owners}
+            guest = self.user.configured(values, problem, budget)
+            return guest, self.user.described(guest, problem)
+        algorithm = self.kind(**settings).loaded()
+        algorithm.check(problem)
+        return algorithm, {"revision": algorithm.revision, **values_of(algorithm.resolved(problem))}
+
+    def written(self) -> dict[str, Any]:
+        """The entry for a study file, with every setting spelt out."""
+        parts = {
+            "sweep": {key: plain(values) for key, values in self.sweep.items()},
+            "algorithms": {name: {k: plain(v) for k, v in given.items()} for name, given in self.algorithms.items()},
+            "departures": list(self.departures),
+        }
+        return {
+            "name": self.name,
+            **({"label": self.label} if self.label != self.name else {}),
+            **{key: plain(self.value(key)) for key in self.owners if key not in self.sweep},
+            **{key: part for key, part in parts.items() if part},
+        }
+
+
+def read_entry(group: str, given: Any, folder: Path) -> Entry:
+    """An entry from a name, a user's object, or a mapping with one as its `name`. Files are sought in `folder`."""
+    data = dict(given) if isinstance(given, Mapping) else {"name": given}
+    entry = _named(group, data.pop("name", None), folder)
+    label, departures = data.pop("label", entry.label), data.pop("departures", [])
+    if not isinstance(label, str) or not label.strip():
+        raise BadInput(f"the label of the {group} {entry.name} must be text, not {show(label)}.")
+    sweep = mapping(data.pop("sweep", {}), f"the sweep of {label}")
+    algorithms = mapping(data.pop("algorithms", {}), f"the algorithms of {label}") if group == "problem" else {}
+    for name, part in algorithms.items():
+        settings = mapping(part, f"the settings for {name} on {label}")
+        algorithms[name] = settings | {k: _located(v, folder) for k, v in settings.items() if k in Weighted.paths}
+    entry = replace(
+        entry,
+        label=label,
+        algorithms=algorithms,
+        departures=tuple(map(str, departures if isinstance(departures, list) else [departures])),
+    )
+    for key, value in data.items():
+        entry = entry.with_values(str(key), [value], folder)
+    for key, values in sweep.items():
+        if not isinstance(plain(values), list) or not len(values):
+            raise BadInput(f"the sweep of {label} must give {key} a list of values, not {show(values)}.")
+        entry = replace(entry, sweep={**entry.sweep, key: []}).with_values(key, values, folder)
+    return entry
+
+
+def _located(path: Any, folder: Path) -> Any:
+    if isinstance(path, tuple):
+        return tuple(_located(one, folder) for one in path)
+    return str((folder / Path(path).expanduser()).absolute()) if path and isinstance(path, str) else path
+
+
+def mapping(value: Any, what: str) -> dict[str, Any]:
+    """`value` with text keys, if it is a mapping."""
+    if not isinstance(value, Mapping):
+        raise BadInput(f"{what} must be a mapping of keys to values, not {show(value)}.")
+    return {str(key): item for key, item in value.items()}
+
+
+def _named(group: str, name: Any, folder: Path) -> Entry:
+    if isinstance(name, str) and name.startswith("<python>"):
+        raise BadInput(
+            f"the {group} {name} was an object in Python, so a study file cannot load it. Run it from there."
+        )
+    referred = isinstance(name, str) and (".py" in name or name.lower().startswith("pymoo:"))
+    user: UserProblem | UserAlgorithm
+    if group == "algorithm" and (referred or not isinstance(name, str)):
+        user = user_algorithm(name, folder)
+        return Entry(group, user.reference, user.label, user=user)
+    if referred or isinstance(name, Problem) or hasattr(name, "n_obj"):
+        user = from_file(name, folder) if referred else from_object(name)
+        return Entry(group, user.reference, user.label, user=user)
+    if not isinstance(name, str):
+        raise BadInput(
+            f"problem={show(name)}: must be a name, file.py:name or a moealab.problems.Problem. "
+            "`moealab list problems` shows the names."
+        )
+    name = catalogue.require(group, name)
+    entry = Entry(group, name, name)
+    for key, value in catalogue.preset(group, name).settings.items():
+        entry = entry.with_values(key, [value])
+    return entry
+
+
+def count_variants(entries: Sequence[Entry]) -> int:
+    """How many there are once the sweeps are expanded."""
+    return sum(math.prod(map(len, entry.sweep.values())) for entry in entries)
+
+
+def expand(entries: Sequence[Entry]) -> list[Entry]:
+    """An entry for each point of each sweep, labelled with the keys that tell it from its namesakes.
+
+    Each keeps its `sweep`, now of one value a key, to show which keys were varied.
+    """
+    namesakes: dict[str, list[Entry]] = {}
+    variants = []
+    for entry in entries:
+        for values in itertools.product(*entry.sweep.values()):
+            point = dict(zip(entry.sweep, values, strict=True))
+            variants.append(replace(entry, settings=entry.settings | point, sweep={k: [v] for k, v in point.items()}))
+            namesakes.setdefault(entry.label, []).append(variants[-1])
+    varied = {label: _differing(alike) for label, alike in namesakes.items()}
+    labelled = []
+    for variant in variants:
+        # A key that only its namesakes set would lengthen the label and tell nothing more.
+        keys = [*variant.sweep, *(key for key in varied[variant.label] if key in variant.settings)]
+        shown = {key: variant.value(key) for key in keys}
+        shown |= {key: _file_names(shown[key]) for key in variant.paths if shown.get(key)}
+        labelled.append(replace(variant, label=qualified(variant.label, shown)))
+    return labelled
+
+
+def _file_names(path: str | tuple[str, ...]) -> str | list[str]:
+    return Path(path).name if isinstance(path, str) else [Path(one).name for one in path]
+
+
+def _differing(entries: Sequence[Entry]) -> list[str]:
+    if len({entry.name for entry in entries}) > 1:
+        raise BadInput(
+            f"the {entries[0].group}s {' and '.join(dict.fromkeys(entry.name for entry in entries))} share the label "
+            f"'{entries[0].label}'. Give each its own, with `label` beside its `name`"
+            + (" or `name=` in the Problem." if entries[0].group == "problem" else ".")
+        )
+    given = dict.fromkeys(key for entry in entries for key in entry.settings)
+    return [key for key in given if len({entry.value(key) for entry in entries}) > 1]
+
+
+def qualified(label: str, values: Mapping[str, Any]) -> str:
+    """'moead' and {'neighbours': 10} give 'moead(neighbours=10)'."""
+    if not values:
+        return label
+    text = ", ".join(f"{key}={show(value)}" for key, value in values.items())
+    return f"{label[:-1]}, {text})" if label.endswith(")") and "=" in label else f"{label}({text})"

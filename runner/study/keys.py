@@ -1,0 +1,50 @@
+"""Every key that an override may name. `list`, shell completion and the hints for a wrong key all come from here."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
+
+from moealab.core.settings import fields_of
+from moealab.report.settings import ReportSettings
+from . import catalogue
+from .options import Options, Record, Terms
+
+#: The keys whose values are the names of a group.
+CHOOSING = {
+    "study": "a shipped study, or a YAML file",
+    "algorithm": "names, file.py:Name for your own, or pymoo:NAME",
+    "problem": "names, file.py:name for your own, or pymoo:NAME",
+    "executor": "where the runs are made",
+}
+#: The keys that hold keys of their own, the executor apart.
+NESTED = {"record": Record, "report": ReportSettings}
+
+
+class Key(NamedTuple):
+    kind: Any  # the class of settings that has it
+    name: str  # within that class
+    default: Any
+
+    @property
+    def help(self) -> str:
+        return str(fields_of(self.kind)[self.name].metadata["help"])
+
+
+def keys_of(prefix: str, kind: Any, given: Mapping[str, Any] | None = None) -> dict[str, Key]:
+    """The keys of a class of settings, some of whose defaults a name may have changed."""
+    return {
+        prefix + name: Key(kind, name, (given or {}).get(name, field.default))
+        for name, field in fields_of(kind).items()
+    }
+
+
+def study_keys() -> dict[str, Key]:
+    """The keys that every study has, beside those of `CHOOSING`."""
+    terms = keys_of("problem.", Terms)
+    keys = keys_of("", Options) | {"evaluations": terms.pop("problem.evaluations")} | terms
+    return keys | {key: value for name, kind in NESTED.items() for key, value in keys_of(f"{name}.", kind).items()}
+
+
+def group_keys(group: str, names: Iterable[str] = ()) -> dict[str, Key]:
+    """The keys of these algorithms, problems or executors, or else of them all."""
+    presets = (catalogue.preset(group, name) for name in list(names) or catalogue.names(group))
+    return {key: value for kind, given in presets for key, value in keys_of(f"{group}.", kind, given).items()}

@@ -1,0 +1,78 @@
+"""Fits a study's labels to those already in its folder: one label never stands for two sets of settings.
+
+What the folder already holds keeps its label. What would take another's label gets the differing keys added to it.
+"""
+
+import itertools
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from moealab.store.manifest import CellRecord, ProblemRecord
+from .entries import qualified
+from .grid import Cell, Target
+
+
+def relabel(cells: Sequence[Cell], stored: Sequence[CellRecord], problems: Sequence[ProblemRecord]) -> list[Cell]:
+    """The cells under the labels that they have, or will have, in a folder that holds `stored` on `problems`."""
+    taken, targets = {record.label: record for record in problems}, dict[str, Target]()
+    for cell in cells:
+        if cell.target.record.key not in targets:
+            problem = placed(cell.target.record, cell.record.config["problem"], taken)
+            targets[problem.key], taken[problem.label] = replace(cell.target, record=problem), problem
+    by_key = {record.key: record for record in stored}
+    by_labels = {(record.algorithm, record.problem): record for record in stored}
+    holders = {record.algorithm: record for record in stored}
+    known = {record.entry: record.algorithm for record in reversed(stored)}
+    planned, relabelled = {(cell.record.key, cell.record.entry) for cell in cells}, []
+    # A stored cell that this study also plans is current, whatever the defaults were when it ran.
+    unconfirmed = [record for record in stored if (record.key, record.entry) not in planned]
+    for cell in cells:
+        target = targets[cell.target.record.key]
+        record = replace(cell.record, problem=target.record.label)
+        if record.key in by_key:
+            record = replace(record, algorithm=by_key[record.key].algorithm, entry=by_key[record.key].entry)
+        else:
+            wanted = known.get(record.entry, record.algorithm)
+            rival = by_labels.get((wanted, record.problem)) or holders.get(wanted)
+            for label in _labels(wanted, record.identity, rival.identity if rival else {}, record.config["algorithm"]):
+                if holders.get(label, record).entry == record.entry:
+                    label = qualified(label, _changed_defaults(cell, label, unconfirmed))
+                if (label, record.problem) not in by_labels and holders.get(label, record).entry == record.entry:
+                    record = replace(record, algorithm=label)
+                    break
+            by_labels[record.algorithm, record.problem] = holders[record.algorithm] = record
+        relabelled.append(Cell(record, cell.algorithm, target))
+    return relabelled
+
+
+def placed(record: ProblemRecord, config: Mapping[str, Any], taken: Mapping[str, ProblemRecord]) -> ProblemRecord:
+    """A problem under the label that it has, or will have, among those `taken`. `config` is its resolved settings."""
+    same = (label for label, other in taken.items() if other.key == record.key)
+    rival = taken[record.label].identity if record.label in taken else {}
+    labels = _labels(record.label, record.identity, rival, config)
+    return replace(record, label=next(itertools.chain(same, (label for label in labels if label not in taken))))
+
+
+def _changed_defaults(cell: Cell, label: str, stored: Sequence[CellRecord]) -> dict[str, Any]:
+    """The cell's settings in which runs under this label differ from it, because they had a former default."""
+    ours = cell.record.config["algorithm"]
+    return {
+        key: ours[key]
+        for key, former in cell.algorithm.former_defaults(cell.target.problem).items()
+        if any(other.algorithm == label and other.config["algorithm"].get(key, former) != ours[key] for other in stored)
+    }
+
+
+def _labels(
+    label: str, ours: Mapping[str, Any], theirs: Mapping[str, Any], resolved: Mapping[str, Any]
+) -> Iterator[str]:
+    """Labels to try: as wanted, then with what differs from its holder, then numbered."""
+    yield label
+    differing = {
+        key: ours.get(key, resolved.get(key)) for key in {**theirs, **ours} if ours.get(key) != theirs.get(key)
+    }
+    differing |= {key: digest[:6] for key in ("code", "instance") if (digest := differing.get(key))}
+    label = qualified(label, differing)
+    yield label
+    yield from (f"{label} #{number}" for number in itertools.count(2))

@@ -1,0 +1,86 @@
+"""Overrides in Hydra's grammar, read into the list of values that each key takes."""
+
+import os
+import re
+from collections.abc import Sequence
+from typing import Any
+
+from hydra.core.override_parser.types import ChoiceSweep, Glob, QuotedString, Sweep
+from hydra.errors import HydraException
+
+from moealab.core.errors import BadInput
+from moealab.runner.cli.terminal import as_text
+from . import catalogue
+from .catalogue import GROUPS
+from .options import MOST_RUNS
+from .sweeps import BadLength, read_value
+
+#: Taken as typed unless quoted: Hydra's grammar has no room for the accents, commas and brackets of real paths.
+TEXT_KEYS = ("study", "output", "data_dir", "name", "title", "description", "report.baseline", "executor.address")
+MOST_SWEEP = 10_000
+
+
+def parse(arguments: Sequence[str]) -> dict[str, list[Any]]:
+    """Each key's values: one, or those of a sweep. A key given twice takes the later, as in Hydra."""
+    overrides = {}
+    for argument in arguments:
+        key, equals, text = argument.partition("=")
+        key = key.lstrip("+")
+        if not equals or not key or key.startswith("~"):
+            raise BadInput(f"'{argument}' is not an override: write key=value, as in study=zdt or seeds=30.")
+        if not text.strip():
+            raise BadInput(f"{key}= has no value. To unset a key, give it null.")
+        overrides[key] = _values(key, text)
+    return overrides
+
+
+def _values(key: str, text: str) -> list[Any]:
+    if key in TEXT_KEYS and text != "null" and text[0] not in "'\"":
+        return [as_text(text) if key in ("title", "description", "report.baseline") else text]
+    file, _, name = text.rpartition(":")
+    path = text if key.endswith("file") else file if key in GROUPS and name.isidentifier() else ""
+    if os.path.isfile(path):  # noqa: PTH113  (a comma in its name is then no sweep)
+        return [text]
+    if re.fullmatch(r"[1-9]\d{0,2}(,\d{3})+", text) and ",0" in text:
+        raise BadInput(f"{key}={text}: commas separate the values of a sweep. Write {text.replace(',', '_')}.")
+    most = MOST_RUNS if key == "seeds" else MOST_SWEEP
+    try:
+        value = read_value(text, most)
+    except BadLength:
+        raise BadInput(f"{key}={text[:200]}: a sweep must have from 1 to {most:,} values.") from None
+    except (HydraException, RecursionError) as error:
+        # The grammar has no room for the accents and brackets of paths, nor for a typeset dash in a name.
+        if key.endswith("file") and text[0] + text[-1] == "[]":
+            return [[path.strip() for path in text[1:-1].split(",")]]
+        if ".py:" in text or key.endswith("file") or (key in GROUPS and not re.search(r"[][(){}]", text)):
+            return text.split(",")
+        reason = str(error).partition("\n")[0]
+        raise BadInput(f"{key}={text[:200]}: Hydra's grammar cannot read the value ({reason[:200]}).") from None
+    if isinstance(value, Glob):
+        return _matches(key, text, value)
+    if not isinstance(value, ChoiceSweep):
+        return [_plain(value, f"{key}={text}")]
+    values = [_plain(item, f"{key}={text}") for item in value.list]
+    # A sweep of seeds is the list of them, even when it has only one.
+    return [values] if key == "seeds" else values
+
+
+def _matches(key: str, text: str, glob: Glob) -> list[str]:
+    lower = Glob([pattern.lower() for pattern in glob.include], [pattern.lower() for pattern in glob.exclude])
+    matches = lower.filter(catalogue.names(key)) if key in GROUPS else []
+    if not matches:
+        raise BadInput(f"{key}={text} matches no name. glob() works on algorithm and problem; see moealab list.")
+    return matches
+
+
+def _plain(value: Any, override: str) -> Any:
+    if isinstance(value, Sweep | Glob):
+        raise BadInput(
+            f"{override[:200]}: a sweep must list its values, as a,b or range(start,stop,step), and cannot stand "
+            "inside a list."
+        )
+    if isinstance(value, QuotedString):
+        return value.text
+    if isinstance(value, dict):
+        return {key: _plain(item, override) for key, item in value.items()}
+    return [_plain(item, override) for item in value] if isinstance(value, list) else value

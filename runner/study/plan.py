@@ -1,0 +1,169 @@
+"""The plan: which runs a folder still lacks, and how many of them fit in a batch."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+from moealab.core.errors import BadInput, unknown
+from moealab.core.settings import values_of
+from moealab.report.cautions.notes import planned_notes
+from moealab.report.cautions.scaling import scale_notices
+from moealab.runner.execution.messages import Job
+from moealab.store.ids import run_id
+from moealab.store.manifest import DAMAGED, FORMAT, CellRecord, Manifest
+from moealab.store.writer import Holdings
+from .grid import Cell, cells_of
+from .labels import relabel
+from .options import Record
+from .study import Study
+
+#: An automatic batch holds about this many numbers in its populations, and works through about this many, which
+#: bounds its archives. That suits a worker with so many GB, and one with less gets smaller batches.
+BATCH_NUMBERS = 20_000_000
+BATCH_WORK = 100_000_000
+BATCH_GB = 2
+
+
+@dataclass(frozen=True)
+class Plan:
+    study: Study
+    cells: list[Cell]
+    missing: dict[str, list[int]]  # the seeds still to run, by the cell's key
+    jobs: list[Job]  # one for each cell that lacks runs
+    largest: list[int]  # the most runs of each job that fit in a worker's memory
+    manifest: Manifest
+    notices: list[str]
+
+    @property
+    def runs(self) -> int:
+        return len(self.cells) * len(self.study.seeds)
+
+    @property
+    def to_run(self) -> int:
+        return sum(map(len, self.missing.values()))
+
+
+def check_study(study: Study) -> list[Cell]:
+    """The study's cells. Any mistake in it that can be found without the folder is raised here."""
+    study.executor.check(study.options)
+    cells = cells_of(study)
+    labels = [cell.record.algorithm for cell in cells]
+    if study.report.baseline is not None and study.report.baseline not in labels:
+        raise unknown("report.baseline", study.report.baseline, labels)
+    return cells
+
+
+def make_plan(study: Study, wanted: Sequence[Cell], held: Holdings, command: str) -> Plan:
+    """The plan for the study's cells in a folder that already holds `held`."""
+    old = held.manifest
+    stored = _kept(old.cells, held) if old else []
+    problems = [record for record in old.problems if record.label in {c.problem for c in stored}] if old else []
+    cells = relabel(wanted, stored, problems)
+    record, notices = _recording(study, cells, held, bool(stored))
+    notices += _label_notices(wanted, cells)
+    targets = {cell.record.problem: cell.target.record for cell in cells}
+    notices += [f"{label}: {target.front_note}" for label, target in targets.items() if target.front_note]
+    notices += planned_notes([cell.record for cell in cells])
+    notices += scale_notices(
+        [c.record for c in cells], {c.record.problem: c.target.reference_data.front for c in cells}
+    )
+    missing = {c.record.key: [s for s in study.seeds if run_id(c.record.key, s) not in held.runs] for c in cells}
+    notices += [
+        f"{fault}. Its batch goes to {DAMAGED}/, and its runs are missing until a command that asks for them is run."
+        for fault in held.damaged.values()
+    ]
+    busy = [cell for cell in cells if missing[cell.record.key]]
+    largest = [_largest_batch(cell, study.options.memory) for cell in busy]
+    renamed = {(a.record.algorithm, a.record.problem): b.record.algorithm for a, b in zip(wanted, cells, strict=True)}
+    baseline = next((new for (label, _), new in renamed.items() if label == study.report.baseline), None)
+    manifest = Manifest(
+        name=study.name,
+        title=study.options.title or study.name,
+        description=study.options.description,
+        source=str(study.published.get("source", "")),
+        report=values_of(replace(study.report, baseline=baseline)),
+        variables=record.variables,
+        commands=[*(line for line in (old.commands if old and stored else []) if line != command), command],
+        problems=list({record.key: record for record in [*problems, *(c.target.record for c in cells)]}.values()),
+        cells=_merged(stored, [cell.record for cell in cells], held),
+        format=old.format if old and stored else FORMAT,
+    )
+    if old and stored and not manifest.source:
+        manifest = replace(manifest, source=old.source)
+    job = partial(Job, record=record, format=manifest.format, widens_bits=manifest.widens_bits)
+    jobs = [
+        job(c.record, c.algorithm, c.target.source, c.target.reference_data, seeds=tuple(missing[c.record.key]))
+        for c in busy
+    ]
+    return Plan(study, cells, missing, jobs, largest, manifest, notices)
+
+
+def _kept(cells: Sequence[CellRecord], held: Holdings) -> list[CellRecord]:
+    """A cell that has no finished run is forgotten, and frees its labels.
+
+    It stays if its runs failed while the same algorithm and the same problem have worked elsewhere: that is a result,
+    and without it the algorithm would be ranked on only the problems that it can solve.
+    """
+    begun = {cell.key: cell for cell in cells if _begun(cell, held)}
+    entries, problems = {cell.entry for cell in begun.values()}, {cell.problem for cell in begun.values()}
+
+    def has_failed(cell: CellRecord) -> bool:
+        is_known = cell.entry in entries and cell.problem in problems
+        return is_known and any(run_id(cell.key, seed) in held.failed for seed in cell.seeds)
+
+    return [cell for cell in cells if cell.key in begun or has_failed(cell)]
+
+
+def _begun(cell: CellRecord, held: Holdings) -> list[int]:
+    """The seeds that the folder is to keep: those that are done or, after damage, may have been."""
+    return [seed for seed in cell.seeds if held.has_lost or run_id(cell.key, seed) in held.runs]
+
+
+def _merged(stored: Sequence[CellRecord], planned: Sequence[CellRecord], held: Holdings) -> list[CellRecord]:
+    """The folder's cells and the study's. A cell in both is now to have the study's seeds and those that are done."""
+    cells = {cell.key: cell for cell in stored}
+    for cell in planned:
+        if old := cells.get(cell.key):
+            seeds = sorted({*cell.seeds, *_begun(old, held)})
+            notes = {"notes": cell.config["notes"]} if "notes" in cell.config else {}
+            cell = replace(cell if cell.published else replace(old, config=old.config | notes), seeds=seeds)
+        cells[cell.key] = cell
+    return list(cells.values())
+
+
+def _recording(study: Study, cells: Sequence[Cell], held: Holdings, has_runs: bool) -> tuple[Record, list[str]]:
+    """How to record. Finished runs that kept less than is now asked for are refused, as they cannot be extended."""
+    record, advice = study.record, "Stored runs are never replaced: choose another output."
+    for every, kept in {held.runs.get(run_id(c.record.key, seed), (1, True)) for c in cells for seed in study.seeds}:
+        if record.front_variables and not kept:
+            raise BadInput(f"record.front_variables=true: {study.output} has these runs without variables. {advice}")
+        if record.every and (every == 0 or record.every % every):
+            raise BadInput(
+                f"record.every={record.every}: {study.output} has these runs with record.every={every}. {advice}"
+            )
+    if not has_runs or held.manifest is None or held.manifest.variables == record.variables:
+        return record, []
+    if record.variables:
+        raise BadInput(f"record.variables=true: the archives in {study.output} have no variables. {advice}")
+    return replace(record, variables=True), [
+        f"The archives in {study.output} have variables, so new runs keep them too."
+    ]
+
+
+def _label_notices(wanted: Sequence[Cell], placed: Sequence[Cell]) -> list[str]:
+    changes: dict[str, set[str]] = defaultdict(set)
+    for before, after in zip(wanted, placed, strict=True):
+        changes[before.record.algorithm].add(after.record.algorithm)
+        changes[before.record.problem].add(after.record.problem)
+    return [
+        f"{label} is labelled {new} in this folder, where one label stands for one set of settings and code."
+        for label, labels in changes.items()
+        for new in sorted(labels - {label})
+    ]
+
+
+def _largest_batch(cell: Cell, memory: float | None) -> int:
+    problem = cell.target.problem
+    runs = min(BATCH_NUMBERS / cell.algorithm.held(problem), BATCH_WORK / cell.target.evaluations)
+    return max(1, int(runs / (problem.variables + problem.objectives) * min(1, (memory or BATCH_GB) / BATCH_GB)))

@@ -1,0 +1,38 @@
+"""The figures that a paper printed, as a study file carries them."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from moealab.analysis.indicators import INDICATORS
+from moealab.core.errors import BadInput, unknown
+from moealab.core.settings import show
+from .entries import mapping
+
+#: An indicator's table holds means. Its marks are 1, 0 or -1 as the baseline was better, no different or worse.
+TABLES = (
+    *(name + part for name in INDICATORS for part in ("", "_variance", "_mark")),
+    "r_hv",
+    "r_igd",
+    "cpu_seconds",
+    "coverage",
+)
+
+
+def by_cell(published: Mapping[str, Any]) -> dict[tuple[str, str], dict[str, float]]:
+    """The figures of each algorithm and problem. The coverage of another algorithm is under 'coverage:<other>'."""
+    cells: dict[tuple[str, str], dict[str, float]] = {}
+    for table, problems in published.items():
+        if table == "source":
+            continue
+        if table not in TABLES:
+            raise unknown("key", f"published.{table}", (f"published.{name}" for name in ("source", *TABLES)))
+        for problem, algorithms in mapping(problems, f"published.{table}").items():
+            for algorithm, given in mapping(algorithms, f"published.{table}.{problem}").items():
+                where = f"published.{table}.{problem}.{algorithm}"
+                figures = {table: given}
+                if table == "coverage":
+                    figures = {f"coverage:{other}": value for other, value in mapping(given, where).items()}
+                if not all(type(value) in (int, float) for value in figures.values()):
+                    raise BadInput(f"{where}={show(given)}: a published figure must be a number.")
+                cells.setdefault((algorithm, problem), {}).update(figures)
+    return cells

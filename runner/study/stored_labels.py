@@ -1,0 +1,39 @@
+"""Keeps runs whose labelled results were read in different ways out of one comparison.
+
+A run's id cannot do that: only a call shows how a function labels its results, and no call is made outside a run.
+"""
+
+from dataclasses import replace
+from pathlib import Path
+
+from moealab.core.errors import BadInput
+from moealab.problems.output_labels import is_shuffled, places_of
+from moealab.report.cautions.notes import MAY_LABEL, observations
+from moealab.runner.usercode.captured import reach_of
+from moealab.runner.usercode.problems import UserProblem
+from moealab.store.reader import Results
+from .plan import Plan
+
+
+def fitted_to_stored(plan: Plan, folder: Path) -> Plan:
+    """The plan, with a mark on the jobs and cells of each problem whose stored runs may have been read by position."""
+    problems = {c.record.problem: c.target.problem for c in plan.cells if isinstance(c.target.source, UserProblem)}
+    unrecorded = set()
+    for label, runs in observations(Results(folder)).items():
+        if (problem := problems.get(label)) is None:
+            continue
+        for labels in {tuple(seen["labels"]) for seen, _ in runs if seen.get("labels")} if problem.names else ():
+            places = places_of(problem.names, labels, f"{label}: its runs in {plan.study.output} have")
+            if is_shuffled(ordered := [labels[place] for place in places], labels):
+                raise BadInput(
+                    f"{label}: its runs in {plan.study.output} have the objectives in the order {', '.join(labels)}, "
+                    f"and names now asks for {', '.join(ordered)}. Put names back, or choose another output."
+                )
+        if any("labels" not in seen for seen, _ in runs):
+            unrecorded.add(label)
+    doubtful = {label for label in unrecorded if reach_of(problems[label]).may_label}
+    cells = [
+        replace(c, config=c.config | {MAY_LABEL: True}) if c.problem in doubtful else c for c in plan.manifest.cells
+    ]
+    jobs = [replace(job, by_position=job.cell.problem in unrecorded) for job in plan.jobs]
+    return replace(plan, jobs=jobs, manifest=replace(plan.manifest, cells=cells))

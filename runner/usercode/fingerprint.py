@@ -1,0 +1,125 @@
+"""A digest of a user's objects that is the same in every process, and changes when their code or data does.
+
+A pickle will not do: it holds file names, line numbers and random class ids, and orders sets by their hashes.
+"""
+
+import dis
+import hashlib
+import site
+import sys
+import sysconfig
+import types
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from moealab.cluster.remote_paths import original_path
+from .streams import Lent
+
+_LIBRARIES = tuple(
+    Path(folder).resolve()
+    for folder in (sysconfig.get_path("stdlib"), *site.getsitepackages(), site.getusersitepackages())
+)
+_BOOKKEEPING = {"__dict__", "__weakref__", "__module__", "__doc__", "__firstlineno__", "__slotnames__", "_abc_impl"}
+
+
+def is_library(name: str | None) -> bool:
+    """Whether the module of this name is installed, as opposed to being the user's own."""
+    module = sys.modules.get(name or "")
+    if module is None or name == "__main__":
+        return False
+    file = getattr(module, "__file__", None)
+    if file is None or module.__name__.startswith("moealab.") or not file.endswith(".py"):
+        return True
+    return any(Path(file).resolve().is_relative_to(folder) for folder in _LIBRARIES)
+
+
+class Fingerprint:
+    """Follows objects through their closures, globals and attributes. Library code counts by its name alone."""
+
+    def __init__(self, *objects: Any) -> None:
+        #: The names of the user's own modules that the objects reach.
+        self.modules: set[str] = set()
+        self._hash = hashlib.sha256()
+        self._open: list[int] = []
+        self._code_seen: dict[int, int] = {}
+        self._add(objects)
+        self.digest = self._hash.hexdigest()[:16]
+
+    def _add(self, value: Any) -> None:
+        if isinstance(value, Lent):
+            value = value.stream
+        # A path made from `__file__` counts as it was where the study was submitted.
+        if isinstance(value, str | Path) and (original := original_path(str(value))) != str(value):
+            value = Path(original) if isinstance(value, Path) else original
+        self._hash.update(f"<{type(value).__qualname__}>".encode())
+        if value is None or isinstance(value, int | float | complex | str):
+            self._hash.update(ascii(value).encode())
+        elif isinstance(value, bytes | bytearray):
+            self._hash.update(hashlib.sha256(value).digest())
+        elif id(value) in self._open:
+            self._hash.update(b"cycle %d" % self._open.index(id(value)))
+        elif id(value) in self._code_seen:
+            self._hash.update(b"again %d" % self._code_seen[id(value)])
+        else:
+            if isinstance(value, types.FunctionType | type):
+                self._code_seen[id(value)] = len(self._code_seen)
+            self._open.append(id(value))
+            for part in self._parts(value):
+                self._add(part)
+            self._open.pop()
+        self._hash.update(b"</>")
+
+    def _parts(self, value: Any) -> list[Any]:
+        if isinstance(value, list | tuple):
+            return list(value)
+        if isinstance(value, dict | types.MappingProxyType):
+            return list(value.items())
+        if isinstance(value, set | frozenset):
+            return sorted(Fingerprint(item).digest for item in value)
+        if isinstance(value, np.ndarray):
+            return [value.dtype.str, value.shape, value.tolist() if value.dtype.hasobject else value.tobytes()]
+        if isinstance(value, types.CodeType):
+            return [value.co_code, value.co_consts, value.co_names]
+        if isinstance(value, types.FunctionType):
+            return self._function_parts(value)
+        if isinstance(value, types.ModuleType):
+            return self._own(value.__name__, {k: v for k, v in vars(value).items() if not k.startswith("__")})
+        if isinstance(value, type):
+            members = {key: member for key, member in vars(value).items() if key not in _BOOKKEEPING}
+            return [value.__qualname__, *self._own(value.__module__, [value.__bases__, members])]
+        if isinstance(value, property):
+            return [value.fget]
+        if wrapped := getattr(value, "__wrapped__", None):  # caches, static methods, compiled functions
+            return [wrapped]
+        try:
+            reduced = value.__reduce_ex__(4)
+        except Exception:  # an open file or a lock: it has no content to count
+            return [getattr(value, "__name__", None)]
+        return [reduced] if isinstance(reduced, str) else [list(x) if isinstance(x, Iterator) else x for x in reduced]
+
+    def _function_parts(self, function: types.FunctionType) -> list[Any]:
+        cells = [cell.cell_contents for cell in function.__closure__ or () if cell != types.CellType()]
+        home = function.__globals__.get("__name__")
+        if is_library(home):
+            return [home, function.__qualname__, cells]
+        used = {
+            name: function.__globals__[name] for name in _globals(function.__code__) if name in function.__globals__
+        }
+        used.pop("__file__", None)
+        return self._own(home, [function.__code__, function.__defaults__, function.__kwdefaults__, cells, used])
+
+    def _own(self, module: str | None, content: Any) -> list[Any]:
+        if is_library(module):
+            return [module]
+        self.modules.add(module or "")
+        return [content]
+
+
+def _globals(code: types.CodeType) -> Iterator[str]:
+    yield from (step.argval for step in dis.get_instructions(code) if step.opname in ("LOAD_GLOBAL", "LOAD_NAME"))
+    for constant in code.co_consts:
+        if isinstance(constant, types.CodeType):
+            yield from _globals(constant)

@@ -1,0 +1,1 @@
+"""The format of a results folder, with its reader and its writer."""

@@ -1,0 +1,60 @@
+"""A run's set at any generation, from the stays of its points."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+
+from moealab.analysis.indicators import INDICATORS, ReferenceData
+
+#: Running sums are used only if no value is more than this many times the usual size.
+MOST_OUTLYING = 1e6
+
+
+class LifetimeTable(NamedTuple):
+    """One run's archive. `died` is -1 for a point that lasts."""
+
+    F: np.ndarray
+    born: np.ndarray
+    died: np.ndarray
+
+    def at(self, generation: int) -> np.ndarray:
+        """The set at a generation, in lexicographic order."""
+        points = self.F[self.present(generation)]
+        return points[np.lexsort(points.T[::-1])]
+
+    def present(self, generation: int) -> np.ndarray:
+        """Which rows make up the set at a generation."""
+        return (self.born <= generation) & ((generation < self.died) | (self.died < 0))
+
+    def scores(self, against: ReferenceData, names: Sequence[str], generations: Sequence[int]) -> dict[str, np.ndarray]:
+        """Each named indicator at each of the generations."""
+        scores = {name: np.empty(len(generations)) for name in names if not INDICATORS[name].of_each}
+        for place, generation in enumerate(generations if scores else ()):
+            for name, score in against.scores(scores, self.F[self.present(generation)]).items():
+                scores[name][place] = score
+        for name in names:
+            if of_each := INDICATORS[name].of_each:
+                scores[name] = self.means(of_each(against, self.F), max(generations, default=0))[list(generations)]
+        return scores
+
+    def means(self, values: np.ndarray, last: int) -> np.ndarray:
+        """The mean over the set of a value of each row, at generations 0 to `last`, in one pass. NaN for no set."""
+        died = np.where(self.died < 0, last + 1, self.died)
+
+        def running(weights: np.ndarray | None) -> np.ndarray:
+            gained, lost = (np.bincount(when, weights, last + 1)[: last + 1] for when in (self.born, died))
+            return np.cumsum(gained - lost)
+
+        if len(values) and np.abs(values).max() > min(MOST_OUTLYING * np.median(np.abs(values)), 1e280):
+            # A far-off point, such as a penalty, would take the others' digits with it as it leaves a running sum.
+            sets = (values[self.present(generation)] for generation in range(last + 1))
+            return np.array([(own / len(own)).sum() if len(own) else np.nan for own in sets])
+        sizes = running(None)
+        return np.where(sizes > 0, running(values) / np.maximum(sizes, 1), np.nan)
+
+
+def matrix(lists: pa.ChunkedArray, width: int) -> np.ndarray:
+    """A column of lists of one length as an array `(rows, width)`."""
+    return np.array(lists.combine_chunks().flatten()).reshape(-1, width)

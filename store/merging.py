@@ -1,0 +1,95 @@
+"""The manifests of several results folders as one, in which a label still stands for one set of settings."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from moealab.core.errors import BadInput
+from moealab.core.settings import show
+from .manifest import CellRecord, Manifest, ProblemRecord
+
+#: The labels of an algorithm and of a problem.
+Pair = tuple[str, str]
+
+
+class Merged(NamedTuple):
+    manifest: Manifest
+    labels: list[dict[Pair, Pair]]  # for each folder, what the labels of its cells have become
+    notes: list[str]
+
+
+def merge(folders: Sequence[Path], manifests: Sequence[Manifest]) -> Merged:
+    """Like settings share the label of the first folder that has them. Others get their folder's name, if need be."""
+    first = manifests[0]
+    problems = {record.key: record for record in first.problems}
+    cells = {cell.key: cell for cell in first.cells}
+    labels, notes = [{_pair(cell): _pair(cell) for cell in first.cells}], list[str]()
+    for folder, manifest in zip(folders[1:], manifests[1:], strict=True):
+        places = {record.label: _problem_label(record, problems, folder) for record in manifest.problems}
+        taken = set(map(_pair, cells.values()))
+        holders = {cell.algorithm: cell.entry for cell in cells.values()}
+        known = {cell.entry: cell.algorithm for cell in reversed(cells.values())}
+        labels.append({})
+        for cell in manifest.cells:
+            if old := cells.get(cell.key):
+                cells[cell.key] = replace(old, seeds=sorted({*old.seeds, *cell.seeds}))
+            else:
+                problem = places[cell.problem]
+                label = next(
+                    label
+                    for label in _candidates(known.get(cell.entry, cell.algorithm), folder)
+                    if (label, problem) not in taken and holders.get(label, cell.entry) == cell.entry
+                )
+                cells[cell.key], holders[label] = replace(cell, algorithm=label, problem=problem), cell.entry
+                taken.add((label, problem))
+            labels[-1][_pair(cell)] = _pair(cells[cell.key])
+        changes = {change for old, new in labels[-1].items() for change in zip(old, new, strict=True)}
+        notes += [
+            f"What {folder} calls {old} is labelled {new} here: one label stands for one set of settings and code."
+            for old, new in sorted(changes)
+            if old != new
+        ]
+    if manifests[1:]:
+        first = replace(
+            first,
+            source=" ".join(dict.fromkeys(manifest.source for manifest in manifests if manifest.source)),
+            variables=any(manifest.variables for manifest in manifests),
+            commands=list(dict.fromkeys(command for manifest in manifests for command in manifest.commands)),
+            problems=list(problems.values()),
+            cells=list(cells.values()),
+        )
+    return Merged(first, labels, notes)
+
+
+def _problem_label(record: ProblemRecord, problems: dict[str, ProblemRecord], folder: Path) -> str:
+    """Its label among `problems`, to which it is added if it is new."""
+    if record.key not in problems:
+        taken = {other.label for other in problems.values()}
+        label = next(label for label in _candidates(record.label, folder) if label not in taken)
+        problems[record.key] = replace(record, label=label)
+    old = problems[record.key]
+    if old.has_front != record.has_front or not _alike(old.hv_reference, record.hv_reference):
+        raise BadInput(
+            f"{folder} scores {record.label} against another front or reference point ({show(record.hv_reference)}) "
+            f"than an earlier folder does ({show(old.hv_reference)}), so their scores cannot be compared."
+        )
+    return old.label
+
+
+def _alike(ours: list[float] | None, theirs: list[float] | None) -> bool:
+    """But for the last digits, in which two machines' fronts may differ."""
+    return ours == theirs if ours is None or theirs is None else np.allclose(ours, theirs, rtol=1e-9, atol=0)
+
+
+def _candidates(label: str, folder: Path) -> Iterator[str]:
+    yield label
+    yield f"{label} [{folder.name}]"
+    yield from (f"{label} [{folder.name} #{number}]" for number in itertools.count(2))
+
+
+def _pair(cell: CellRecord) -> Pair:
+    return cell.algorithm, cell.problem

@@ -1,0 +1,303 @@
+"""Reads a results folder."""
+
+import json
+import os
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from moealab.analysis.hypervolumes import MOST_EXACT_POINTS, is_estimated
+from moealab.analysis.indicators import INDICATORS, ReferenceData
+from moealab.core.errors import BadInput
+from moealab.core.wording import counted
+from . import corrections
+from .lifetimes import LifetimeTable, matrix
+from .manifest import REFERENCES, REPORT, Manifest, ProblemRecord, committed, read_failures
+from .merging import merge
+from .schemas import SINCE_FORMAT_2, read, schema_of
+
+Folders = str | PathLike[str] | Iterable[str | PathLike[str]]
+
+
+class Results:
+    """The committed runs of a results folder, or of several as one, as they were when it was opened.
+
+    `runs`, `fronts`, `archives` and `history` are the four tables as DataFrames, each read when first used. Scores
+    that an earlier release stored wrongly, or did not have, are computed from the stored sets.
+    """
+
+    def __init__(self, path: Folders) -> None:
+        given = [Path(one).expanduser() for one in ([path] if isinstance(path, str | PathLike) else path)]
+        if not given:
+            raise BadInput("no results folder is given.")
+        given = list({os.path.realpath(one): one for one in given}.values())
+        self.paths = [one.absolute() for one in given]
+        self.path = self.paths[0]
+        # The files first: a driver at work extends the manifest before it commits any run of a new cell.
+        self._files = [(place, name) for place, folder in enumerate(self.paths) for name in committed(folder)]
+        self._manifest, self._labels, self._relabelled = merge(self.paths, [Manifest.read(one) for one in given])
+
+    def __repr__(self) -> str:
+        return f"<Results: {len(self._runs)} runs in {', '.join(map(str, self.paths))}>"
+
+    @cached_property
+    def runs(self) -> pd.DataFrame:
+        """A row for each finished run, in the order of the study."""
+        runs, wanted = self._runs.set_index("run_id"), self._wrong.copy()
+        with_front = [label for label, record in self._records.items() if record.has_front]
+        for name in SINCE_FORMAT_2:
+            wanted[name] = runs[name].isna() & runs.problem.isin(with_front)
+        self._warn_of_corrections()
+        for problem, rows in wanted[wanted.any(axis=1)].groupby(runs.problem, sort=False):
+            with suppress(BadInput):  # the other columns can be read without the sets, which may be damaged
+                against = self._yardstick(problem)
+                for run_id, F in self._final_sets(rows.index):
+                    for name in rows.columns[rows.loc[run_id]]:
+                        runs.at[run_id, name] = against.score(name, F)
+        return runs.reset_index()
+
+    @cached_property
+    def fronts(self) -> pd.DataFrame:
+        """A row for each point of each run's final set."""
+        return self._whole("fronts")
+
+    @cached_property
+    def archives(self) -> pd.DataFrame:
+        """A row for each stay of a point in a run's set. This is the large table: `front` reads only one run of it."""
+        return self._whole("archives")
+
+    @cached_property
+    def history(self) -> pd.DataFrame:
+        """A row for each run at each scored generation."""
+        history, wrong = self._history.copy(), self._wrong_in_history
+        self._warn_of_corrections()
+        places = history.groupby("run_id").indices if wrong.any(axis=None) else {}
+        for problem, rows in wrong[wrong.any(axis=1)].groupby(self._by_id.problem, sort=False):
+            against = self._yardstick(problem)
+            for run_id, lifetimes in self._stays(rows.index):
+                own = places[run_id]
+                found = lifetimes.scores(
+                    against, list(rows.columns[rows.loc[run_id]]), history.generation[own].tolist()
+                )
+                for name, values in found.items():
+                    history.loc[own, name] = values
+        return history
+
+    @cached_property
+    def failures(self) -> pd.DataFrame:
+        """A row for each run that failed and has not succeeded since, with its `error` and `traceback`."""
+        rows = []
+        for folder, labels in zip(self.paths, self._labels, strict=True):
+            for row in read_failures(folder):
+                pair = row["algorithm"], row["problem"]
+                rows.append(row | dict(zip(("algorithm", "problem"), labels.get(pair, pair), strict=True)))
+        failures = pd.DataFrame(rows, columns=["run_id", "algorithm", "problem", "seed", "error", "traceback"])
+        failures = failures[~failures.run_id.isin(self._runs.run_id)].drop_duplicates("run_id")
+        return failures.sort_values(["problem", "algorithm", "seed"], ignore_index=True)
+
+    @property
+    def report(self) -> Path:
+        """Where the report's page is written. That of several folders goes beside the first one's own."""
+        return self.path / (f"{REPORT}-merged" if self.paths[1:] else REPORT) / "index.html"
+
+    @property
+    def notes(self) -> list[str]:
+        """What was done in opening the folders: labels that changed, runs found twice, and scores corrected."""
+        return [*self._relabelled, *self._found_twice(), *self._corrections()]
+
+    def front(self, run_id: str, generation: int | None = None) -> np.ndarray:
+        """The objectives `(points, objectives)` of a run's set at a generation, by default its last."""
+        run = self._run(run_id)
+        if generation is None:
+            return next(self._final_sets([run_id]))[1]
+        last, every = run["generations"], run["record_every"]
+        if pd.isna(last):
+            raise BadInput(f"run {run_id} was imported, and has only its final set.")
+        if generation not in range(last + 1):
+            raise BadInput(f"generation={generation}: must be a whole number from 0 to {last}.")
+        if generation != last and (every == 0 or generation % every):
+            raise BadInput(f"generation={generation} was not recorded: the run has record.every={every}.")
+        return next(self._stays([run_id]))[1].at(generation)
+
+    def variables(self, run_id: str) -> np.ndarray:
+        """The variables `(points, variables)` of a run's final set, in the order of `front`."""
+        run = self._run(run_id)
+        if not run["has_variables"]:
+            why = "was imported" if pd.isna(run["generations"]) else "has record.front_variables=false"
+            raise BadInput(f"the variables of run {run_id} were not kept: it {why}.")
+        width = json.loads(run["config"])["problem"]["variables"]
+        return matrix(next(self._rows("fronts", [run_id], ["x"]))[1]["x"], width)
+
+    # The rest serves the report, and is not public.
+
+    @cached_property
+    def _runs(self) -> pd.DataFrame:
+        """`runs` with only the stored scores that hold. The others are null, and cost nothing until they are wanted."""
+        runs = self._located.drop(columns="file")
+        runs[corrections.NAMES] = runs[corrections.NAMES].mask(self._wrong.to_numpy())
+        return runs
+
+    @cached_property
+    def _history(self) -> pd.DataFrame:
+        """`history`, likewise."""
+        history = self._whole("history")
+        for name, wrong in self._wrong_in_history.items():
+            history[name] = history[name].mask(history.run_id.isin(wrong.index[wrong]))
+        return history
+
+    @cached_property
+    def _wrong(self) -> pd.DataFrame:
+        """By run id, whether each stored score of the final set may be wrong."""
+        return corrections.wrong_scores(self._by_id, self._by_id.points, self._records)
+
+    @cached_property
+    def _wrong_in_history(self) -> pd.DataFrame:
+        """Likewise for the scores along the way, when the set may have been larger than at the end."""
+        runs = self._by_id[corrections.is_early(self._by_id) & self._by_id.generations.notna()]
+        sizes, cells = runs.points.copy(), {(cell.algorithm, cell.problem): cell for cell in self._manifest.cells}
+        for pair, own in runs.groupby(["algorithm", "problem"], sort=False):
+            config, objectives = cells[pair].config, len(self._records[pair[1]].maximise)
+            most = config["evaluations"] if config["algorithm"].get("external") else cells[pair].initial
+            if objectives in MOST_EXACT_POINTS and is_estimated(most, objectives):
+                for run_id, rows in self._rows("archives", own.index, ["born", "died"]):
+                    died = rows["died"].fill_null(-1).to_numpy()
+                    sizes[run_id] = corrections.largest_set(rows["born"].to_numpy(), died)
+        wrong = corrections.wrong_scores(runs, sizes, self._records)
+        for file in self._by_id.file[wrong.index[wrong.any(axis=1)]].unique():
+            rows = read(self._path_of("history", file), ["run_id", *corrections.NAMES]).to_pandas()
+            recorded = rows.groupby("run_id").count().reindex(wrong.index, fill_value=1)
+            wrong &= recorded > 0
+        return wrong
+
+    def _corrections(self) -> list[str]:
+        wrong = (self._wrong | self._wrong_in_history.reindex(self._wrong.index, fill_value=False)).any(axis=1)
+        return [corrections.notice(self._by_id[wrong])] if wrong.any() else []
+
+    def _warn_of_corrections(self) -> None:
+        for note in self._corrections():
+            warnings.warn(note, stacklevel=4)
+
+    def _found_twice(self) -> list[str]:
+        again = self._found[self._found.duplicated("run_id")].set_index("run_id")
+        if again.empty:
+            return []
+        note = (
+            f"{counted(again.index.nunique(), 'run')} in more than one folder: each counts once, as the first has it."
+        )
+        scores, kept = again[["points", *INDICATORS]], self._by_id.loc[again.index, ["points", *INDICATORS]]
+        alike = np.isclose(scores, kept, rtol=1e-9, atol=0) | scores.isna().to_numpy() | kept.isna().to_numpy()
+        corrected = corrections.is_early(again) != corrections.is_early(self._by_id.loc[again.index])
+        alike[corrected.to_numpy(), 1:] = True
+        if unlike := again.index[~alike.all(axis=1)].nunique():
+            note += f" The copies of {unlike:,} differ, as they can between kinds of CPU or versions of libraries."
+        return [note]
+
+    def _yardstick(self, problem: str) -> ReferenceData:
+        record, front = self._records[problem], None
+        if record.has_front:
+            places = [folder / REFERENCES / f"{record.key}.parquet" for folder in self.paths]
+            front = matrix(read(next(filter(Path.exists, places), places[0]))["f"], len(record.maximise))
+        return ReferenceData.of(record.maximise, front, record.hv_reference)
+
+    def _final_sets(self, run_ids: Iterable[str]) -> Iterator[tuple[str, np.ndarray]]:
+        for run_id, rows in self._rows("fronts", run_ids, ["f"]):
+            yield run_id, matrix(rows["f"], self._objectives(run_id))
+
+    def _stays(self, run_ids: Iterable[str]) -> Iterator[tuple[str, LifetimeTable]]:
+        for run_id, rows in self._rows("archives", run_ids, ["f", "born", "died"]):
+            died = rows["died"].fill_null(-1).to_numpy()
+            yield run_id, LifetimeTable(matrix(rows["f"], self._objectives(run_id)), rows["born"].to_numpy(), died)
+
+    def _rows(self, table: str, run_ids: Iterable[str], columns: Sequence[str]) -> Iterator[tuple[str, pa.Table]]:
+        """Each run's rows, reading one file at a time. A run's rows lie together in its file."""
+        for file, wanted in self._by_id.loc[list(run_ids)].groupby("file", sort=False):
+            rows = read(self._path_of(table, file), ["run_id", *columns], dictionary=["run_id"])
+            owners = rows["run_id"].combine_chunks()
+            codes = owners.indices.to_numpy()
+            starts = np.flatnonzero(np.diff(codes, prepend=-1))
+            lengths = np.diff(starts, append=len(codes))
+            spans = dict(zip(owners.take(starts).to_pylist(), zip(starts, lengths, strict=True), strict=True))
+            for run_id in wanted.index:
+                yield run_id, rows.slice(*spans.get(run_id, (0, 0)))
+
+    def _run(self, run_id: str) -> pd.Series:
+        if not isinstance(run_id, str) or run_id not in self._by_id.index:
+            raise BadInput(
+                f"there is no run {run_id!r} in these results. The ids are in the column run_id of the runs."
+            )
+        return self._by_id.loc[run_id]
+
+    def _objectives(self, run_id: str) -> int:
+        return len(self._records[self._by_id.at[run_id, "problem"]].maximise)
+
+    @cached_property
+    def _records(self) -> dict[str, ProblemRecord]:
+        return {record.label: record for record in self._manifest.problems}
+
+    @cached_property
+    def _by_id(self) -> pd.DataFrame:
+        return self._located.set_index("run_id")
+
+    @cached_property
+    def _located(self) -> pd.DataFrame:
+        runs = self._found.drop_duplicates("run_id")
+        places = {(cell.algorithm, cell.problem): place for place, cell in enumerate(self._manifest.cells)}
+        pairs = list(zip(runs.algorithm, runs.problem, strict=True))
+        for algorithm, problem in set(pairs) - places.keys():
+            raise BadInput(f"these results have runs of {algorithm} on {problem}, which their manifest does not list.")
+        cells = [places[pair] for pair in pairs]
+        return runs.iloc[np.lexsort((runs.seed, cells))].reset_index(drop=True)
+
+    @cached_property
+    def _found(self) -> pd.DataFrame:
+        """The rows of all `runs` files, each with its file's place in `_files`."""
+        tables = [self._part("runs", file) for file in range(len(self._files))]
+        runs = self._frame("runs", tables).assign(file=np.repeat(np.arange(len(tables)), list(map(len, tables))))
+        # Imported runs have nulls here, which would turn the whole numbers into floats.
+        return runs.astype({name: "Int64" for name in ("generations", "failed_evaluations") if runs[name].hasnans})
+
+    def _path_of(self, table: str, file: int) -> Path:
+        place, name = self._files[file]
+        return self.paths[place] / table / name
+
+    def _part(self, table: str, file: int) -> pa.Table:
+        """One file, under the labels that it has here."""
+        rows, labels = read(self._path_of(table, file)), self._labels[self._files[file][0]]
+        if not self._relabelled:
+            return rows
+        pairs = pc.binary_join_element_wise(rows["algorithm"], rows["problem"], "\0")
+        cells = pc.index_in(pairs, pa.array(map("\0".join, labels), pa.string()))
+        for name, new in zip(("algorithm", "problem"), zip(*labels.values(), strict=True), strict=True):
+            rows = rows.set_column(rows.column_names.index(name), name, pa.array(new).take(cells))
+        return rows
+
+    def _whole(self, table: str) -> pd.DataFrame:
+        again = self._found[self._found.duplicated("run_id")]
+        doubles, parts = dict(iter(again.groupby("file").run_id)), []
+        for file in range(len(self._files)):
+            rows = self._part(table, file)
+            parts.append(rows.filter(~pc.field("run_id").isin(doubles[file].tolist())) if file in doubles else rows)
+        return self._frame(table, parts)
+
+    def _frame(self, table: str, parts: Sequence[pa.Table]) -> pd.DataFrame:
+        empty = schema_of(table, self._manifest.variables).empty_table()
+        try:
+            return pa.concat_tables([empty, *parts], promote_options="permissive").to_pandas()
+        except (pa.ArrowInvalid, pa.ArrowTypeError) as error:
+            raise BadInput(f"the files of {table}/ in {self.path} do not have moealab's columns: {error}") from None
+
+
+def load(path: Folders) -> Results:
+    """Open a results folder, or a list of them as one.
+
+    A run that is in several counts once. Labels that clash get their folder's name, as the result's `notes` say.
+    """
+    return Results(path)

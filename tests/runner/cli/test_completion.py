@@ -1,0 +1,195 @@
+"""Shell completion, and that it, `--help`, `list` and the docs all say the same."""
+
+import argparse
+import inspect
+import io
+import os
+import re
+import select
+import shlex
+import shutil
+import subprocess
+import sys
+import time
+from functools import partial
+from pathlib import Path
+
+import pytest
+from argcomplete import CompletionFinder
+
+from moealab.runner.cli import parser
+from moealab.runner.cli.completion import complete
+from moealab.runner.study import catalogue
+from support import ROOT, clean_environment, command, finish
+
+DOCS = "\n".join(page.read_text() for page in [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))])
+RUNNING = (ROOT / "docs/guides/running.md").read_text()
+
+
+def commands_of(top):
+    return next((action.choices for action in top._actions if isinstance(action.choices, dict)), {})
+
+
+@pytest.fixture
+def offered(monkeypatch):
+    def ask(line):
+        for name, value in {"_ARGCOMPLETE": 1, "COMP_LINE": f"moealab {line}", "COMP_POINT": len(line) + 8}.items():
+            monkeypatch.setenv(name, str(value))
+        words = io.StringIO()
+        monkeypatch.setattr(
+            "argcomplete.autocomplete", partial(CompletionFinder(), output_stream=words, exit_method=sys.exit)
+        )
+        # argcomplete would take over descriptor 9, which is pytest's, for its debugging.
+        monkeypatch.setattr(CompletionFinder, "_init_debug_stream", lambda self: None)
+        with pytest.raises(SystemExit):
+            complete(parser())
+        monkeypatch.delenv("_ARGCOMPLETE")
+        return {word.strip() for word in words.getvalue().replace("\\", "").split("\v")} - {""}
+
+    return ask
+
+
+def first_column(table):
+    return {
+        line.split()[0]
+        for line in re.split(r"─+\n", table, maxsplit=1)[1].split("\n\n")[0].splitlines()
+        if line[:2].strip()
+    }
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("run study=z", "study=zdt"),
+        ("run study=my", "study=my.yaml study=mydata/"),
+        ("run algorithm=nsga2,ns", "algorithm=nsga2,nsga3"),
+        ("run problem=my", "problem=my.py: problem=mydata/"),
+        ("run output=my", "output=mydata/"),
+        ("run --dry-run seeds=3 eval", "evaluations="),
+        ("run algorithm=MOEA/D algorithm.neighbou", "algorithm.neighbours="),
+        ("run algorithm=nsga2 algorithm.neighbou", ""),
+        ("run algorithm=moead algorithm.scalariser=p", "algorithm.scalariser=pbi"),
+        ("run record.variables=", "record.variables=true record.variables=false"),
+        ("run record.indicators=igd_p", "record.indicators=igd_plus record.indicators=igd_plus_norm"),
+        ("run seeds=", ""),
+        ("import my.", "my.py my.yaml"),
+        ("import a.txt work", ""),
+        ("import a.txt --sets l", "last"),
+        ("export my", "mydata/ my.py my.yaml"),
+        ("report my", "mydata/"),
+        ("report mydata report.base", "report.baseline="),
+        ("report mydata see", ""),
+        ("list ke", "keys"),
+    ],
+)
+def test_what_is_offered(offered, line, words):
+    Path("mydata").mkdir()
+    Path("my.py").touch()
+    Path("my.yaml").touch()
+    assert offered(line) == set(words.split())
+
+
+def test_commands_agree(offered):
+    helped = set(re.findall(r"^    (\w+)", parser().format_help(), re.MULTILINE))
+    assert helped == offered("") == set(re.findall(r"^\| `moealab (\w+)", RUNNING, re.MULTILINE))
+
+
+@pytest.mark.parametrize("name", commands_of(parser()))
+def test_flags_agree(offered, name):
+    outer = commands_of(parser())[name]
+    for words, inner in (
+        {f"{name} {word}": inner for word, inner in commands_of(outer).items()} or {name: outer}
+    ).items():
+        flags = {
+            flag for action in inner._actions if action.help != argparse.SUPPRESS for flag in action.option_strings
+        }
+        assert offered(f"{words} -") == flags
+        assert {flag for flag in flags - {"-h", "--help"} if not re.search(rf"[` ]{flag}\b", DOCS)} == set()
+
+
+def test_the_docs_use_only_commands_and_flags_that_exist():
+    code = "".join(re.findall(r"```sh\n(.*?)```", DOCS, re.DOTALL)).replace("\\\n", " ")
+    lines = re.findall(r"^moealab (.*)", code, re.MULTILINE)
+    assert len(lines) > 10
+    for line in lines:
+        _, rest = parser().parse_known_args(shlex.split(re.split(r" [>|&]", line)[0], comments=True))
+        assert not [word for word in rest if word.startswith("-")], line
+
+
+@pytest.mark.parametrize("plural", catalogue.PLURALS)
+def test_names_agree(cli, offered, plural):
+    group = catalogue.PLURALS[plural]
+    listed = first_column(cli("list", plural)[1])
+    assert {f"{group}={name}" for name in listed} == offered(f"run {group}=")
+    assert listed <= offered("list ")
+    for name in listed:
+        assert f"{group}={name}: " in cli("list", name.upper() if name != "r_nsga2" else name)[1]
+        if group != "study" and "summary" not in catalogue.content(group, name):
+            assert catalogue.summary(group, name) == inspect.getdoc(catalogue.preset(group, name).kind).split("\n")[0]
+        # The docs give a family of problems by its first and last, or by a pattern.
+        assert (re.split(r"_?\d", name)[0] if group == "problem" else name) in DOCS.lower()
+
+
+def test_keys_agree(cli, offered):
+    listed = first_column(cli("list keys")[1])
+    top = offered("run ")
+    nested = {word for start in ("record.", "report.") for word in offered(f"run {start}")}
+    assert {word for word in top | nested if word.endswith("=")} == {
+        f"{key}=" for key in listed if key[:8] != "problem."
+    }
+    assert {key for key in listed if not re.search(rf"`(\w+\.)?{key.rpartition('.')[2]}[`=:]", DOCS)} == set()
+    table = RUNNING.partition("## Keys")[2].partition("\n## ")[0]
+    documented = {
+        key for row in re.findall(r"^\| (`.*?) \|", table, re.MULTILINE) for key in re.findall("`(.*?)`", row)
+    }
+    assert {key for key in documented if not key.endswith(".KEY")} == {k for k in listed if not k.startswith("report.")}
+
+
+@pytest.mark.parametrize("name", catalogue.names("algorithm"))
+def test_an_algorithms_keys_agree(cli, offered, name):
+    assert {f"{key}=" for key in first_column(cli("list", name)[1])} == offered(f"run algorithm={name} algorithm.")
+
+
+@pytest.mark.skipif(not shutil.which("bash") or os.name != "posix", reason="needs bash and a pseudo-terminal")
+def test_tab_in_a_real_bash():
+    import pty
+
+    Path("moealab").write_text(f'#!/bin/sh\nexec {shlex.join(command())} "$@"\n')
+    Path("moealab").chmod(0o755)
+    Path("mes études").mkdir()
+    Path("mes études/é.yaml").touch()
+    Path("rc").write_text('eval "$(moealab completion bash)"\nPS1=\n')
+    ours, theirs = pty.openpty()
+    environment = clean_environment(PATH=f"{Path.cwd()}:{os.environ['PATH']}", LC_ALL="C.UTF-8", HOME=str(Path.cwd()))
+    streams = {"stdin": theirs, "stdout": theirs, "stderr": theirs}
+    with subprocess.Popen(["bash", "--rcfile", "rc", "-i"], env=environment, start_new_session=True, **streams) as bash:
+        try:
+            # Ctrl-A goes back to put printf before the completed line.
+            os.write(ours, b"moealab ru\talgorithm=moead,nsga3,rv\tstudy=mes\t\t\x01printf '%s\\n' >words \x05; exit\n")
+            deadline = time.monotonic() + 300
+            while bash.poll() is None and time.monotonic() < deadline:
+                if select.select([ours], [], [], 0.1)[0]:
+                    os.read(ours, 4096)
+        finally:
+            bash.kill()
+            os.close(ours)
+            os.close(theirs)
+    assert Path("words").read_text().splitlines() == [
+        "moealab",
+        "run",
+        "algorithm=moead,nsga3,rvea",
+        "study=mes études/é.yaml",
+    ]
+
+
+def test_help_lists_and_refusals_import_nothing_heavy():
+    script = """
+import contextlib, sys
+from moealab.runner.cli import main
+heavy = {"numba", "hydra", "pandas", "scipy.spatial", "scipy.stats", "matplotlib", "ray", "jinja2", "plotly", "pymoo"}
+for line in ("--help", "list", "list keys", "run algorithm=moead problem=zdt1 algorithm.neighbours=101"):
+    with contextlib.suppress(SystemExit), contextlib.redirect_stdout(None):
+        main(line.split())
+    print(*sorted(heavy & set(sys.modules)))
+"""
+    assert finish([sys.executable, "-c", script]).stdout.splitlines() == ["", "", "numba", "hydra numba"]
