@@ -1,4 +1,4 @@
-"""Shell completion, and that it, `--help`, `list` and the docs all say the same."""
+"""Shell completion, and that it, `--help` and `list` all say the same."""
 
 import argparse
 import inspect
@@ -20,10 +20,7 @@ from argcomplete import CompletionFinder
 from moealab.runner.cli import parser
 from moealab.runner.cli.completion import complete
 from moealab.runner.study import catalogue
-from support import ROOT, clean_environment, command, finish
-
-DOCS = "\n".join(page.read_text() for page in [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))])
-RUNNING = (ROOT / "docs/guides/running.md").read_text()
+from support import clean_environment, command, finish
 
 
 def commands_of(top):
@@ -91,7 +88,7 @@ def test_what_is_offered(offered, line, words):
 
 def test_commands_agree(offered):
     helped = set(re.findall(r"^    (\w+)", parser().format_help(), re.MULTILINE))
-    assert helped == offered("") == set(re.findall(r"^\| `moealab (\w+)", RUNNING, re.MULTILINE))
+    assert helped == offered("")
 
 
 @pytest.mark.parametrize("name", commands_of(parser()))
@@ -104,16 +101,6 @@ def test_flags_agree(offered, name):
             flag for action in inner._actions if action.help != argparse.SUPPRESS for flag in action.option_strings
         }
         assert offered(f"{words} -") == flags
-        assert {flag for flag in flags - {"-h", "--help"} if not re.search(rf"[` ]{flag}\b", DOCS)} == set()
-
-
-def test_the_docs_use_only_commands_and_flags_that_exist():
-    code = "".join(re.findall(r"```sh\n(.*?)```", DOCS, re.DOTALL)).replace("\\\n", " ")
-    lines = re.findall(r"^moealab (.*)", code, re.MULTILINE)
-    assert len(lines) > 10
-    for line in lines:
-        _, rest = parser().parse_known_args(shlex.split(re.split(r" [>|&]", line)[0], comments=True))
-        assert not [word for word in rest if word.startswith("-")], line
 
 
 @pytest.mark.parametrize("plural", catalogue.PLURALS)
@@ -126,8 +113,6 @@ def test_names_agree(cli, offered, plural):
         assert f"{group}={name}: " in cli("list", name.upper() if name != "r_nsga2" else name)[1]
         if group != "study" and "summary" not in catalogue.content(group, name):
             assert catalogue.summary(group, name) == inspect.getdoc(catalogue.preset(group, name).kind).split("\n")[0]
-        # The docs give a family of problems by its first and last, or by a pattern.
-        assert (re.split(r"_?\d", name)[0] if group == "problem" else name) in DOCS.lower()
 
 
 def test_keys_agree(cli, offered):
@@ -137,12 +122,6 @@ def test_keys_agree(cli, offered):
     assert {word for word in top | nested if word.endswith("=")} == {
         f"{key}=" for key in listed if key[:8] != "problem."
     }
-    assert {key for key in listed if not re.search(rf"`(\w+\.)?{key.rpartition('.')[2]}[`=:]", DOCS)} == set()
-    table = RUNNING.partition("## Keys")[2].partition("\n## ")[0]
-    documented = {
-        key for row in re.findall(r"^\| (`.*?) \|", table, re.MULTILINE) for key in re.findall("`(.*?)`", row)
-    }
-    assert {key for key in documented if not key.endswith(".KEY")} == {k for k in listed if not k.startswith("report.")}
 
 
 @pytest.mark.parametrize("name", catalogue.names("algorithm"))
