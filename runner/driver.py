@@ -10,8 +10,8 @@ import numpy as np
 from moealab.algorithms.engine.process_guard import set_warning_filters
 from moealab.core.wording import counted
 from moealab.report.cautions.notes import observed_notes
-from moealab.runner.cli.progress import tally
-from moealab.runner.cli.terminal import console
+from moealab.runner.console.progress import showing_progress
+from moealab.runner.console.terminal import console
 from moealab.runner.execution.dispatcher import Dispatcher
 from moealab.runner.execution.signals import stopping_on_signals
 from moealab.runner.study.grid import Cell, with_mean_weights
@@ -62,10 +62,10 @@ def carry_out(overrides: Mapping[str, Sequence[Any]], command: str, quiet: bool 
         for line in (*plan.notices, headline(plan)):
             log.print(line)
         if plan.jobs:
-            with tally(plan.to_run, log) as count:
+            with showing_progress(plan.to_run, log) as count:
                 study.executor.execute(dispatcher := Dispatcher(plan, folder, count))
             first, failed = dispatcher.first_failure, count.failed
-        from moealab.runner.cli.summary import conclude
+        from moealab.runner.console.summary import conclude
 
         stopped = bool(first and study.options.fail_fast)
         reports = study.report.write and not stopped

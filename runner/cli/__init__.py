@@ -11,10 +11,11 @@ from collections.abc import Sequence
 from importlib.metadata import version
 
 from moealab.core.errors import BadInput
+from moealab.runner.console.terminal import allow_substitutes, as_text, printable
 from moealab.runner.execution.signals import CARRY_ON
 from . import commands as package
-from .commands import BAD_INPUT, DONE, EXAMPLES, FAILED, INTERRUPTED
-from .terminal import allow_substitutes, as_text, printable
+from .commands import EXAMPLES
+from .exit_status import BAD_INPUT, DONE, FAILED, INTERRUPTED
 
 
 def parser() -> argparse.ArgumentParser:

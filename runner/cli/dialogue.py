@@ -14,9 +14,9 @@ from moealab.core.errors import BadInput
 from moealab.core.kernel_cache import Overhead
 from moealab.core.settings import show, values_of
 from moealab.core.wording import counted, number
+from moealab.runner.console.terminal import plain_table
 from moealab.runner.steering import Steering
 from moealab.store.writer import check_usable
-from .terminal import plain_table
 
 SCHEDULE = "schedule.yaml"
 MOST_ROWS = 12

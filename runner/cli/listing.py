@@ -8,8 +8,8 @@ from rich.console import Console
 
 from moealab.core.errors import unknown
 from moealab.core.settings import allowed, show
+from moealab.runner.console.terminal import plain_table
 from moealab.runner.study import catalogue
-from .terminal import plain_table
 
 if TYPE_CHECKING:
     from moealab.runner.study.keys import Key

@@ -6,14 +6,14 @@ from pathlib import Path
 from rich.console import Console
 
 from moealab.core.wording import counted
+from moealab.runner.console.progress import time_left
+from moealab.runner.console.terminal import plain_table
 from moealab.store.damage import find_damage
 from moealab.store.heartbeat import Heartbeat
 from moealab.store.ids import run_id
 from moealab.store.manifest import FAILURES, Manifest, committed
 from moealab.store.schemas import read
 from moealab.store.writer import is_in_use
-from .progress import time_left
-from .terminal import plain_table
 
 #: A driver writes its pulse every second, unless it is waiting for a cluster or an inline run's function.
 SECONDS_OF_SILENCE = 60

@@ -12,14 +12,14 @@ from moealab.cluster import kuberay, slurm
 from moealab.cluster.bundle import Bundle
 from moealab.core.errors import BadInput
 from moealab.core.wording import counted
+from moealab.runner.console.terminal import printable
 from moealab.runner.driver import preview
 from moealab.runner.exchange.bundling import bundle_of, remote_output
 from moealab.runner.study.overrides import parse
 from moealab.runner.study.plan import check_study
 from moealab.runner.study.study import Study, compose_study
 from moealab.store.signing import SECRET, SECRET_FILE, Signer
-from .commands import BAD_INPUT, DONE, FAILED, INTERRUPTED
-from .terminal import printable
+from .exit_status import BAD_INPUT, DONE, FAILED, INTERRUPTED
 
 #: Of the files that are sent, how many are named.
 NAMED_FILES = 10

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from moealab.core.errors import BadInput
 from moealab.core.wording import counted
-from moealab.runner.cli.progress import Tally
+from moealab.runner.console.progress import StudyProgress
 from moealab.runner.study.plan import Plan
 from moealab.store import writer as store
 from moealab.store.checkpoints import Checkpoints
@@ -29,7 +29,7 @@ SECONDS_OF_A_TURN = 0.005
 
 
 class Dispatcher:
-    def __init__(self, plan: Plan, folder: Path, tally: Tally) -> None:
+    def __init__(self, plan: Plan, folder: Path, tally: StudyProgress) -> None:
         self.jobs, self.options, self.say = plan.jobs, plan.study.options, tally.say
         self._checkpoints = Checkpoints(folder, self.options.trust_checkpoints, self.say)
         saved = self._checkpoints.survey(plan.jobs)

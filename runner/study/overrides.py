@@ -9,7 +9,7 @@ from hydra.core.override_parser.types import ChoiceSweep, Glob, QuotedString, Sw
 from hydra.errors import HydraException
 
 from moealab.core.errors import BadInput
-from moealab.runner.cli.terminal import as_text
+from moealab.runner.console.terminal import as_text
 from . import catalogue
 from .catalogue import GROUPS
 from .options import MOST_RUNS

@@ -3,8 +3,6 @@
 `act` imports what it needs when it runs, so that the light commands answer at once. It returns the exit status.
 """
 
-DONE, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
-
 EXAMPLES = """examples:
   moealab run study=zdt
   moealab run algorithm=moead,nsga2 problem=zdt1,zdt4 seeds=30 evaluations=25000

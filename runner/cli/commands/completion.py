@@ -3,7 +3,7 @@
 import argparse
 from typing import Any
 
-from . import DONE
+from moealab.runner.cli.exit_status import DONE
 
 PLACE = 100
 

@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from . import DONE, FAILED
+from moealab.runner.cli.exit_status import DONE, FAILED
 
 PLACE = 90
 

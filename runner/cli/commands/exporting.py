@@ -4,8 +4,8 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from moealab.runner.cli.terminal import printable
-from . import DONE
+from moealab.runner.cli.exit_status import DONE
+from moealab.runner.console.terminal import printable
 
 PLACE = 80
 

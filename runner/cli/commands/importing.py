@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from moealab.core.errors import BadInput, unknown
-from moealab.runner.cli.terminal import as_text, console
-from . import DONE
+from moealab.runner.cli.exit_status import DONE
+from moealab.runner.console.terminal import as_text, console
 
 if TYPE_CHECKING:
     from moealab.runner.exchange.importing import Request
@@ -62,7 +62,7 @@ def takes(key: str) -> bool:
 
 def act(given: argparse.Namespace) -> int:
     request, write = _request(given)
-    from moealab.runner.cli.summary import conclude
+    from moealab.runner.console.summary import conclude
     from moealab.runner.exchange.importing import carry_out_import, plan_import
 
     plan, out = (plan_import if given.dry_run else carry_out_import)(request), console()

@@ -3,8 +3,8 @@
 import argparse
 from typing import Any
 
-from moealab.runner.cli.terminal import console
-from . import DONE
+from moealab.runner.cli.exit_status import DONE
+from moealab.runner.console.terminal import console
 
 PLACE = 50
 

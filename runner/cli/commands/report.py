@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from moealab.core.errors import BadInput
-from moealab.runner.cli.terminal import console
-from . import DONE
+from moealab.runner.cli.exit_status import DONE
+from moealab.runner.console.terminal import console
 
 PLACE = 40
 EXAMPLES = """examples:
@@ -58,7 +58,7 @@ def act(given: argparse.Namespace) -> int:
     results = Results(folders[0] if len(folders) == 1 else folders)
 
     from moealab.analysis import Report
-    from moealab.runner.cli.summary import publish
+    from moealab.runner.console.summary import publish
     from moealab.runner.study.spellings import respelt
 
     baseline = given.baseline and respelt("algorithm", given.baseline, list(results._runs.algorithm.unique()))

@@ -5,8 +5,9 @@ import shlex
 import sys
 from typing import Any
 
-from moealab.runner.cli.terminal import console
-from . import DONE, EXAMPLES, FAILED
+from moealab.runner.cli.exit_status import DONE, FAILED
+from moealab.runner.console.terminal import console
+from . import EXAMPLES
 
 PLACE = 10
 

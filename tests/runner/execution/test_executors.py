@@ -4,7 +4,7 @@ import pytest
 from rich.console import Console
 
 from moealab.runner import run
-from moealab.runner.cli import progress
+from moealab.runner.console import progress
 from support import bowls, fronts_of
 
 
@@ -32,7 +32,7 @@ def test_progress_gives_the_time_left(terminal, monkeypatch):
     now, file = [0.0], io.StringIO()
     monkeypatch.setattr(progress, "monotonic", lambda: now[0])
     monkeypatch.setattr(progress, "last_build", lambda: 0)
-    with progress.tally(10, Console(file=file, force_terminal=terminal, width=100)) as tally:
+    with progress.showing_progress(10, Console(file=file, force_terminal=terminal, width=100)) as tally:
         now[0], tally.done = 50.0, 4
         tally.show(0.4, 60.0)
     assert "4/10 runs" in file.getvalue()

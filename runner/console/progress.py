@@ -21,7 +21,7 @@ def time_left(seconds: float) -> str:
     return f"about {timedelta(seconds=round(min(seconds, 1e10)))} left"
 
 
-class Tally:
+class StudyProgress:
     """Counts the runs of one command."""
 
     def __init__(self, total: int, out: Console, bar: Progress) -> None:
@@ -63,11 +63,11 @@ class Tally:
 
 
 @contextmanager
-def tally(total: int, out: Console) -> Iterator[Tally]:
+def showing_progress(total: int, out: Console) -> Iterator[StudyProgress]:
     columns = TextColumn("{task.description}"), BarColumn(), TimeElapsedColumn(), TextColumn("{task.fields[left]}")
     bar = Progress(*columns, console=out, disable=not out.is_terminal, refresh_per_second=4)
     with nullcontext() if bar.disable else bar:
-        count = Tally(total, out, bar)
+        count = StudyProgress(total, out, bar)
         Overhead.on_build = count.compiling
         try:
             yield count
