@@ -53,7 +53,7 @@ def found_by_runs() -> Iterator[np.ndarray]:
                 overrides=["report.write=false", "record.every=0"],
             )
             for row in results.runs.itertuples():
-                sides = results._yardstick(row.problem).reference - results.front(row.run_id)
+                sides = results._reference_data(row.problem).reference - results.front(row.run_id)
                 if (inside := (sides > 0).all(axis=1)).any():
                     yield sides[inside]
 

@@ -8,7 +8,7 @@ import posixpath
 import re
 from pathlib import Path, PurePosixPath
 
-MIRROR = "moealab-mirror"
+REMOTE_ROOT = "moealab-mirror"
 
 
 def remote_path(path: Path) -> PurePosixPath:
@@ -17,7 +17,7 @@ def remote_path(path: Path) -> PurePosixPath:
     >>> str(mirrored(Path("/home/ada/beam.py")))
     'moealab-mirror/home/ada/beam.py'
     """
-    return PurePosixPath(MIRROR, *path.parts[1:])
+    return PurePosixPath(REMOTE_ROOT, *path.parts[1:])
 
 
 def original_path(text: str) -> str:
@@ -26,5 +26,5 @@ def original_path(text: str) -> str:
     >>> unmirrored("/study/moealab-mirror/home/ada/beam.py:beam"), unmirrored("/home/ada")
     ('/home/ada/beam.py:beam', '/home/ada')
     """
-    found = re.fullmatch(rf"/(?:.*/)?{MIRROR}(/.*)?", text, re.DOTALL)
+    found = re.fullmatch(rf"/(?:.*/)?{REMOTE_ROOT}(/.*)?", text, re.DOTALL)
     return posixpath.normpath(found[1] or "/") if found else text

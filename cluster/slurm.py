@@ -81,7 +81,7 @@ def _directive(option: str) -> str:
 
 
 @dataclass(frozen=True)
-class Batch:
+class BatchScript:
     """A study's batch script. It runs from the present folder, which every node must see, as it must this Python."""
 
     name: str

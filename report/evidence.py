@@ -108,7 +108,7 @@ class Evidence:
         """The set by which each run is judged, in no fixed order."""
         ids = list(run_ids)
         yield from ((run, self._cut_sets[run]) for run in ids if run in self._cut_sets)
-        yield from self.results._final_sets(run for run in ids if run not in self._cut_sets)
+        yield from self.results._final_fronts(run for run in ids if run not in self._cut_sets)
 
     def published(self, cell: Cell, name: str) -> float:
         """A paper's figure for a cell. NaN if there is none, or if we now measure something else."""
@@ -141,7 +141,7 @@ class Evidence:
         counts, rows, values = by_run[name].count(), by_run.indices, earlier[name].to_numpy(float, copy=True)
         stale = counts.index[(counts == 0) | runs.problem[counts.index].isin(self._remeasured(name))]
         generations = earlier.generation.to_numpy()
-        for run, lifetimes in self.results._stays(stale):
+        for run, lifetimes in self.results._lifetimes(stale):
             against = self.yardsticks[runs.at[run, "problem"]]
             values[rows[run]] = lifetimes.scores(against, [name], generations[rows[run]])[name]
         last = runs.loc[counts.index, columns].assign(value=self.scores(name).runs.value[counts.index]).reset_index()
@@ -171,7 +171,7 @@ class Evidence:
             generations=runs.generations.mask(cut, generation),
             evaluations=runs.evaluations.mask(cut, first + step * generation),
         )[known | ~cut]
-        lifetimes = self.results._stays(runs.index[runs.cut])
+        lifetimes = self.results._lifetimes(runs.index[runs.cut])
         self._cut_sets = {run: table.at(runs.at[run, "generations"]) for run, table in lifetimes}
         sizes = pd.Series({run: len(F) for run, F in self._cut_sets.items()}, dtype=int)
         self.facts = runs.assign(points=sizes.reindex(runs.index).fillna(runs.points).astype(int))
@@ -189,11 +189,11 @@ class Evidence:
         return points
 
     def _yardstick(self, problem: str) -> ReferenceData:
-        known = self.results._yardstick(problem)
+        known = self.results._reference_data(problem)
         front, reference = known.front, self.references.get(problem, known.reference)
         if front is None:
             runs = self.results._runs
-            if sets := [F for _, F in self.results._final_sets(runs.run_id[runs.problem == problem]) if len(F)]:
+            if sets := [F for _, F in self.results._final_fronts(runs.run_id[runs.problem == problem]) if len(F)]:
                 pool = np.unique(moocore.filter_dominated(np.concatenate(sets), maximise=known.maximise), axis=0)
                 front, reference = _thinned(pool), ReferenceData.of(known.maximise, pool, reference).reference
         return ReferenceData.of(known.maximise, front, reference)

@@ -18,7 +18,7 @@ from moealab.runner.study.grid import Cell, with_mean_weights
 from moealab.runner.study.plan import Plan, check_study, make_plan
 from moealab.runner.study.study import compose_study
 from moealab.runner.usercode.problems import UserProblem
-from moealab.store import writer as store
+from moealab.store import writer
 
 if TYPE_CHECKING:
     from moealab.store.reader import Results
@@ -36,8 +36,8 @@ def preview(overrides: Mapping[str, Sequence[Any]], command: str) -> Plan:
     """The plan, with nothing run and nothing written."""
     study = compose_study(overrides)
     cells = check_study(study)
-    store.check_usable(study.output)
-    return make_plan(study, cells, store.holdings(study.output), command)
+    writer.check_usable(study.output)
+    return make_plan(study, cells, writer.read_contents(study.output), command)
 
 
 def carry_out(overrides: Mapping[str, Sequence[Any]], command: str, quiet: bool = False) -> "Results":
@@ -46,22 +46,22 @@ def carry_out(overrides: Mapping[str, Sequence[Any]], command: str, quiet: bool 
     cells, folder = check_study(study), study.output.absolute()
     log, first, failed = console(quiet=quiet, stderr=True), None, 0
     log.file = log.file  # not whatever a user's function puts in the place of sys.stderr
-    with stopping_on_signals(log.print), store.locked(study.output):
-        held = store.holdings(study.output)
+    with stopping_on_signals(log.print), writer.locked(study.output):
+        held = writer.read_contents(study.output)
         plan = make_plan(study, cells, held, command)
         fronts = {
             c.target.record.key: front for c in plan.cells if (front := c.target.reference_data.front) is not None
         }
-        store.set_aside(folder, held.damaged)
+        writer.set_aside(folder, held.damaged)
         if held.runs and any(isinstance(cell.target.source, UserProblem) for cell in cells):
             from moealab.runner.study.stored_labels import fitted_to_stored
 
             plan = fitted_to_stored(plan, folder)
-        store.forget(folder, held.runs)
-        store.begin(folder, with_mean_weights(plan.manifest, plan.cells), study.text(), fronts)
+        writer.remove_leftovers(folder, held.runs)
+        writer.begin(folder, with_mean_weights(plan.manifest, plan.cells), study.text(), fronts)
         for line in (*plan.notices, headline(plan)):
             log.print(line)
-        if plan.jobs:
+        if plan.to_run:
             with showing_progress(plan.to_run, log) as count:
                 study.executor.execute(dispatcher := Dispatcher(plan, folder, count))
             first, failed = dispatcher.first_failure, count.failed
@@ -100,7 +100,7 @@ def _may_be_remarked_on(cell: Cell) -> bool:
 def headline(plan: Plan) -> str:
     """The size of the study and of what is left of it."""
     size = f"{plan.study.name}: {counted(plan.runs, 'run')}"
-    if not plan.jobs:
+    if not plan.to_run:
         return f"{size}, all done already, in {plan.study.output}."
     done = f"{plan.runs - plan.to_run:,} done already; " if plan.to_run < plan.runs else ""
     place = plan.study.executor.place(plan.study.options)

@@ -1,4 +1,4 @@
-"""The checkpoints in a results folder: a file for each run that has begun and is not stored yet.
+"""Saves and loads checkpoints: one file in a results folder for each run that has begun and is not stored yet.
 
 A file has a line with a digest of the rest and a signature, a line of JSON, and the run's state. The state is a pickle,
 which can run any code, so it leaves this module only if the user has signed it or has asked to trust it.
@@ -9,52 +9,66 @@ import hashlib
 import json
 import secrets
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from importlib.metadata import version
 from pathlib import Path
+from typing import NamedTuple
 
 from moealab import algorithms
 from moealab.core.confined_files import inside, read_file
 from moealab.core.wording import counted
-from moealab.runner.execution.messages import Checkpoint, Job, Point
-from . import writer as store
+from . import writer
 from .ids import run_id
 from .json_files import MALFORMED, typed
 from .manifest import CHECKPOINTS
 from .signing import Signer
 
 
+class Progress(NamedTuple):
+    """How far a run has come. Runs of one cell with the same progress can be resumed in one batch."""
+
+    spent: int = 0  # evaluations
+    generation: int = 0
+
+
+class Checkpoint(NamedTuple):
+    progress: Progress
+    cpu_seconds: float
+    state: bytes
+
+
 class NotSigned(ValueError):
-    """A checkpoint is sound, but nothing shows that this user wrote it."""
+    """A checkpoint is intact, but nothing shows that this user wrote it."""
 
 
 class Checkpoints:
-    """Those of one command. With `trusted`, it needs no signature."""
+    """A folder's checkpoints, for runs with this `record.every` and `record.variables`. `trusted` waives signatures."""
 
-    def __init__(self, folder: Path, trusted: bool, say: Callable[[str], None]) -> None:
+    def __init__(self, folder: Path, every: int, variables: bool, trusted: bool, say: Callable[[str], None]) -> None:
         self._folder, self._trusted, self._say, self._signer = folder, trusted, say, Signer(say)
+        self._recording = every, variables
         self._latest: dict[str, Path] = {}  # by the run's id
         self._unused: set[Path] = set()
 
-    def survey(self, jobs: Sequence[Job]) -> list[dict[int, Point]]:
-        """For each job, the furthest point of each seed that has a checkpoint. Those that are not used are named."""
+    def find(self, seeds: Mapping[str, Sequence[int]]) -> list[dict[int, Progress]]:
+        """For each cell key in `seeds`, the furthest saved progress by seed. Unusable checkpoints are reported."""
         present: dict[str, list[Path]] = {}
         for path in sorted(inside(self._folder, CHECKPOINTS).glob("*")):
-            if named := store.CHECKPOINT_FILES.fullmatch(path.name):
+            if named := writer.CHECKPOINT_FILES.fullmatch(path.name):
                 present.setdefault(named[1], []).append(path)
-        found: list[dict[int, Point]] = [{} for _ in jobs]
+        found: list[dict[int, Progress]] = [{} for _ in seeds]
         unsigned = set[str]()
-        for job, points in zip(jobs if present else (), found, strict=False):
-            for seed in job.seeds:
-                for path in present.get(run := run_id(job.cell.key, seed), ()):
+        for cell_key, furthest in zip(seeds if present else (), found, strict=False):
+            for seed in seeds[cell_key]:
+                for path in present.get(run := run_id(cell_key, seed), ()):
                     try:
-                        if (point := self._read(path, job, run).point) > points.get(seed, Point()):
-                            points[seed], self._latest[run] = point, path
+                        if (progress := self._read(path, run).progress) > furthest.get(seed, Progress()):
+                            furthest[seed], self._latest[run] = progress, path
                         continue
                     except NotSigned:
                         unsigned.add(run)
                     except MALFORMED as error:
-                        if path.name == run:  # one that was set aside has been named before
+                        if path.name == run:  # one that was set aside has been reported before
                             self._say(f"{path} is of no use, so its run starts afresh: {error}.")
                     self._unused.add(path)
         if unsigned:
@@ -65,38 +79,41 @@ class Checkpoints:
             )
         return found
 
-    def load(self, job: Job) -> tuple[Checkpoint, ...]:
-        """Those of all the job's runs, or none if any has gone or changed since the survey."""
-        runs = [run_id(job.cell.key, seed) for seed in job.seeds]
+    def load(self, run_ids: Sequence[str]) -> tuple[Checkpoint, ...]:
+        """The checkpoints of all these runs, or none if any has gone or changed since `find`."""
         try:
-            return tuple(self._read(self._latest[run], job, run) for run in runs)
+            return tuple(self._read(self._latest[run], run) for run in run_ids)
         except MALFORMED:
             return ()
 
-    def save(self, job: Job, seed: int, checkpoint: Checkpoint) -> None:
-        """One that this command could not use is set aside first, as another command may be able to."""
-        path = inside(self._folder, CHECKPOINTS, run := run_id(job.cell.key, seed))
+    def save(self, run: str, checkpoint: Checkpoint) -> None:
+        """Write a run's checkpoint. One that this command could not use is set aside first, for another command."""
+        path = inside(self._folder, CHECKPOINTS, run)
         if path in self._unused:
-            store.move(path, path.with_suffix(f".{secrets.token_hex(4)}"))
+            writer.move(path, path.with_suffix(f".{secrets.token_hex(4)}"))
             self._unused.remove(path)
-        head = {"terms": _terms(job), **checkpoint.point._asdict(), "cpu_seconds": checkpoint.cpu_seconds}
+        head = {"terms": self._terms(), **checkpoint.progress._asdict(), "cpu_seconds": checkpoint.cpu_seconds}
         content = json.dumps(head).encode() + b"\n" + checkpoint.state
         digest = _digest(content)
-        store.write(path, f"{digest} {self._signer.sign(_statement(run, digest))}\n".encode() + content)
+        writer.write(path, f"{digest} {self._signer.sign(_statement(run, digest))}\n".encode() + content)
         self._latest[run] = path
 
-    def _read(self, path: Path, job: Job, run: str) -> Checkpoint:
+    def _read(self, path: Path, run: str) -> Checkpoint:
         first, _, content = read_file(path).partition(b"\n")
         stated, _, signature = first.partition(b" ")
         if stated != (digest := _digest(content)).encode():
             raise ValueError("it is damaged")
         line, _, state = content.partition(b"\n")
-        if not isinstance(head := json.loads(line), dict) or head.get("terms") != _terms(job):
+        if not isinstance(head := json.loads(line), dict) or head.get("terms") != self._terms():
             raise ValueError("it was made with other versions or another recording")
         typed(head, {"spent": int, "generation": int, "cpu_seconds": float})
         if not (self._trusted or self._signer.has_signed(_statement(run, digest), signature)):
             raise NotSigned
-        return Checkpoint(Point(head["spent"], head["generation"]), head["cpu_seconds"], state)
+        return Checkpoint(Progress(head["spent"], head["generation"]), head["cpu_seconds"], state)
+
+    def _terms(self) -> list[object]:
+        """What a checkpoint depends on, apart from its run's id."""
+        return [*self._recording, _versions()]
 
 
 def _statement(run: str, digest: str) -> str:
@@ -106,11 +123,6 @@ def _statement(run: str, digest: str) -> str:
 
 def _digest(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()
-
-
-def _terms(job: Job) -> list[object]:
-    """What a checkpoint depends on, beyond its run's id."""
-    return [job.record.every, job.record.variables, _versions()]
 
 
 @functools.cache

@@ -5,10 +5,11 @@ from pathlib import Path
 
 import pyarrow as pa
 
-from moealab.runner.execution.messages import Delivery
-from . import writer as store
+from . import writer
 from .ids import digest
-from .schemas import BITS_PREFIX, decode, encode
+from .parquet import decode, encode
+from .schemas import BITS_PREFIX
+from .writer import FinishedBatch
 
 #: A delivery of this many bytes is stored as it is, and smaller ones are held until they come to the second.
 LARGE_BYTES = 2_000_000
@@ -20,7 +21,7 @@ MOST_SECONDS = 20
 
 class CommitBuffer:
     def __init__(self, folder: Path, widens_bits: bool) -> None:
-        self._folder, self._widens_bits, self._held, self._bytes = folder, widens_bits, list[Delivery](), 0
+        self._folder, self._widens_bits, self._held, self._bytes = folder, widens_bits, list[FinishedBatch](), 0
         self._opened = self._committed = time.monotonic()
 
     @property
@@ -28,7 +29,7 @@ class CommitBuffer:
         """Of the runs that are finished and not yet stored."""
         return [run for delivery in self._held for run in delivery.run_ids]
 
-    def add(self, delivery: Delivery) -> None:
+    def add(self, delivery: FinishedBatch) -> None:
         self._held.append(delivery)
         self._bytes += delivery.size
 
@@ -40,17 +41,17 @@ class CommitBuffer:
 
     def commit(self) -> None:
         """Store all that is held. If this is interrupted, calling it again writes the same files."""
-        parts: dict[str | bool, list[Delivery]] = {}
+        parts: dict[str | bool, list[FinishedBatch]] = {}
         for delivery in self._held:
             # The names of files of bits have a prefix, and their columns have other types.
             kind = delivery.file if delivery.size >= LARGE_BYTES else delivery.file.startswith(BITS_PREFIX)
             parts.setdefault(kind, []).append(delivery)
         for deliveries in parts.values():
-            store.commit(self._folder, _joined(deliveries, self._widens_bits))
+            writer.commit(self._folder, _joined(deliveries, self._widens_bits))
         self._held, self._bytes, self._committed = [], 0, time.monotonic()
 
 
-def _joined(deliveries: list[Delivery], widens_bits: bool) -> Delivery:
+def _joined(deliveries: list[FinishedBatch], widens_bits: bool) -> FinishedBatch:
     first, *others = deliveries
     if not others:
         return first
@@ -59,4 +60,4 @@ def _joined(deliveries: list[Delivery], widens_bits: bool) -> Delivery:
     for name in first.tables:
         parts = [decode(one.tables[name], one.file) for one in deliveries]
         tables[name] = encode(pa.concat_tables(parts, promote_options="permissive"), widens_bits)
-    return Delivery(f"{first.file.partition('-')[0]}-{digest(run_ids)}.parquet", run_ids, tables)
+    return FinishedBatch(f"{first.file.partition('-')[0]}-{digest(run_ids)}.parquet", run_ids, tables)

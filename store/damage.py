@@ -11,7 +11,8 @@ from pathlib import Path
 
 from moealab.core.confined_files import append_to_file, read_file, write_file
 from .manifest import TABLES, committed
-from .schemas import fault_of, schema_of
+from .parquet import fault_of
+from .schemas import schema_of
 
 SOUND = ".sound"
 

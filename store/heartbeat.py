@@ -12,7 +12,7 @@ from typing import Self
 from moealab.core.confined_files import write_file
 from .json_files import MALFORMED, read_json, typed
 
-PULSE = ".pulse.json"
+HEARTBEAT = ".pulse.json"
 
 
 @dataclass(frozen=True)
@@ -30,11 +30,11 @@ class Heartbeat:
 
     def write(self, folder: Path) -> None:
         with suppress(OSError):  # no result depends on it
-            write_file(folder / PULSE, json.dumps(vars(self)).encode())
+            write_file(folder / HEARTBEAT, json.dumps(vars(self)).encode())
 
     @classmethod
     def read(cls, folder: Path) -> Self | None:
         try:
-            return typed(read_json(folder / PULSE), cls)
+            return typed(read_json(folder / HEARTBEAT), cls)
         except MALFORMED:
             return None

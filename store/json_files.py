@@ -28,6 +28,10 @@ def read_json(path: Path) -> Any:
     return json.loads(read_file(path, follow=True).decode())
 
 
+def reason(error: Exception) -> str:
+    return getattr(error, "strerror", None) or str(error)
+
+
 def typed(value: Any, hint: Any, where: str = "") -> Any:
     """Plain data as the type `hint`, or a `ValueError` that names the place at fault.
 

@@ -1,14 +1,15 @@
 """The layout of a results folder, and its manifest: what was planned, and what a report needs beside the tables."""
 
 import json
+import math
+import re
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Self
 
 from moealab.core.confined_files import check_readable
 from moealab.core.errors import BadInput
-from .json_files import MALFORMED, read_json, typed
-from .manifest_rules import check_manifest
+from .json_files import MALFORMED, read_json, reason, typed
 
 #: Of new folders. A folder keeps the format in which it was begun, so that all its files have the same columns.
 FORMAT = 2
@@ -21,8 +22,6 @@ REFERENCES = "references"
 REPORT = "report"
 #: In the order of writing. A file counts only once `runs` has one of the same name.
 TABLES = ("fronts", "archives", "history", "runs")
-#: What a file in `failures` holds.
-FAILURE = {"run_id": str, "algorithm": str, "problem": str, "seed": int, "error": str, "traceback": str}
 
 
 @dataclass(frozen=True)
@@ -102,7 +101,7 @@ class Manifest:
         except (FileNotFoundError, NotADirectoryError):
             raise BadInput(f"{folder} is not a results folder: it has no {MANIFEST}.") from None
         except MALFORMED as error:
-            raise BadInput(f"{path} cannot be read as a moealab manifest: {_reason(error)}.") from None
+            raise BadInput(f"{path} cannot be read as a moealab manifest: {reason(error)}.") from None
         if not is_known:
             raise BadInput(
                 f"{folder} has results format {data['format']}, and this moealab reads 1 to {FORMAT}. Upgrade moealab."
@@ -113,29 +112,73 @@ class Manifest:
         return manifest
 
 
-def _reason(error: Exception) -> str:
-    return getattr(error, "strerror", None) or str(error)
-
-
-def read_failures(folder: Path) -> list[dict[str, Any]]:
-    """The record of each run that has failed, with at least the keys of `FAILURE`."""
-    records = []
-    for path in sorted((folder / FAILURES).glob("[!.]*.json")):
-        try:
-            record = typed(read_json(path), FAILURE)
-        except FileNotFoundError:  # a driver at work has just stored the run
-            continue
-        except MALFORMED as error:
-            raise BadInput(
-                f"{path} cannot be read as the record of a failed run: {_reason(error)}. Move it out of the folder."
-            ) from None
-        # An error's text may quote a file name that is not valid Unicode, which no table can hold.
-        records.append(
-            record | {key: record[key].encode(errors="replace").decode() for key in FAILURE if key != "seed"}
-        )
-    return records
-
-
 def committed(folder: Path) -> list[str]:
     """The names of the files that count, in each of the tables."""
     return sorted(path.name for path in (folder / "runs").glob("[!._]*.parquet"))
+
+
+#: What is read of a cell's `config`.
+CONFIG = {
+    "algorithm": {"name": str},
+    "problem": {"name": str, "objectives": int, "variables": int},
+    "evaluations": int,
+    "notes": dict[str, list[str]] | None,
+}
+#: What the report reads of a shipped algorithm's settings, if the cell has `mean_weights`.
+LATTICE = {"population": int, "divisions": list[int], "neighbours": int, "ties": str, "weight_order": str, "order": str}
+
+
+def check_manifest(manifest: Manifest) -> None:
+    """Raise a `ValueError` that names the first rule that is broken."""
+    problems, cells = manifest.problems, manifest.cells
+    typed(manifest.report.get("sections", []), list[str], "report.sections")
+    for place, problem in enumerate(problems):
+        _check_problem(problem, f"problems[{place}]")
+    for place, cell in enumerate(cells):
+        _check_cell(cell, f"cells[{place}]")
+    labels, pairs = {problem.label for problem in problems}, {(cell.algorithm, cell.problem) for cell in cells}
+    _require(cells and {cell.problem for cell in cells} == labels, "it must have cells, and list just their problems")
+    _require(len(problems) == len(labels) == len({one.key for one in problems}), "no problem may be listed twice")
+    _require(len(cells) == len(pairs) == len({cell.key for cell in cells}), "no cell may be listed twice")
+
+
+def _check_problem(problem: ProblemRecord, where: str) -> None:
+    size, point = len(problem.maximise), problem.hv_reference
+    _check_names(problem.key, [problem.label, *problem.names], where)
+    typed(problem.identity, {"evaluations": int}, f"{where}.identity")
+    _require(size and len(problem.names) in (0, size), f"{where} must have objectives, and a name for each or for none")
+    is_point = point is None or (len(point) == size and all(map(math.isfinite, point)))
+    _require(is_point, f"{where}.hv_reference must have a finite number for each objective")
+
+
+def _check_cell(cell: CellRecord, where: str) -> None:
+    _check_names(cell.key, [cell.algorithm], where)
+    typed(cell.config, CONFIG, f"{where}.config")
+    fractions = (re.fullmatch(r"[0-9]+(/[1-9][0-9]*)?", weight) for weight in cell.mean_weights or ())
+    _require(all(fractions), f"{where}.mean_weights must be fractions")
+    settings = cell.config["algorithm"]
+    if not settings.keys() & {"code", "pymoo", "imported"}:  # other algorithms give any meaning to any key
+        _check_shipped(settings, bool(cell.mean_weights), f"{where}.config.algorithm")
+
+
+def _check_shipped(settings: dict[str, Any], is_lattice: bool, where: str) -> None:
+    if settings["name"] in ("moead", "mogls"):
+        typed(settings, {"scalariser": str}, where)
+    if is_lattice:
+        typed(settings, LATTICE, where)
+        _require(min(settings["divisions"], default=0) > 0, f"{where}.divisions must be positive")
+        _require(settings["weight_order"] in ("standard", "reversed"), f"{where}.weight_order is unknown")
+    for stage in (settings, *typed(settings.get("stages") or [], list[dict], f"{where}.stages")):
+        given = typed(stage.get("aspiration") or [], list, f"{where}.aspiration")
+        typed(given, list[list[float]] if given and isinstance(given[0], list) else list[float], f"{where}.aspiration")
+
+
+def _check_names(key: str, labels: list[str], where: str) -> None:
+    """A key becomes part of a file's name, and a label goes into tables."""
+    _require(re.fullmatch(r"[0-9A-Za-z]{1,64}", key), f"{where}.key must be letters and digits")
+    _require(not re.search("[\ud800-\udfff]", "".join(labels)), f"the names in {where} must be valid Unicode")
+
+
+def _require(condition: object, rule: str) -> None:
+    if not condition:
+        raise ValueError(rule)

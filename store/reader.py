@@ -19,10 +19,12 @@ from moealab.analysis.indicators import INDICATORS, ReferenceData
 from moealab.core.errors import BadInput
 from moealab.core.wording import counted
 from . import corrections
+from .failures import read_failures
 from .lifetimes import LifetimeTable, matrix
-from .manifest import REFERENCES, REPORT, Manifest, ProblemRecord, committed, read_failures
+from .manifest import REFERENCES, REPORT, Manifest, ProblemRecord, committed
 from .merging import merge
-from .schemas import SINCE_FORMAT_2, read, schema_of
+from .parquet import read
+from .schemas import SINCE_FORMAT_2, schema_of
 
 Folders = str | PathLike[str] | Iterable[str | PathLike[str]]
 
@@ -58,8 +60,8 @@ class Results:
         self._warn_of_corrections()
         for problem, rows in wanted[wanted.any(axis=1)].groupby(runs.problem, sort=False):
             with suppress(BadInput):  # the other columns can be read without the sets, which may be damaged
-                against = self._yardstick(problem)
-                for run_id, F in self._final_sets(rows.index):
+                against = self._reference_data(problem)
+                for run_id, F in self._final_fronts(rows.index):
                     for name in rows.columns[rows.loc[run_id]]:
                         runs.at[run_id, name] = against.score(name, F)
         return runs.reset_index()
@@ -81,8 +83,8 @@ class Results:
         self._warn_of_corrections()
         places = history.groupby("run_id").indices if wrong.any(axis=None) else {}
         for problem, rows in wrong[wrong.any(axis=1)].groupby(self._by_id.problem, sort=False):
-            against = self._yardstick(problem)
-            for run_id, lifetimes in self._stays(rows.index):
+            against = self._reference_data(problem)
+            for run_id, lifetimes in self._lifetimes(rows.index):
                 own = places[run_id]
                 found = lifetimes.scores(
                     against, list(rows.columns[rows.loc[run_id]]), history.generation[own].tolist()
@@ -117,7 +119,7 @@ class Results:
         """The objectives `(points, objectives)` of a run's set at a generation, by default its last."""
         run = self._run(run_id)
         if generation is None:
-            return next(self._final_sets([run_id]))[1]
+            return next(self._final_fronts([run_id]))[1]
         last, every = run["generations"], run["record_every"]
         if pd.isna(last):
             raise BadInput(f"run {run_id} was imported, and has only its final set.")
@@ -125,7 +127,7 @@ class Results:
             raise BadInput(f"generation={generation}: must be a whole number from 0 to {last}.")
         if generation != last and (every == 0 or generation % every):
             raise BadInput(f"generation={generation} was not recorded: the run has record.every={every}.")
-        return next(self._stays([run_id]))[1].at(generation)
+        return next(self._lifetimes([run_id]))[1].at(generation)
 
     def variables(self, run_id: str) -> np.ndarray:
         """The variables `(points, variables)` of a run's final set, in the order of `front`."""
@@ -200,18 +202,18 @@ class Results:
             note += f" The copies of {unlike:,} differ, as they can between kinds of CPU or versions of libraries."
         return [note]
 
-    def _yardstick(self, problem: str) -> ReferenceData:
+    def _reference_data(self, problem: str) -> ReferenceData:
         record, front = self._records[problem], None
         if record.has_front:
             places = [folder / REFERENCES / f"{record.key}.parquet" for folder in self.paths]
             front = matrix(read(next(filter(Path.exists, places), places[0]))["f"], len(record.maximise))
         return ReferenceData.of(record.maximise, front, record.hv_reference)
 
-    def _final_sets(self, run_ids: Iterable[str]) -> Iterator[tuple[str, np.ndarray]]:
+    def _final_fronts(self, run_ids: Iterable[str]) -> Iterator[tuple[str, np.ndarray]]:
         for run_id, rows in self._rows("fronts", run_ids, ["f"]):
             yield run_id, matrix(rows["f"], self._objectives(run_id))
 
-    def _stays(self, run_ids: Iterable[str]) -> Iterator[tuple[str, LifetimeTable]]:
+    def _lifetimes(self, run_ids: Iterable[str]) -> Iterator[tuple[str, LifetimeTable]]:
         for run_id, rows in self._rows("archives", run_ids, ["f", "born", "died"]):
             died = rows["died"].fill_null(-1).to_numpy()
             yield run_id, LifetimeTable(matrix(rows["f"], self._objectives(run_id)), rows["born"].to_numpy(), died)

@@ -1,16 +1,9 @@
 """The columns of the four tables, and how they go to and from Parquet."""
 
-import os
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
-from pathlib import Path
-
 import numpy as np
 import pyarrow as pa
-import pyarrow.parquet as pq
 
 from moealab.analysis.indicators import INDICATORS
-from moealab.core.errors import BadInput
 from .manifest import FORMAT
 
 NUMBERS = pa.list_(pa.field("element", pa.float64()))
@@ -40,10 +33,6 @@ COLUMNS = {
 SINCE_FORMAT_2 = ("igd_norm", "igd_plus_norm")
 #: The name of a file whose `x` holds only bits, or nothing, starts so.
 BITS_PREFIX = "x"
-#: Bits are turned to doubles and back so many at a time.
-BITS_AT_ONCE = 2**22
-#: Damage to a name in a file's footer gives a `UnicodeDecodeError`.
-UNREADABLE = (OSError, pa.ArrowException, UnicodeDecodeError)
 
 
 def schema_of(table: str, variables: bool, version: int = FORMAT) -> pa.Schema:
@@ -57,97 +46,3 @@ def lists(rows: np.ndarray) -> pa.Array:
     offsets = np.arange(len(rows) + 1, dtype=np.int64) * rows.shape[1]
     kind = BITS if rows.dtype == np.uint8 else NUMBERS
     return pa.ListArray.from_arrays(pa.array(offsets, pa.int32()), pa.array(rows.ravel(), kind.value_type), kind)
-
-
-def encode(table: pa.Table, widen_bits: bool = False) -> bytes:
-    """A table as the bytes of a Parquet file. As doubles, bits take no more space in it than as bytes."""
-    buffer, schema, step = pa.BufferOutputStream(), table.schema, max(len(table), 1)
-    if widen_bits and "x" in schema.names and schema.field("x").type == BITS:
-        import pyarrow.compute as pc  # slow to import, and a refused command must answer at once
-
-        schema = _with_x(schema, NUMBERS)
-        step = max(1, BITS_AT_ONCE // (pc.max(pc.list_value_length(table["x"])).as_py() or 1))
-    # Objectives hardly repeat, and compress better with their bytes regrouped. Without Arrow's own copy of the
-    # schema, dictionary columns read back as plain text.
-    repeating = [name if name != "x" else "x.list.element" for name in table.column_names if name != "f"]
-    with pq.ParquetWriter(
-        buffer,
-        schema,
-        compression="zstd",
-        use_dictionary=repeating,
-        column_encoding={"f.list.element": "BYTE_STREAM_SPLIT"},
-        write_statistics=[name for name in table.column_names if name not in ("f", "x", "config", "versions")],
-        store_schema=False,
-        write_page_checksum=True,
-    ) as writer:
-        for start in range(0, max(len(table), 1), step):
-            # `take` copies the rows. The cast of a mere slice would convert the values of all rows.
-            rows = table if step >= len(table) else table.take(np.arange(start, min(start + step, len(table))))
-            writer.write_table(rows if rows.schema == schema else rows.cast(schema))
-    return bytes(buffer.getvalue().to_pybytes())
-
-
-def decode(content: bytes, name: str = "") -> pa.Table:
-    """The table that `encode` was given, for the file of this name."""
-    return _table_in(pq.ParquetFile(pa.BufferReader(content)), name, None)
-
-
-def _with_x(schema: pa.Schema, kind: pa.DataType) -> pa.Schema:
-    return schema.set(schema.names.index("x"), pa.field("x", kind))
-
-
-def _table_in(file: pq.ParquetFile, name: str, columns: Sequence[str] | None) -> pa.Table:
-    """With strings of bits as bytes, however they are stored."""
-    if not (name.startswith(BITS_PREFIX) and "x" in (columns or file.schema_arrow.names) and file.num_row_groups):
-        return file.read(columns, use_threads=False)
-    groups = (file.read_row_group(group, columns, use_threads=False) for group in range(file.num_row_groups))
-    return pa.concat_tables([rows.cast(_with_x(rows.schema, BITS)) for rows in groups])
-
-
-def read(path: Path, columns: Sequence[str] | None = None, dictionary: Sequence[str] | None = None) -> pa.Table:
-    """One Parquet file, with the columns named in `dictionary` left encoded."""
-    try:
-        with _opened(path, dictionary) as file:
-            return _table_in(file, path.name, columns)
-    except UNREADABLE as error:
-        raise BadInput(
-            f"{path} {_fault(path, error)}. Move it out of the folder and run the study again to make its runs anew."
-        ) from None
-
-
-def has_other_bits(path: Path, widen_bits: bool) -> bool:
-    """Whether a file of bits has `x` in another type than `encode` would give it."""
-    with _opened(path) as file:
-        schema = file.schema_arrow
-    return "x" in schema.names and schema.field("x").type != (NUMBERS if widen_bits else BITS)
-
-
-def fault_of(path: Path, columns: Iterable[str], thorough: bool = True) -> str | None:
-    """What is wrong with a Parquet file that should have these columns. Unless thorough, only its footer is read."""
-    try:
-        with _opened(path) as file:
-            for column in set(columns) - set(file.schema_arrow.names):
-                return f"is damaged (it lacks the column {column})"
-            if thorough and sum(map(len, file.iter_batches(use_threads=False))) != file.metadata.num_rows:
-                return "is damaged (it lacks rows)"
-            return None
-    except UNREADABLE as error:
-        return _fault(path, error)
-
-
-@contextmanager
-def _opened(path: Path, dictionary: Sequence[str] | None = None) -> Iterator[pq.ParquetFile]:
-    # The name as bytes: pyarrow would encode it as UTF-8, which fails for one that the locale could not read.
-    with pa.OSFile(os.fsencode(path)) as source:
-        yield pq.ParquetFile(source, read_dictionary=dictionary, page_checksum_verification=True)
-
-
-def _fault(path: Path, error: Exception) -> str:
-    """A lack of memory or of permission says nothing of the file, and is raised."""
-    if isinstance(error, FileNotFoundError):
-        return "is missing"
-    if isinstance(error, MemoryError):
-        raise error
-    if isinstance(error, OSError) and error.errno:
-        raise BadInput(f"cannot read {path}: {os.strerror(error.errno)}.") from None
-    return f"is damaged ({' '.join(str(error).split()).rstrip('.')})"

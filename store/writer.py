@@ -7,6 +7,7 @@ import re
 import tempfile
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
@@ -16,9 +17,9 @@ from filelock import FileLock, Timeout
 
 from moealab.core.confined_files import SCRATCH, check_file, check_folder, files_in, inside, read_file, write_file
 from moealab.core.errors import BadInput
-from moealab.runner.execution.messages import Delivery, Failure
 from .damage import find_damage, note_sound
-from .heartbeat import PULSE
+from .failures import Failure, read_failures
+from .heartbeat import HEARTBEAT
 from .manifest import (
     CHECKPOINTS,
     DAMAGED,
@@ -30,15 +31,15 @@ from .manifest import (
     TABLES,
     Manifest,
     committed,
-    read_failures,
 )
-from .schemas import BITS_PREFIX, encode, fault_of, has_other_bits, lists, read
+from .parquet import encode, fault_of, has_other_bits, read
+from .schemas import BITS_PREFIX, lists
 
 LOCK = ".lock"
 EARLIER = "earlier"
 #: The folders in which the driver writes. The report looks after its own.
 SUBFOLDERS = (*TABLES, FAILURES, REFERENCES, EARLIER, CHECKPOINTS, DAMAGED)
-#: The names that `Job.file` gives. No other file is ever cleared away.
+#: The names that `BatchRequest.file` gives. No other file is ever cleared away.
 BATCH_FILES = re.compile(r"x?[0-9a-f]{16}-[0-9a-f]{16}\.parquet")
 #: The names of a run's files, with its id as their group. A checkpoint that was set aside has a suffix.
 FAILURE_FILES = re.compile(r"([0-9a-f]{16})\.json")
@@ -49,7 +50,21 @@ class CannotWrite(OSError):
     """The folder took no more, most likely because its disk is full. It is left as it was after its last commit."""
 
 
-class Holdings(NamedTuple):
+@dataclass(frozen=True)
+class FinishedBatch:
+    """A job's runs, finished. If the pause came while it was beginning them, they are only its first seeds."""
+
+    file: str
+    run_ids: list[str] = field(default_factory=list)
+    tables: dict[str, bytes] = field(default_factory=dict)  # as Parquet
+    seconds: float = 0.0  # that the worker took, compiling apart
+
+    @property
+    def size(self) -> int:
+        return sum(map(len, self.tables.values()))
+
+
+class FolderContents(NamedTuple):
     """What a folder holds."""
 
     manifest: Manifest | None
@@ -87,16 +102,16 @@ def _check_lock(path: Path) -> None:
             raise BadInput(f"{path} is a hard link to another file, which locking could empty. Remove the link.")
 
 
-def holdings(folder: Path) -> Holdings:
+def read_contents(folder: Path) -> FolderContents:
     if not os.path.lexists(folder / MANIFEST):
-        return Holdings(None, {})
+        return FolderContents(None, {})
     runs: dict[str, tuple[int, bool]] = {}
     manifest, damaged = Manifest.read(folder), find_damage(folder)
     failed = frozenset(failure["run_id"] for failure in read_failures(folder))
     for name in (name for name in committed(folder) if name not in damaged):
         table = read(folder / "runs" / name, ["run_id", "record_every", "has_variables"])
         runs |= {run: (every, kept) for run, every, kept in zip(*table.to_pydict().values(), strict=True)}
-    return Holdings(manifest, runs, damaged, bool(damaged) or (folder / DAMAGED).is_dir(), failed)
+    return FolderContents(manifest, runs, damaged, bool(damaged) or (folder / DAMAGED).is_dir(), failed)
 
 
 @contextmanager
@@ -113,11 +128,11 @@ def locked(folder: Path) -> Iterator[None]:
         raise BadInput(f"output={folder}: cannot write there: {error.strerror}. Choose another folder.") from None
     try:
         with suppress(OSError):
-            (folder / PULSE).unlink()
+            (folder / HEARTBEAT).unlink()
         yield
     finally:
         with suppress(OSError):
-            (folder / PULSE).unlink()
+            (folder / HEARTBEAT).unlink()
         lock.release()
 
 
@@ -192,7 +207,7 @@ def _holds(path: Path, content: bytes) -> bool:
     return False
 
 
-def commit(folder: Path, delivery: Delivery) -> None:
+def commit(folder: Path, delivery: FinishedBatch) -> None:
     """Store some runs, all or none."""
     try:
         for table in TABLES:
@@ -204,10 +219,10 @@ def commit(folder: Path, delivery: Delivery) -> None:
                     inside(folder, table, delivery.file).unlink()
         raise
     note_sound(folder, [delivery.file])
-    forget(folder, delivery.run_ids)
+    remove_leftovers(folder, delivery.run_ids)
 
 
-def forget(folder: Path, run_ids: Collection[str]) -> None:
+def remove_leftovers(folder: Path, run_ids: Collection[str]) -> None:
     """Remove the failures and checkpoints of runs that are stored. An id comes from a table, and is never a path."""
     stored = set(run_ids)
     for name, pattern in ((FAILURES, FAILURE_FILES), (CHECKPOINTS, CHECKPOINT_FILES)):

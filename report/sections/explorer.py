@@ -108,7 +108,7 @@ def _runs(evidence: Evidence, cell: Cell, room: float) -> list[dict[str, Any]]:
 def _read(evidence: Evidence, ids: Sequence[str], width: int) -> dict[str, Stored]:
     """With the `width` variables of the final sets that kept them, unless that is 0."""
     facts, sets = evidence.facts.loc[list(ids)], dict(evidence.sets(ids))
-    lifetimes = dict(evidence.results._stays(facts.index[facts.record_every > 0]))
+    lifetimes = dict(evidence.results._lifetimes(facts.index[facts.record_every > 0]))
     rows = evidence.results._rows("fronts", facts.index[facts.has_variables & ~facts.cut & (width > 0)], ["x"])
     variables = {run_id: matrix(own["x"], width) for run_id, own in rows}
     return {run_id: Stored(lifetimes.get(run_id), sets[run_id], variables.get(run_id)) for run_id in ids}

@@ -106,7 +106,7 @@ def _tests(evidence: Evidence, standard: CellRecord, mirror: CellRecord) -> pd.D
     generations = [*(range(every, last, every) if every else ()), last]
     against, offsets = evidence.yardsticks[standard.problem], []
     for runs in arms:
-        lifetimes = evidence.results._stays(runs.index)
+        lifetimes = evidence.results._lifetimes(runs.index)
         found = {run: table.scores(against, ["offset"], generations)["offset"] for run, table in lifetimes}
         offsets.append(np.array([found[run] for run in runs.index]))
     return tested_deltas(offsets[1] - offsets[0], np.array(generations))

@@ -12,7 +12,7 @@ from moealab.store.damage import find_damage
 from moealab.store.heartbeat import Heartbeat
 from moealab.store.ids import run_id
 from moealab.store.manifest import FAILURES, Manifest, committed
-from moealab.store.schemas import read
+from moealab.store.parquet import read
 from moealab.store.writer import is_in_use
 
 #: A driver writes its pulse every second, unless it is waiting for a cluster or an inline run's function.

@@ -65,7 +65,7 @@ def to_slurm(given: argparse.Namespace) -> int:
     study = plan.study
     _check_fit(study, given)
     allocation = slurm.Allocation(given.nodes, given.node_cpus, given.node_memory, given.time, given.sbatch)
-    batch = slurm.Batch(study.name, given.overrides, allocation, study.output / "slurm")
+    batch = slurm.BatchScript(study.name, given.overrides, allocation, study.output / "slurm")
     batch.check_folder()
     script = batch.script()
     _tell(*plan.notices, f"{study.name}: {counted(plan.runs, 'run')}; {plan.to_run:,} to run, into {study.output}.")

@@ -10,7 +10,7 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
 from moealab.core.kernel_cache import Overhead, last_build
-from moealab.runner.execution.messages import Failure
+from moealab.store.failures import Failure
 
 SECONDS_BETWEEN_LINES = 10
 #: Of each kind. After so many, one is shown for each interval between lines.

@@ -36,7 +36,7 @@ def find_subject(problem: str, overrides: Mapping[str, Sequence[Any]]) -> Subjec
     held = {record.label: record for record in old.problems} if old else {}
     if old and set(overrides) <= {"output"} and (record := _meant(problem, held)):
         config = next(cell.config["problem"] for cell in old.cells if cell.problem == record.label)
-        return Subject(folder, old, record, config, Results(folder)._yardstick(record.label), [], "the folder")
+        return Subject(folder, old, record, config, Results(folder)._reference_data(record.label), [], "the folder")
     study = _study(problem, overrides)
     if (namesake := held.get(study.problems[0].label)) and not {"study", "evaluations"} & set(overrides):
         study = _study(problem, {"evaluations": [namesake.identity["evaluations"]], **overrides})

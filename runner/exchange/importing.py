@@ -14,13 +14,14 @@ import pyarrow as pa
 from moealab.analysis.indicators import INDICATORS
 from moealab.core.errors import BadInput
 from moealab.core.wording import counted, listed
-from moealab.runner.execution.messages import Delivery
 from moealab.runner.execution.tabulate import versions
 from moealab.runner.study import catalogue
-from moealab.store import writer as store
+from moealab.store import writer
 from moealab.store.ids import digest, run_id
 from moealab.store.manifest import TABLES, CellRecord, committed
-from moealab.store.schemas import BITS_PREFIX, encode, lists, read, schema_of
+from moealab.store.parquet import encode, read
+from moealab.store.schemas import BITS_PREFIX, lists, schema_of
+from moealab.store.writer import FinishedBatch
 from .foreign_columns import Reading, Shape
 from .foreign_fronts import Front, read_fronts
 from .foreign_runs import agree
@@ -64,7 +65,7 @@ class Import:
     subject: Subject
     additions: list[Addition]
     notices: list[str]
-    basis: store.Holdings  # what the folder held when this was planned
+    basis: writer.FolderContents  # what the folder held when this was planned
 
     def headline(self, verb: str) -> str:
         return "\n".join(addition.headline(verb, self.subject.folder) for addition in self.additions)
@@ -73,8 +74,8 @@ class Import:
 def plan_import(request: Request) -> Import:
     """Read and check everything, and write nothing."""
     subject = find_subject(request.problem, request.overrides)
-    store.check_usable(subject.folder)
-    basis, record = store.holdings(subject.folder), subject.record
+    writer.check_usable(subject.folder)
+    basis, record = writer.read_contents(subject.folder), subject.record
     shape = Shape(
         record.label, record.maximise, record.names, subject.config["variables"], subject.reference_data.front
     )
@@ -109,8 +110,8 @@ def carry_out_import(request: Request) -> Import:
     plan = plan_import(request)
     if request.external is None and not any(addition.new for addition in plan.additions):
         return plan
-    with store.locked(plan.subject.folder):
-        if store.holdings(plan.subject.folder) != plan.basis:  # another command ended while the files were read
+    with writer.locked(plan.subject.folder):
+        if writer.read_contents(plan.subject.folder) != plan.basis:  # another command ended while the files were read
             plan = plan_import(request)
         folder, old, record, _, reference_data, *_ = plan.subject
         manifest = replace(
@@ -121,10 +122,10 @@ def carry_out_import(request: Request) -> Import:
         deliveries = [
             _delivery(plan.subject._replace(manifest=manifest), addition) for addition in plan.additions if addition.new
         ]
-        store.set_aside(folder, plan.basis.damaged)
-        store.begin(folder, manifest, None, {} if reference_data.front is None else {record.key: reference_data.front})
+        writer.set_aside(folder, plan.basis.damaged)
+        writer.begin(folder, manifest, None, {} if reference_data.front is None else {record.key: reference_data.front})
         for delivery in deliveries:
-            store.commit(folder, delivery)
+            writer.commit(folder, delivery)
     return plan
 
 
@@ -212,7 +213,7 @@ def _of_kind(cell: CellRecord, external: bool | None) -> CellRecord:
     return replace(cell, config=cell.config | {"algorithm": cell.config["algorithm"] | {"external": external}})
 
 
-def _held(folder: Path, cell: CellRecord, holdings: store.Holdings) -> dict[int, dict[str, Any]]:
+def _held(folder: Path, cell: CellRecord, holdings: writer.FolderContents) -> dict[int, dict[str, Any]]:
     """Where each of the cell's stored runs came from, by seed."""
     names = [name for name in committed(folder) if cell.key in name and name not in holdings.damaged]
     runs = (run for name in names for run in read(folder / "runs" / name, ["seed", "config"]).to_pylist())
@@ -266,7 +267,7 @@ def _new_runs(fronts: Sequence[Front], held: Mapping[int, Mapping[str, Any]], ce
     return new
 
 
-def _delivery(subject: Subject, addition: Addition) -> Delivery:
+def _delivery(subject: Subject, addition: Addition) -> FinishedBatch:
     """The four tables. What an import cannot know is null, and the archives and the history have no rows."""
     cell, runs, fronts = addition.cell, [], []
     for seed, front in addition.new.items():
@@ -296,7 +297,7 @@ def _delivery(subject: Subject, addition: Addition) -> Delivery:
     # The empty `x` has the narrowest type, so the file's name sorts last, as those of strings of bits do.
     file = f"{BITS_PREFIX}{cell.key}-{digest(list(addition.new))}.parquet"
     encoded = {name: encode(table, manifest.widens_bits) for name, table in tables.items()}
-    return Delivery(file, [run_id(cell.key, seed) for seed in addition.new], encoded)
+    return FinishedBatch(file, [run_id(cell.key, seed) for seed in addition.new], encoded)
 
 
 def _span(numbers: Sequence[int]) -> str:

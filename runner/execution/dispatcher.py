@@ -13,12 +13,14 @@ from moealab.core.errors import BadInput
 from moealab.core.wording import counted
 from moealab.runner.console.progress import StudyProgress
 from moealab.runner.study.plan import Plan
-from moealab.store import writer as store
+from moealab.store import writer
 from moealab.store.checkpoints import Checkpoints
 from moealab.store.commit_buffer import CommitBuffer
+from moealab.store.failures import Failure
 from moealab.store.heartbeat import Heartbeat
 from moealab.store.ids import run_id
-from .messages import Delivery, Failure, Paused, Reply
+from moealab.store.writer import FinishedBatch
+from .messages import BatchRequest, Paused, Reply
 from .pools import WorkerPool
 from .scheduler import Group, Scheduler
 
@@ -28,14 +30,27 @@ SECONDS_BETWEEN_PULSES = 1
 SECONDS_OF_A_TURN = 0.005
 
 
+def requests_for(plan: Plan) -> list[BatchRequest]:
+    """One request for each cell that lacks runs, with all its missing seeds. The scheduler cuts these into batches."""
+    requests, manifest = [], plan.manifest
+    for cell in plan.cells:
+        if seeds := tuple(plan.missing[cell.record.key]):
+            work = cell.record, cell.algorithm, cell.target.source, cell.target.reference_data, plan.record, seeds
+            by_position = cell.record.problem in plan.by_position
+            requests.append(BatchRequest(*work, manifest.format, manifest.widens_bits, by_position))
+    return requests
+
+
 class Dispatcher:
     def __init__(self, plan: Plan, folder: Path, tally: StudyProgress) -> None:
-        self.jobs, self.options, self.say = plan.jobs, plan.study.options, tally.say
-        self._checkpoints = Checkpoints(folder, self.options.trust_checkpoints, self.say)
-        saved = self._checkpoints.survey(plan.jobs)
+        self.jobs, self.options, self.say = requests_for(plan), plan.study.options, tally.say
+        self._checkpoints = Checkpoints(
+            folder, plan.record.every, plan.record.variables, self.options.trust_checkpoints, self.say
+        )
+        saved = self._checkpoints.find({job.cell.key: job.seeds for job in self.jobs})
         if resumed := sum(map(len, saved)):
             self.say(f"Resuming {counted(resumed, 'run')} from checkpoints.")
-        self.scheduler = Scheduler(plan.jobs, plan.largest, saved, self.options)
+        self.scheduler = Scheduler(self.jobs, plan.largest, saved, self.options)
         #: Batches are sized for at least so many workers, of whom some may be yet to come.
         self.expected_workers = 1
         self.first_failure: Failure | None = None
@@ -96,7 +111,9 @@ class Dispatcher:
             while self.scheduler.waiting and crew.has_room:
                 group, job = self.scheduler.take(max(self._workers, self.expected_workers))
                 if group.spent:
-                    job = replace(job, checkpoints=self._checkpoints.load(job))
+                    job = replace(
+                        job, checkpoints=self._checkpoints.load([run_id(job.cell.key, seed) for seed in job.seeds])
+                    )
                 self._flying[ticket := next(self._tickets)] = group, time.monotonic()
                 crew.launch(ticket, job)
 
@@ -104,20 +121,20 @@ class Dispatcher:
         job = self.jobs[group.cell]
         if isinstance(reply, BadInput):
             raise reply
-        if isinstance(reply, Delivery):
+        if isinstance(reply, FinishedBatch):
             self._ledger.add(reply)
             self.scheduler.finished(group, len(reply.run_ids), reply.seconds, reply.size)
             self._tally.done += len(reply.run_ids)
         elif isinstance(reply, Paused):
             for seed, checkpoint in zip(group.seeds, reply.checkpoints, strict=False):
-                self._checkpoints.save(job, seed, checkpoint)
-            self.scheduler.paused(group, len(reply.checkpoints), reply.seconds, reply.checkpoints[0].point.spent)
+                self._checkpoints.save(run_id(job.cell.key, seed), checkpoint)
+            self.scheduler.paused(group, len(reply.checkpoints), reply.seconds, reply.checkpoints[0].progress.spent)
         elif self.scheduler.broke(group, reply.lost):
             cell, seed = job.cell, group.seeds[0]
             failure = Failure(run_id(cell.key, seed), cell.algorithm, cell.problem, seed, reply.error, reply.traceback)
             self.first_failure = self.first_failure or failure
             self._tally.fail(failure)
-            store.record_failure(self._folder, failure)
+            writer.record_failure(self._folder, failure)
         else:
             runs = f"{counted(len(group.seeds), 'run')} of {job.cell.algorithm} on {job.cell.problem}"
             what = f"Lost {runs}, to be retried" if reply.lost else f"Trying {runs} one by one, after this"

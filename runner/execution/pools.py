@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import Protocol
 
-from .messages import Job, Packer, Reply
+from .messages import BatchRequest, Packer, Reply
 from .supervisor import Supervisor, exchange
 
 
@@ -20,7 +20,7 @@ class WorkerPool(Protocol):
     def has_room(self) -> bool:
         """Whether to launch another."""
 
-    def launch(self, ticket: int, job: Job) -> None: ...
+    def launch(self, ticket: int, job: BatchRequest) -> None: ...
 
     def collect(self, seconds: float) -> list[tuple[int, Reply]]:
         """The replies that have come, after waiting this long at most for the first."""
@@ -32,13 +32,13 @@ class ThisProcess:
     workers = 1
 
     def __init__(self, tick: Callable[[], None]) -> None:
-        self._tick, self._jobs = tick, dict[int, Job]()
+        self._tick, self._jobs = tick, dict[int, BatchRequest]()
 
     @property
     def has_room(self) -> bool:
         return not self._jobs
 
-    def launch(self, ticket: int, job: Job) -> None:
+    def launch(self, ticket: int, job: BatchRequest) -> None:
         self._jobs[ticket] = job
 
     def collect(self, seconds: float) -> list[tuple[int, Reply]]:
@@ -61,7 +61,7 @@ class ChildProcess:
     def has_room(self) -> bool:
         return not self._flying
 
-    def launch(self, ticket: int, job: Job) -> None:
+    def launch(self, ticket: int, job: BatchRequest) -> None:
         self._flying[self._thread.submit(exchange, self._supervisor.start(), *self._packer.pack(job))] = ticket
 
     def collect(self, seconds: float) -> list[tuple[int, Reply]]:

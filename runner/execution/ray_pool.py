@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 from moealab.core.errors import BadInput
 from moealab.runner.study.options import Options
 from . import supervisor
-from .messages import Job, Packer, Reply
-from .supervisor import Broken
+from .messages import BatchRequest, Packer, Reply
+from .supervisor import BatchError
 
 THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS")
 SECONDS_BETWEEN_COUNTS = 2
@@ -58,7 +58,7 @@ class RayPool:
         # A few tasks more than fit are what makes an autoscaler add nodes.
         return len(self._flying) < min(self.workers + 1 + self.workers // 8, self._options.workers or math.inf)
 
-    def launch(self, ticket: int, job: Job) -> None:
+    def launch(self, ticket: int, job: BatchRequest) -> None:
         order, source = self._packer.pack(job)
         if len(source) > INLINE_BYTES and source not in self._shared:
             self._shared[source] = self._ray.put(source)
@@ -80,7 +80,7 @@ class RayPool:
         try:
             answer = self._ray.get(reference)
         except self._ray.exceptions.RayError as error:
-            return Broken.by(error, lost=True)
+            return BatchError.by(error, lost=True)
         reply: Reply = BadInput(answer) if isinstance(answer, str) else pickle.loads(answer)
         return reply
 

@@ -10,7 +10,8 @@ import numpy as np
 
 from moealab.runner.study.options import Options
 from moealab.runner.usercode.problems import UserProblem
-from .messages import Job, Point
+from moealab.store.checkpoints import Progress
+from .messages import BatchRequest
 
 #: Beyond this many runs, lockstep saves little more of the cost of calling numpy.
 LOCKSTEP = 25
@@ -43,15 +44,19 @@ class Scheduler:
     """`largest` is how many runs of each job fit in memory. `saved` has each one's checkpoints by seed."""
 
     def __init__(
-        self, jobs: Sequence[Job], largest: Sequence[int], saved: Sequence[Mapping[int, Point]], options: Options
+        self,
+        jobs: Sequence[BatchRequest],
+        largest: Mapping[str, int],
+        saved: Sequence[Mapping[int, Progress]],
+        options: Options,
     ) -> None:
-        self._jobs, self._largest, self._options = jobs, list(largest), options
+        self._jobs, self._largest, self._options = jobs, [largest[job.cell.key] for job in jobs], options
         self._problems = np.unique([job.cell.problem for job in jobs], return_inverse=True)[1]
         self._seconds, self._measured, self._left = np.zeros((3, len(jobs)))  # the last two in evaluations
         self._rates = np.full(len(jobs), GUESS)
         groups = []
         for cell, (job, points) in enumerate(zip(jobs, saved, strict=True)):
-            seeds, start = defaultdict[Point, list[int]](list), Point()
+            seeds, start = defaultdict[Progress, list[int]](list), Progress()
             for seed in job.seeds:
                 seeds[points.get(seed, start)].append(seed)
             for point, together in seeds.items():
@@ -75,7 +80,7 @@ class Scheduler:
     def seconds_of(self, group: Group) -> float:
         return float(self._evaluations(group) * self._rates[group.cell])
 
-    def take(self, workers: int) -> tuple[Group, Job]:
+    def take(self, workers: int) -> tuple[Group, BatchRequest]:
         """The next batch, and its job but for the checkpoints. Runs that have begun come first, so they stay few."""
         group, options = self.waiting.popleft(), self._options
         share = self.seconds_left() / workers

@@ -26,7 +26,7 @@ START = (
 FROM_OUTSIDE = ("SIGKILL", "SIGTERM", "SIGHUP", "SIGINT", "SIGUSR1")
 
 
-class Broken(NamedTuple):
+class BatchError(NamedTuple):
     """Why a job gave nothing."""
 
     error: str  # in one line
@@ -122,13 +122,13 @@ def exchange(process: subprocess.Popen[bytes], order: bytes, source: bytes) -> b
         return pickle.dumps(_cause(process.wait(), str(last_words)))
 
 
-def _cause(status: int, stack: str) -> Broken:
+def _cause(status: int, stack: str) -> BatchError:
     if stack.startswith("Timeout"):
-        return Broken("TimeLimit: the run was still at work when its time_limit was up", stack.partition("\n")[2])
+        return BatchError("TimeLimit: the run was still at work when its time_limit was up", stack.partition("\n")[2])
     name = next((known.name for known in signal.Signals if known == -status), f"signal {-status}")
     error = f"WorkerCrashed: the process {f'was ended by {name}' if status < 0 else f'exited with status {status}'}"
     error += ", perhaps for lack of memory" * (name == "SIGKILL")
-    return Broken(error, stack or error, name in FROM_OUTSIDE)
+    return BatchError(error, stack or error, name in FROM_OUTSIDE)
 
 
 def _kill_group(process: subprocess.Popen[bytes]) -> None:

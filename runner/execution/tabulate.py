@@ -17,11 +17,12 @@ from moealab.analysis.indicators import INDICATORS, REVISION
 from moealab.report.cautions.notes import OBSERVED
 from moealab.store.ids import run_id
 from moealab.store.lifetimes import LifetimeTable
-from moealab.store.schemas import encode, lists, schema_of
-from .messages import Job
+from moealab.store.parquet import encode
+from moealab.store.schemas import lists, schema_of
+from .messages import BatchRequest
 
 
-def tabulate(job: Job, outcomes: Mapping[int, Outcome]) -> dict[str, bytes]:
+def tabulate(job: BatchRequest, outcomes: Mapping[int, Outcome]) -> dict[str, bytes]:
     """Each table as a Parquet file, from the outcome of each seed."""
     schedule, budget = Schedule(job.cell.initial, 1, job.cell.generation), job.cell.config["evaluations"]
     last = schedule.generations(budget)
@@ -74,7 +75,9 @@ def tabulate(job: Job, outcomes: Mapping[int, Outcome]) -> dict[str, bytes]:
     return {name: encode(table, job.widens_bits) for name, table in made.items()}
 
 
-def _table(job: Job, name: str, ids: pa.Array, seeds: Sequence[int], rows: Any, given: Mapping[str, Any]) -> pa.Table:
+def _table(
+    job: BatchRequest, name: str, ids: pa.Array, seeds: Sequence[int], rows: Any, given: Mapping[str, Any]
+) -> pa.Table:
     """The given columns, in which each run has so many `rows`, after the four that say whose each row is."""
     owners = np.repeat(np.arange(len(seeds), dtype=np.int32), rows)
     columns = {

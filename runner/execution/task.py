@@ -15,11 +15,12 @@ from moealab.runner.usercode.captured import reach_of
 from moealab.runner.usercode.loading import running
 from moealab.runner.usercode.problems import UserProblem
 from moealab.runner.usercode.random_draws import Draws
+from moealab.store.checkpoints import Checkpoint, Progress
 from moealab.store.ids import run_id
-from moealab.store.writer import CannotWrite
-from .messages import Checkpoint, Delivery, Job, Paused, Point, Reply
+from moealab.store.writer import CannotWrite, FinishedBatch
+from .messages import BatchRequest, Paused, Reply
 from .stopwatch import Alarm, Stopwatch, stopwatch
-from .supervisor import Broken
+from .supervisor import BatchError
 from .tabulate import tabulate
 
 SECONDS_BETWEEN_LOOKS = 0.25
@@ -29,7 +30,7 @@ WORK_FOR_RESUMING = 10
 CHECKPOINT_BYTES_A_SECOND = 5_000_000
 
 
-def work(job: Job, alarm: Alarm | None = None, tick: Callable[[], None] = lambda: None) -> Reply:
+def work(job: BatchRequest, alarm: Alarm | None = None, tick: Callable[[], None] = lambda: None) -> Reply:
     """Do a job. `alarm` is kept set for its limit, and `tick` is called between stretches."""
     try:
         problem = job.source.build()
@@ -43,22 +44,22 @@ def work(job: Job, alarm: Alarm | None = None, tick: Callable[[], None] = lambda
             for _ in _pauses(job, batch, first, watch, tick):
                 with suppress(Exception):  # a user's algorithm may hold what cannot be saved, and then runs on
                     times = enumerate(_times(job, started))
-                    point = Point(batch.spent, batch.generation)
+                    point = Progress(batch.spent, batch.generation)
                     return Paused([Checkpoint(point, cpu, snapshot(batch, i)) for i, cpu in times], watch.seconds)
             watch.limit(math.inf, alarm)
             outcomes = [_outcome(job, batch, index) for index in range(len(job.seeds))]
             timed = zip(job.seeds, outcomes, _times(job, started), strict=True)
             tables = tabulate(job, {seed: replace(outcome, cpu_seconds=cpu) for seed, outcome, cpu in timed})
-            return Delivery(job.file, [run_id(job.cell.key, seed) for seed in job.seeds], tables, watch.seconds)
+            return FinishedBatch(job.file, [run_id(job.cell.key, seed) for seed in job.seeds], tables, watch.seconds)
     except BadInput as error:
         return BadInput(f"{job.cell.problem}: {error}")
     except CannotWrite:  # from `tick`, and no fault of these runs
         raise
     except (Exception, SystemExit) as error:
-        return Broken.by(error)
+        return BatchError.by(error)
 
 
-def _resumed(job: Job, problem: Problem) -> tuple[Job, UnderWay | None]:
+def _resumed(job: BatchRequest, problem: Problem) -> tuple[BatchRequest, UnderWay | None]:
     """The runs at their checkpoints, if they have any that are of use, and the job with a pause to suit."""
     if not job.checkpoints:
         return job, None
@@ -73,7 +74,7 @@ def _resumed(job: Job, problem: Problem) -> tuple[Job, UnderWay | None]:
     return replace(job, pause=max(job.pause, least)), batch
 
 
-def _begun(job: Job, problem: Problem, watch: Stopwatch) -> tuple[Job, UnderWay]:
+def _begun(job: BatchRequest, problem: Problem, watch: Stopwatch) -> tuple[BatchRequest, UnderWay]:
     """The first run and as many more as can be begun before the pause, and the job cut down to those."""
     begun: list[int] = []
 
@@ -90,7 +91,9 @@ def _begun(job: Job, problem: Problem, watch: Stopwatch) -> tuple[Job, UnderWay]
     return replace(job, seeds=tuple(begun)), batch
 
 
-def _pauses(job: Job, batch: UnderWay, first: int, watch: Stopwatch, tick: Callable[[], None]) -> Iterator[None]:
+def _pauses(
+    job: BatchRequest, batch: UnderWay, first: int, watch: Stopwatch, tick: Callable[[], None]
+) -> Iterator[None]:
     """Take the runs to their end. Yields once, if the pause falls due with more than as long again to go."""
     pause = job.pause
 
@@ -112,7 +115,7 @@ def _pauses(job: Job, batch: UnderWay, first: int, watch: Stopwatch, tick: Calla
 
 
 @contextmanager
-def _users_code(job: Job) -> Iterator[set[str]]:
+def _users_code(job: BatchRequest) -> Iterator[set[str]]:
     """Let the job's code run in its own surroundings. The set is filled at the end with the generators it drew from."""
     drawn: set[str] = set()
     with running(job.algorithm, job.source), ExitStack() as stack:
@@ -127,7 +130,7 @@ def _note(drawn: set[str], batch: UnderWay) -> None:
         run.draws |= drawn
 
 
-def _check_order(job: Job, batch: UnderWay) -> None:
+def _check_order(job: BatchRequest, batch: UnderWay) -> None:
     if job.by_position and any(run.reordered for run in batch.observer.runs):
         raise BadInput(
             "its evaluate labels the objectives in another order than names. An earlier version of moealab read them "
@@ -135,7 +138,7 @@ def _check_order(job: Job, batch: UnderWay) -> None:
         )
 
 
-def _outcome(job: Job, batch: UnderWay, index: int) -> Outcome:
+def _outcome(job: BatchRequest, batch: UnderWay, index: int) -> Outcome:
     """With what only the job can tell of the observations."""
     outcome = batch.outcome(index)
     if isinstance(job.source, UserProblem) and reach_of(job.source.content).may_label:
@@ -145,7 +148,7 @@ def _outcome(job: Job, batch: UnderWay, index: int) -> Outcome:
     return outcome
 
 
-def _times(job: Job, started: float) -> list[float]:
+def _times(job: BatchRequest, started: float) -> list[float]:
     """Each run's CPU time: an equal share of that since `started`, and what it had before."""
     share = (working_seconds() - started) / len(job.seeds)
     return [saved.cpu_seconds + share for saved in job.checkpoints] or [share] * len(job.seeds)

@@ -8,7 +8,7 @@ import pickle
 from contextlib import suppress
 from typing import Any
 
-from .supervisor import WANTS_SOURCE, Broken, receive, send
+from .supervisor import WANTS_SOURCE, BatchError, receive, send
 
 
 def serve() -> None:
@@ -48,7 +48,7 @@ def serve() -> None:
             try:
                 job = unpack(order, source, last)
             except Exception as error:
-                send(replies, pickle.dumps(Broken.by(error)))
+                send(replies, pickle.dumps(BatchError.by(error)))
             else:
                 send(replies, pickle.dumps(work(job, alarm)))
     os._exit(0)  # the user's code may have left threads

@@ -3,16 +3,14 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 
 from moealab.core.errors import BadInput, unknown
 from moealab.core.settings import values_of
 from moealab.report.cautions.notes import planned_notes
 from moealab.report.cautions.scaling import scale_notices
-from moealab.runner.execution.messages import Job
 from moealab.store.ids import run_id
 from moealab.store.manifest import DAMAGED, FORMAT, CellRecord, Manifest
-from moealab.store.writer import Holdings
+from moealab.store.writer import FolderContents
 from .grid import Cell, cells_of
 from .labels import relabel
 from .options import Record
@@ -30,10 +28,11 @@ class Plan:
     study: Study
     cells: list[Cell]
     missing: dict[str, list[int]]  # the seeds still to run, by the cell's key
-    jobs: list[Job]  # one for each cell that lacks runs
-    largest: list[int]  # the most runs of each job that fit in a worker's memory
+    largest: dict[str, int]  # the most runs that fit in a worker's memory, by the key of each cell that lacks runs
+    record: Record  # what the new runs record, which is more than the study asks if the folder has more
     manifest: Manifest
     notices: list[str]
+    by_position: frozenset[str] = frozenset()  # the problems whose stored runs ignored the labels of objectives
 
     @property
     def runs(self) -> int:
@@ -54,7 +53,7 @@ def check_study(study: Study) -> list[Cell]:
     return cells
 
 
-def make_plan(study: Study, wanted: Sequence[Cell], held: Holdings, command: str) -> Plan:
+def make_plan(study: Study, wanted: Sequence[Cell], held: FolderContents, command: str) -> Plan:
     """The plan for the study's cells in a folder that already holds `held`."""
     old = held.manifest
     stored = _kept(old.cells, held) if old else []
@@ -74,7 +73,7 @@ def make_plan(study: Study, wanted: Sequence[Cell], held: Holdings, command: str
         for fault in held.damaged.values()
     ]
     busy = [cell for cell in cells if missing[cell.record.key]]
-    largest = [_largest_batch(cell, study.options.memory) for cell in busy]
+    largest = {cell.record.key: _largest_batch(cell, study.options.memory) for cell in busy}
     renamed = {(a.record.algorithm, a.record.problem): b.record.algorithm for a, b in zip(wanted, cells, strict=True)}
     baseline = next((new for (label, _), new in renamed.items() if label == study.report.baseline), None)
     manifest = Manifest(
@@ -91,15 +90,10 @@ def make_plan(study: Study, wanted: Sequence[Cell], held: Holdings, command: str
     )
     if old and stored and not manifest.source:
         manifest = replace(manifest, source=old.source)
-    job = partial(Job, record=record, format=manifest.format, widens_bits=manifest.widens_bits)
-    jobs = [
-        job(c.record, c.algorithm, c.target.source, c.target.reference_data, seeds=tuple(missing[c.record.key]))
-        for c in busy
-    ]
-    return Plan(study, cells, missing, jobs, largest, manifest, notices)
+    return Plan(study, cells, missing, largest, record, manifest, notices)
 
 
-def _kept(cells: Sequence[CellRecord], held: Holdings) -> list[CellRecord]:
+def _kept(cells: Sequence[CellRecord], held: FolderContents) -> list[CellRecord]:
     """A cell that has no finished run is forgotten, and frees its labels.
 
     It stays if its runs failed while the same algorithm and the same problem have worked elsewhere: that is a result,
@@ -115,12 +109,12 @@ def _kept(cells: Sequence[CellRecord], held: Holdings) -> list[CellRecord]:
     return [cell for cell in cells if cell.key in begun or has_failed(cell)]
 
 
-def _begun(cell: CellRecord, held: Holdings) -> list[int]:
+def _begun(cell: CellRecord, held: FolderContents) -> list[int]:
     """The seeds that the folder is to keep: those that are done or, after damage, may have been."""
     return [seed for seed in cell.seeds if held.has_lost or run_id(cell.key, seed) in held.runs]
 
 
-def _merged(stored: Sequence[CellRecord], planned: Sequence[CellRecord], held: Holdings) -> list[CellRecord]:
+def _merged(stored: Sequence[CellRecord], planned: Sequence[CellRecord], held: FolderContents) -> list[CellRecord]:
     """The folder's cells and the study's. A cell in both is now to have the study's seeds and those that are done."""
     cells = {cell.key: cell for cell in stored}
     for cell in planned:
@@ -132,7 +126,7 @@ def _merged(stored: Sequence[CellRecord], planned: Sequence[CellRecord], held: H
     return list(cells.values())
 
 
-def _recording(study: Study, cells: Sequence[Cell], held: Holdings, has_runs: bool) -> tuple[Record, list[str]]:
+def _recording(study: Study, cells: Sequence[Cell], held: FolderContents, has_runs: bool) -> tuple[Record, list[str]]:
     """How to record. Finished runs that kept less than is now asked for are refused, as they cannot be extended."""
     record, advice = study.record, "Stored runs are never replaced: choose another output."
     for every, kept in {held.runs.get(run_id(c.record.key, seed), (1, True)) for c in cells for seed in study.seeds}:

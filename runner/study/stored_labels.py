@@ -16,7 +16,7 @@ from .plan import Plan
 
 
 def fitted_to_stored(plan: Plan, folder: Path) -> Plan:
-    """The plan, with a mark on the jobs and cells of each problem whose stored runs may have been read by position."""
+    """The plan, with a mark on each problem whose stored runs may have been read by position."""
     problems = {c.record.problem: c.target.problem for c in plan.cells if isinstance(c.target.source, UserProblem)}
     unrecorded = set()
     for label, runs in observations(Results(folder)).items():
@@ -35,5 +35,4 @@ def fitted_to_stored(plan: Plan, folder: Path) -> Plan:
     cells = [
         replace(c, config=c.config | {MAY_LABEL: True}) if c.problem in doubtful else c for c in plan.manifest.cells
     ]
-    jobs = [replace(job, by_position=job.cell.problem in unrecorded) for job in plan.jobs]
-    return replace(plan, jobs=jobs, manifest=replace(plan.manifest, cells=cells))
+    return replace(plan, by_position=frozenset(unrecorded), manifest=replace(plan.manifest, cells=cells))

@@ -13,7 +13,7 @@ from projects import GRID, other_version, write_project
 
 from moealab.cluster import bundle as parcel
 from moealab.cluster import jobs_api as jobs
-from moealab.cluster.remote_paths import MIRROR
+from moealab.cluster.remote_paths import REMOTE_ROOT
 from moealab.runner.exchange.bundling import bundle_of, remote_output
 from moealab.runner.study.overrides import parse
 from moealab.runner.study.plan import check_study
@@ -108,7 +108,7 @@ def test_a_study_arrives_with_its_files_and_keeps_its_run_ids():
     sent, study = arrived([*GRID, *tuned])
     assert {path.name for path in sent.files} == {"slope.py", "shape.py", "late.py", "scale.txt", "walk.py"}
     assert (study.options.cpus, study.options.time_limit, study.options.output) == (2, 60, "out")
-    assert MIRROR not in str([cell.record for cell in check_study(study)])
+    assert REMOTE_ROOT not in str([cell.record for cell in check_study(study)])
     assert type(study.executor).__name__ == "Cluster"
 
 

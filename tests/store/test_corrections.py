@@ -94,7 +94,7 @@ def test_format_2_opens_whole_and_needs_no_correction():
 @pytest.mark.parametrize("start", [None, "format-1"])
 def test_every_table_opens_in_pandas_polars_and_duckdb(start, cli, monkeypatch):
     """A new folder with bits, reals and an import; and an old one that has gained runs."""
-    monkeypatch.setattr("moealab.store.schemas.BITS_AT_ONCE", 50)
+    monkeypatch.setattr("moealab.store.parquet.BITS_AT_ONCE", 50)
     ones = Problem(lambda X: np.column_stack([X.sum(1), (1 - X[:, :6]).sum(1)]), objectives=2, bits=9, name="ones")
     if start:
         shutil.copytree(ROOT / "tests/fixtures" / start, "out")

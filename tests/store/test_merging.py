@@ -31,7 +31,7 @@ def test_two_folders_are_as_one_that_holds_both_and_a_run_in_both_counts_once():
     assert both.archives.x.isna().groupby(both.archives.seed).all().tolist() == [True, True, False, False]
     for run_id in one.runs.run_id:
         assert np.array_equal(both.front(run_id, generation=0), one.front(run_id, generation=0))
-    assert np.array_equal(both._yardstick("zdt2").front, one._yardstick("zdt2").front)
+    assert np.array_equal(both._reference_data("zdt2").front, one._reference_data("zdt2").front)
     assert (both.path, len(both.paths)) == (Path("a").absolute(), 2)
     assert both.report != load("a").report == load(["a"]).report
 

@@ -15,7 +15,7 @@ from moealab.analysis import Report
 from moealab.problems import BadInput
 from moealab.runner import load
 from moealab.runner.cli import main
-from moealab.store import writer as store
+from moealab.store import writer
 from moealab.store.manifest import TABLES
 from moealab.store.reader import Results
 
@@ -263,7 +263,7 @@ def test_a_file_that_is_no_record_is_named_before_any_run(cli, name, text):
 
 
 def test_a_malformed_pulse_is_passed_over(cli):
-    with store.locked(Path("theirs")):
+    with writer.locked(Path("theirs")):
         pulse = {"running": 5, "workers": "", "seconds_left": [], "written": "", "host": "", "pid": 1}
         Path("theirs/.pulse.json").write_text(json.dumps(pulse))
         assert "; running." in cli("status theirs")[1]

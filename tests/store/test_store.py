@@ -11,7 +11,7 @@ from moealab.analysis import hypervolume, igd, igd_plus
 from moealab.analysis.indicators import INDICATORS
 from moealab.problems import BadInput, Problem
 from moealab.runner import RunsFailed, load, run
-from moealab.store import writer as store
+from moealab.store import writer
 from support import ROOT, bowls, files_of, fronts_of, zdt
 
 
@@ -98,16 +98,16 @@ def test_settings_that_a_problem_brings_are_not_pooled_either():
 
 
 def test_an_uncommitted_batch_is_ignored_then_cleared_and_done_again(cli, monkeypatch):
-    expected, write = fronts_of(small(seeds=4, output="whole")), store.write
+    expected, write = fronts_of(small(seeds=4, output="whole")), writer.write
 
     def die_before_the_second_commit(path, content):
         if path.parent.name == "runs" and path.parent.exists():
-            path.with_name(store.SCRATCH + path.name).write_bytes(content[:10])
+            path.with_name(writer.SCRATCH + path.name).write_bytes(content[:10])
             raise KeyboardInterrupt
         write(path, content)
 
     with monkeypatch.context() as patch:
-        patch.setattr(store, "write", die_before_the_second_commit)
+        patch.setattr(writer, "write", die_before_the_second_commit)
         with pytest.raises(KeyboardInterrupt):
             small(seeds=4, batch_size=2)
     assert set(pd.read_parquet("out/fronts").seed) == {0, 1, 2, 3}
@@ -127,7 +127,7 @@ def test_an_uncommitted_batch_is_ignored_then_cleared_and_done_again(cli, monkey
 
 def test_a_second_driver_is_kept_out(cli):
     small()
-    with store.locked(Path("out")):
+    with writer.locked(Path("out")):
         assert "; running" in cli("status out")[1]
         with pytest.raises(BadInput, match="another moealab"):
             small(seeds=3)
@@ -211,8 +211,8 @@ def types_of_x():
 def test_a_command_that_changes_no_type_looks_at_the_bits_of_one_commit(problem, monkeypatch):
     three_commits_of_bits()
     small("record.variables=true", problem=problem)
-    seen, look = set(), store.has_other_bits
-    monkeypatch.setattr(store, "has_other_bits", lambda path, widen: seen.add(path.name) or look(path, widen))
+    seen, look = set(), writer.has_other_bits
+    monkeypatch.setattr(writer, "has_other_bits", lambda path, widen: seen.add(path.name) or look(path, widen))
     small("record.variables=true", problem=problem)
     assert len(seen) == 1
 
@@ -221,18 +221,18 @@ def test_a_command_that_changes_no_type_looks_at_the_bits_of_one_commit(problem,
 @pytest.mark.parametrize("stops", [[1], [5], [4, 1], [5, 2]])
 def test_bits_end_in_one_type_however_often_their_rewriting_was_stopped(stops, problem, kind, monkeypatch):
     three_commits_of_bits()
-    before, write = load("out").fronts.x.map(list).tolist(), store.write
+    before, write = load("out").fronts.x.map(list).tolist(), writer.write
     for stop, asked in zip(stops, ["zdt1", "knapsack_100_2"], strict=False):
         left = iter(range(stop))
 
         def fill_the_disk(path, content, left=left):
             if path.parent.name in ("fronts", "archives") and next(left, None) is None:
-                raise store.CannotWrite("the disk is full")
+                raise writer.CannotWrite("the disk is full")
             write(path, content)
 
         with monkeypatch.context() as patch:
-            patch.setattr(store, "write", fill_the_disk)
-            with pytest.raises(store.CannotWrite):
+            patch.setattr(writer, "write", fill_the_disk)
+            with pytest.raises(writer.CannotWrite):
                 small("record.variables=true", problem=asked)
         assert types_of_x() == {"uint8", "double"}
     small("record.variables=true", problem=problem)

@@ -13,6 +13,7 @@ from moealab.analysis import coverage
 from moealab.problems.knapsack.instance import Instance
 from moealab.runner import load, run
 from moealab.runner.driver import preview
+from moealab.runner.execution.dispatcher import requests_for
 from moealab.runner.execution.task import work
 from moealab.runner.study.overrides import parse
 from support import ORIGINALS, fronts_of, needs_originals
@@ -91,10 +92,10 @@ def test_a_study_files_paths_start_at_its_folder_and_its_copy_repeats_it(monkeyp
 
 def test_a_worker_needs_no_file():
     instance = write("a.txt")
-    (job,) = preview(parse(f"{QUICK} problem=knapsack problem.file=a.txt".split()), "").jobs
+    (request,) = requests_for(preview(parse(f"{QUICK} problem=knapsack problem.file=a.txt".split()), ""))
     Path("a.txt").unlink()
-    assert job.source.instance.digest == instance.digest
-    assert len(work(job).run_ids) == 2
+    assert request.source.instance.digest == instance.digest
+    assert len(work(request).run_ids) == 2
 
 
 @pytest.mark.parametrize(

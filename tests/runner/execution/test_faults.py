@@ -17,7 +17,7 @@ from processes import carrying, is_gone, wait_for
 
 from moealab.problems import BadInput, Problem
 from moealab.runner import RunsFailed, load, run
-from moealab.store.heartbeat import PULSE, Heartbeat
+from moealab.store.heartbeat import HEARTBEAT, Heartbeat
 from support import clean_environment, command
 
 #: Does what the file `faults/<a point's digest>` says when it meets that point, and what `faults/always` says.
@@ -183,7 +183,7 @@ def test_kill_9_at_seeded_moments_leaves_each_run_once_and_identical(undisturbed
     keys = [f"seeds={seeds}", f"executor={executor}", "workers=2", "batch_size=2", "checkpoint_every=0.1"]
     stored = 0
     for moment in range(moments):
-        Path("out", PULSE).unlink(missing_ok=True)
+        Path("out", HEARTBEAT).unlink(missing_ok=True)
         with driving(*(word for word in STUDY if word != "seeds=5"), *keys, TEST_TAG=tag) as driver:
             # Every other moment falls after Ray has started, and the rest before it or while it does.
             wait_for(lambda ready=1 + moment % 2 * (executor == "local"): workers_at_work() >= ready, driver)

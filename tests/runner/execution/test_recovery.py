@@ -17,9 +17,8 @@ from moealab.problems import BadInput, Problem
 from moealab.runner import load, run
 from moealab.runner.execution import dispatcher as dispatch
 from moealab.runner.execution import task as work
-from moealab.store import checkpoints, damage
+from moealab.store import checkpoints, damage, writer
 from moealab.store import commit_buffer as ledger
-from moealab.store import writer as store
 from moealab.store.manifest import TABLES
 from support import bowls, command, files_of, finish
 
@@ -187,7 +186,7 @@ def test_damaged_runs_that_a_command_does_not_ask_for_stay_missing(cli, expected
 def test_a_commit_that_fails_during_a_batch_is_not_blamed_on_its_runs(cli, monkeypatch):
     def full(_):
         if "_pauses" in "".join(traceback.format_stack()):
-            raise store.CannotWrite("no room")
+            raise writer.CannotWrite("no room")
 
     monkeypatch.setattr(dispatch.Dispatcher, "tick", full)
     status, _, err = cli(f"{INLINE} output=out")

@@ -8,6 +8,7 @@ from dataclasses import replace
 import pytest
 
 from moealab.runner.driver import preview
+from moealab.runner.execution.dispatcher import requests_for
 from moealab.runner.execution.scheduler import Scheduler
 from moealab.runner.study.overrides import parse
 from support import bowls
@@ -15,7 +16,8 @@ from support import bowls
 
 def backlog_of(line, problem=None):
     plan = preview(parse(f"algorithm=nsga2 evaluations=1000 {line}".split()) | {"problem": problem or ["zdt1"]}, "")
-    return Scheduler(plan.jobs, plan.largest, [{} for _ in plan.jobs], plan.study.options)
+    requests = requests_for(plan)
+    return Scheduler(requests, plan.largest, [{} for _ in requests], plan.study.options)
 
 
 def simulate(scheduler, costs, workers, size=1):
