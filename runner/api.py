@@ -11,7 +11,7 @@ from moealab.core.settings import plain
 from moealab.problems import Problem
 from moealab.runner.study.overrides import parse
 from moealab.store.reader import Results
-from .driver import carry_out
+from .driver import run_study
 from .steering import Steering
 
 #: A name, a mapping of settings, a class of the user's own, or an algorithm of pymoo's.
@@ -65,7 +65,7 @@ def run(
         key: value for key, value in {**swept, **single, "overrides": overrides or None}.items() if value is not None
     }
     command = f"moealab.runner.run({', '.join(f'{key}={value!r}' for key, value in shown.items())})"
-    return carry_out(_with(given, overrides), command, quiet)
+    return run_study(_with(given, overrides), command, quiet)
 
 
 def steer(

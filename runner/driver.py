@@ -32,7 +32,7 @@ class RunsFailed(RuntimeError):
         self.results = results
 
 
-def preview(overrides: Mapping[str, Sequence[Any]], command: str) -> Plan:
+def plan_study(overrides: Mapping[str, Sequence[Any]], command: str) -> Plan:
     """The plan, with nothing run and nothing written."""
     study = compose_study(overrides)
     cells = check_study(study)
@@ -40,7 +40,7 @@ def preview(overrides: Mapping[str, Sequence[Any]], command: str) -> Plan:
     return make_plan(study, cells, writer.read_contents(study.output), command)
 
 
-def carry_out(overrides: Mapping[str, Sequence[Any]], command: str, quiet: bool = False) -> "Results":
+def run_study(overrides: Mapping[str, Sequence[Any]], command: str, quiet: bool = False) -> "Results":
     """Run what the study's folder lacks, then write the report and print its summary."""
     study = compose_study(overrides)
     cells, folder = check_study(study), study.output.absolute()
@@ -54,9 +54,9 @@ def carry_out(overrides: Mapping[str, Sequence[Any]], command: str, quiet: bool 
         }
         writer.set_aside(folder, held.damaged)
         if held.runs and any(isinstance(cell.target.source, UserProblem) for cell in cells):
-            from moealab.runner.study.stored_labels import fitted_to_stored
+            from moealab.runner.study.objective_order import with_stored_objective_order
 
-            plan = fitted_to_stored(plan, folder)
+            plan = with_stored_objective_order(plan, folder)
         writer.remove_leftovers(folder, held.runs)
         writer.begin(folder, with_mean_weights(plan.manifest, plan.cells), study.text(), fronts)
         for line in (*plan.notices, headline(plan)):

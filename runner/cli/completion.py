@@ -47,10 +47,10 @@ def _overrides(prefix: str, parsed_args: argparse.Namespace, **_: Any) -> list[s
         earlier, comma, last = text.rpartition(",")
         values = [value for value in _values(key, last, typed) if value not in earlier.split(",")]
         return [f"{key}={earlier}{comma}{value}" for value in values] if takes(key) else []
-    from moealab.runner.study.keys import CHOOSING
+    from moealab.runner.study.keys import CHOICE_KEYS
 
     group = key.partition(".")[0]
-    keys = [key for key in (*CHOOSING, *_keys(group if "." in key else "", typed)) if takes(key)]
+    keys = [key for key in (*CHOICE_KEYS, *_keys(group if "." in key else "", typed)) if takes(key)]
     # Each group's keys wait behind its dot: they are many, and importing every algorithm takes a while.
     words = [f"{name}=" if "." in key or "." not in name else name.partition(".")[0] + "." for name in keys]
     words += [f"{group}." for group in ("algorithm", "problem", "executor") if "." not in key and takes(f"{group}.")]

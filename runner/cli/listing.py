@@ -30,9 +30,9 @@ def print_list(kind: str | None, out: Console) -> None:
     if groups or kind is None:
         out.print(FOOTER)
     elif word == "keys":
-        from moealab.runner.study.keys import CHOOSING, study_keys
+        from moealab.runner.study.keys import CHOICE_KEYS, study_keys
 
-        choosing = [[key, "local" if key == "executor" else "", meaning] for key, meaning in CHOOSING.items()]
+        choosing = [[key, "local" if key == "executor" else "", meaning] for key, meaning in CHOICE_KEYS.items()]
         _print_keys(choosing + _rows(study_keys()), out)
     elif ":" in kind:
         _print_own(kind, out)

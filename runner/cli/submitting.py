@@ -13,7 +13,7 @@ from moealab.cluster.bundle import Bundle
 from moealab.core.errors import BadInput
 from moealab.core.wording import counted
 from moealab.runner.console.terminal import printable
-from moealab.runner.driver import preview
+from moealab.runner.driver import plan_study
 from moealab.runner.exchange.bundling import bundle_of, remote_output
 from moealab.runner.study.overrides import parse
 from moealab.runner.study.plan import check_study
@@ -61,7 +61,7 @@ def stop(given: argparse.Namespace) -> int:
 
 
 def to_slurm(given: argparse.Namespace) -> int:
-    plan = preview(_overrides(given), shlex.join(["moealab", *given.typed]))
+    plan = plan_study(_overrides(given), shlex.join(["moealab", *given.typed]))
     study = plan.study
     _check_fit(study, given)
     allocation = slurm.Allocation(given.nodes, given.node_cpus, given.node_memory, given.time, given.sbatch)

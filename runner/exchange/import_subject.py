@@ -12,7 +12,7 @@ from moealab.core.settings import values_of
 from moealab.runner.study.grid import problem_config, targets_of
 from moealab.runner.study.labels import placed
 from moealab.runner.study.overrides import parse
-from moealab.runner.study.spellings import respelt
+from moealab.runner.study.spellings import resolve_name
 from moealab.runner.study.study import Study, compose_study, single
 from moealab.store.manifest import MANIFEST, Manifest, ProblemRecord
 from moealab.store.reader import Results
@@ -58,7 +58,7 @@ def find_subject(problem: str, overrides: Mapping[str, Sequence[Any]]) -> Subjec
 
 def _meant(problem: str, held: Mapping[str, ProblemRecord]) -> ProblemRecord | None:
     """The problem that has this label, or else the one whose label only adds settings to it."""
-    label = respelt("problem", problem, [*held, *(label.partition("(")[0] for label in held)])
+    label = resolve_name("problem", problem, [*held, *(label.partition("(")[0] for label in held)])
     meant = [label] if label in held else [other for other in held if other.startswith(f"{label}(")]
     if len(meant) > 1:
         raise BadInput(

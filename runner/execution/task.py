@@ -11,10 +11,10 @@ from moealab.algorithms.engine.recording import Outcome
 from moealab.algorithms.engine.snapshots import restore, snapshot
 from moealab.core.errors import BadInput
 from moealab.problems import Problem
-from moealab.runner.usercode.captured import reach_of
+from moealab.runner.usercode.captured import captured_by
 from moealab.runner.usercode.loading import running
 from moealab.runner.usercode.problems import UserProblem
-from moealab.runner.usercode.random_draws import Draws
+from moealab.runner.usercode.random_draws import DrawDetector
 from moealab.store.checkpoints import Checkpoint, Progress
 from moealab.store.ids import run_id
 from moealab.store.writer import CannotWrite, FinishedBatch
@@ -120,7 +120,7 @@ def _users_code(job: BatchRequest) -> Iterator[set[str]]:
     drawn: set[str] = set()
     with running(job.algorithm, job.source), ExitStack() as stack:
         if isinstance(job.source, UserProblem):
-            draws = Draws(reach_of(job.source.content).generators)
+            draws = DrawDetector(captured_by(job.source.content).generators)
             stack.callback(lambda: drawn.update(draws.close()))
         yield drawn
 
@@ -141,7 +141,7 @@ def _check_order(job: BatchRequest, batch: UnderWay) -> None:
 def _outcome(job: BatchRequest, batch: UnderWay, index: int) -> Outcome:
     """With what only the job can tell of the observations."""
     outcome = batch.outcome(index)
-    if isinstance(job.source, UserProblem) and reach_of(job.source.content).may_label:
+    if isinstance(job.source, UserProblem) and captured_by(job.source.content).may_label:
         outcome.observed.setdefault("labels", [])  # so that it is not taken for a run in which none were looked at
     if "draws" in outcome.observed and hasattr(job.algorithm, "code"):
         outcome.observed["user_algorithm"] = True  # the algorithm may be the one that drew

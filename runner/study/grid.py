@@ -57,7 +57,7 @@ def cells_of(study: Study) -> list[Cell]:
         for algorithm in algorithms:
             try:
                 if algorithm.user and problem.user:
-                    algorithm.user.check_beside(problem.user)
+                    algorithm.user.check_module_clash(problem.user)
                 cell = _cell(algorithm, problem, target, seeds, published.get((algorithm.label, problem.label), {}))
             except BadInput as error:
                 able = ""

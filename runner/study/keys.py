@@ -9,7 +9,7 @@ from . import catalogue
 from .options import Options, Record, Terms
 
 #: The keys whose values are the names of a group.
-CHOOSING = {
+CHOICE_KEYS = {
     "study": "a shipped study, or a YAML file",
     "algorithm": "names, file.py:Name for your own, or pymoo:NAME",
     "problem": "names, file.py:name for your own, or pymoo:NAME",
@@ -38,7 +38,7 @@ def keys_of(prefix: str, kind: Any, given: Mapping[str, Any] | None = None) -> d
 
 
 def study_keys() -> dict[str, Key]:
-    """The keys that every study has, beside those of `CHOOSING`."""
+    """The keys that every study has, beside those of `CHOICE_KEYS`."""
     terms = keys_of("problem.", Terms)
     keys = keys_of("", Options) | {"evaluations": terms.pop("problem.evaluations")} | terms
     return keys | {key: value for name, kind in NESTED.items() for key, value in keys_of(f"{name}.", kind).items()}

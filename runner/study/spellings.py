@@ -17,11 +17,11 @@ Entries = Mapping[str, Sequence[Entry]]
 
 def select(group: str, text: str, entries: Sequence[Entry]) -> list[Entry]:
     """The entries that have this name or label."""
-    meant = respelt(group, text, [word for entry in entries for word in (entry.name, entry.label)])
+    meant = resolve_name(group, text, [word for entry in entries for word in (entry.name, entry.label)])
     return [entry for entry in entries if meant in (entry.name, entry.label)]
 
 
-def respelt(group: str, text: str, known: Sequence[str]) -> str:
+def resolve_name(group: str, text: str, known: Sequence[str]) -> str:
     """The one of the `known` names and labels that the text stands for, or else the text."""
     if text in known:
         return text
@@ -33,41 +33,39 @@ def respelt(group: str, text: str, known: Sequence[str]) -> str:
     if alike:
         return alike[0]
     stem, bracket, settings = text.partition("(")  # the label of a point of a sweep
-    return respelt(group, stem, known) + bracket + settings if bracket else text
+    return resolve_name(group, stem, known) + bracket + settings if bracket else text
 
 
-def respelt_patterns(problem: Entry, algorithms: Sequence[Entry]) -> Entry:
+def resolve_pattern_names(problem: Entry, algorithms: Sequence[Entry]) -> Entry:
     """A problem whose settings for algorithms name them as the study does."""
     known = [word for entry in algorithms for word in (entry.name, entry.label)]
-    return replace(problem, algorithms=_respelt_keys("algorithm", problem.algorithms, known))
+    return replace(problem, algorithms=_resolve_keys("algorithm", problem.algorithms, known))
 
 
-def respelt_report(report: ReportSettings, entries: Entries) -> ReportSettings:
+def resolve_report_names(report: ReportSettings, entries: Entries) -> ReportSettings:
     """The report's settings, with the study's labels."""
     algorithms, problems = ([entry.label for entry in entries[group]] for group in catalogue.GROUPS)
-    return replace(
-        report,
-        baseline=report.baseline and respelt("algorithm", report.baseline, algorithms),
-        front_problems=report.front_problems and tuple(respelt("problem", p, problems) for p in report.front_problems),
-    )
+    baseline = report.baseline and resolve_name("algorithm", report.baseline, algorithms)
+    shown = report.front_problems and tuple(resolve_name("problem", p, problems) for p in report.front_problems)
+    return replace(report, baseline=baseline, front_problems=shown)
 
 
-def respelt_published(published: Mapping[str, Any], entries: Entries) -> dict[str, Any]:
+def resolve_published_names(published: Mapping[str, Any], entries: Entries) -> dict[str, Any]:
     """The published figures, which stand by problem and then by algorithm, under the study's labels."""
 
     def within(table: Any, group: str) -> Any:
         if not isinstance(table, Mapping):
             return table
         inner = {key: within(value, "algorithm") for key, value in table.items()}
-        return _respelt_keys(group, inner, labels[group])
+        return _resolve_keys(group, inner, labels[group])
 
     labels = {group: list(dict.fromkeys(entry.label for entry in entries[group])) for group in entries}
     return {name: within(table, "problem") for name, table in published.items()}
 
 
-def _respelt_keys(group: str, given: Mapping[str, Any], known: Sequence[str]) -> dict[str, Any]:
+def _resolve_keys(group: str, given: Mapping[str, Any], known: Sequence[str]) -> dict[str, Any]:
     spellings: dict[str, str] = {}
     for key in given:
-        if (first := spellings.setdefault(respelt(group, str(key), known), key)) != key:
+        if (first := spellings.setdefault(resolve_name(group, str(key), known), key)) != key:
             raise BadInput(f"{first} and {key} stand side by side in the study, and are the same {group}. Keep one.")
     return {meant: given[key] for meant, key in spellings.items()}

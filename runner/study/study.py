@@ -18,7 +18,7 @@ from .config import dump_config, is_file, load_config
 from .entries import Entry, count_variants, mapping, read_entry
 from .keys import NESTED, group_keys
 from .options import MOST_RUNS, Options, Record
-from .spellings import Entries, respelt_patterns, respelt_published, respelt_report, select
+from .spellings import Entries, resolve_pattern_names, resolve_published_names, resolve_report_names, select
 
 MOST_CELLS = 100_000
 
@@ -78,9 +78,9 @@ def compose_study(overrides: Mapping[str, Sequence[Any]], required: Sequence[str
     entries = {
         group: [read_entry(group, item, folder) for item in _listed(config.pop(f"{group}s"))] for group in GROUPS
     }
-    entries["problem"] = [respelt_patterns(problem, entries["algorithm"]) for problem in entries["problem"]]
+    entries["problem"] = [resolve_pattern_names(problem, entries["algorithm"]) for problem in entries["problem"]]
     _check_per_problem(entries["algorithm"], entries["problem"])
-    published = respelt_published(mapping(config.pop("published", {}), "published"), entries)
+    published = resolve_published_names(mapping(config.pop("published", {}), "published"), entries)
     for group in GROUPS:
         if group in given:
             entries[group] = _narrowed(group, entries[group], given.pop(group))
@@ -93,7 +93,7 @@ def compose_study(overrides: Mapping[str, Sequence[Any]], required: Sequence[str
         ]
     tuned = {key: given.pop(key) for key in list(given) if key == "evaluations" or key.partition(".")[0] in GROUPS}
     parts = _parts(config, given, entries)
-    parts["report"] = respelt_report(parts["report"], entries)
+    parts["report"] = resolve_report_names(parts["report"], entries)
     for group in required:
         if not entries[group]:
             example = "algorithm=moead,nsga2 problem=zdt1"

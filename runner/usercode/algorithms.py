@@ -23,7 +23,7 @@ from moealab.core.errors import BadInput, unknown
 from moealab.core.settings import plain, show, values_of
 from moealab.problems import Problem
 from .fingerprint import Fingerprint
-from .loading import UserCode, Wanted, explained
+from .loading import ExpectedObject, UserCode, describe_error
 from .signatures import Key, keys_of, keywords_of, settings_class
 
 PYMOO = "pymoo:"
@@ -93,7 +93,7 @@ class UserAlgorithm(UserCode[Any]):
             with self.running():
                 algorithm.rehearse(problem)
         except (Exception, SystemExit) as error:
-            raise (Unsuited if isinstance(error, InvalidPoint) else BadInput)(explained(error)) from error
+            raise (Unsuited if isinstance(error, InvalidPoint) else BadInput)(describe_error(error)) from error
         return algorithm
 
     def described(self, algorithm: Guest, problem: Problem) -> dict[str, Any]:
@@ -161,17 +161,17 @@ def user_algorithm(given: Any, folder: Path) -> UserAlgorithm:
     if isinstance(given, str) and given.lower().startswith(PYMOO):
         content = _of_pymoo(given[len(PYMOO) :])
         found = replace(
-            UserAlgorithm.of(_WANTED, content, PYMOO + content.__name__), reference=PYMOO + content.__name__
+            UserAlgorithm.of(_EXPECTED, content, PYMOO + content.__name__), reference=PYMOO + content.__name__
         )
     elif isinstance(given, str):
-        found = _with_late_imports(UserAlgorithm.load(_WANTED, given, folder))
+        found = _with_late_imports(UserAlgorithm.load(_EXPECTED, given, folder))
     elif _kind_of(given):
         of_class = given if isinstance(given, type) else type(given)
         prefix = PYMOO if of_class.__module__.startswith("pymoo.") else ""
-        found = UserAlgorithm.of(_WANTED, given, prefix + of_class.__name__)
+        found = UserAlgorithm.of(_EXPECTED, given, prefix + of_class.__name__)
     else:
         raise BadInput(
-            f"algorithm={show(given)}: must be a name, file.py:Name or {_WANTED.described}. "
+            f"algorithm={show(given)}: must be a name, file.py:Name or {_EXPECTED.described}. "
             "`moealab list algorithms` shows the names."
         )
     kind = _kind_of(found.content)
@@ -183,9 +183,9 @@ def user_algorithm(given: Any, folder: Path) -> UserAlgorithm:
 
 def _with_late_imports(user: UserAlgorithm) -> UserAlgorithm:
     """With the neighbours that its methods import counted in its digest."""
-    if user.luggage is None:
+    if user.attachments is None:
         return user
-    return replace(user, code=Fingerprint(user.code, list(user.luggage.files.values())).digest)
+    return replace(user, code=Fingerprint(user.code, list(user.attachments.files.values())).digest)
 
 
 def _is_needed(parameter: inspect.Parameter) -> bool:
@@ -221,7 +221,7 @@ def _of_pymoo(name: str) -> type:
     raise unknown("algorithm of pymoo", name, homes)
 
 
-_WANTED = Wanted(
+_EXPECTED = ExpectedObject(
     key="algorithm",
     noun="class",
     described="a class with the methods ask and tell, a subclass of MOEADVariant, or an algorithm of pymoo",

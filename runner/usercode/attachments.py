@@ -1,10 +1,9 @@
-"""The files that a user's code needs while it runs, and how they reach a worker that has no shared disk.
+"""Attachments: the data files and modules that a user's code needs, and how they reach a worker with no shared disk.
 
-A worker that finds them in their usual place uses them there. Any other unpacks copies, and the paths that the code
-holds are turned to those as it is unpickled.
+A worker that has the same files in the same places uses them there. Any other worker writes copies into its cache,
+and the paths that the code holds are redirected to those copies while it is unpickled.
 """
 
-import ast
 import hashlib
 import io
 import itertools
@@ -23,18 +22,20 @@ import cloudpickle
 from moealab.cluster.remote_paths import remote_path
 from moealab.core.errors import BadInput
 from moealab.core.kernel_cache import cache_folder
-from .late_imports import names_of, take_from
+from .late_imports import import_from, module_names
 
 MOST_FILES = 10_000
 MOST_BYTES = 1_000_000_000
+#: Each attachment's content, and whether it is executable.
+Copies = dict[Path, tuple[bytes, bool]]
 
 
-def listed(entries: Sequence[Path]) -> dict[Path, dict[Path, str]]:
-    """For each file or folder that the user lists, the files that it stands for, with digests of their content."""
+def digest_files(entries: Sequence[Path]) -> dict[Path, dict[Path, str]]:
+    """For each file or folder in `Problem(files=...)`, the files that it contains, with digests of their content."""
     for entry in entries:
         if not entry.exists():
             raise BadInput(f"Problem(files=...): there is no {entry}.")
-    found = {entry: sorted(itertools.islice(_below(entry), MOST_FILES + 1)) for entry in entries}
+    found = {entry: sorted(itertools.islice(_files_under(entry), MOST_FILES + 1)) for entry in entries}
     files = set().union(*found.values())
     try:
         if len(files) > MOST_FILES or sum(file.stat().st_size for file in files) > MOST_BYTES:
@@ -44,29 +45,16 @@ def listed(entries: Sequence[Path]) -> dict[Path, dict[Path, str]]:
         raise BadInput(f"Problem(files=...): cannot read {error.filename}: {error.strerror}.") from None
 
 
-def imported_beside(file: Path) -> list[Path]:
-    """The modules and packages beside a file that it imports anywhere, even inside a function or through another."""
-    found, waiting = {file}, [file]
-    while waiting:
-        # A checkout of moealab may well stand beside the file.
-        for name in set(_imported_names(waiting.pop())) - {"moealab"}:
-            module, package = file.with_name(f"{name}.py"), file.with_name(name)
-            new = {module} if module.is_file() else set(package.rglob("*.py"))
-            waiting += new - found
-            found |= new
-    return sorted(found - {file})
+class CodeLocation(NamedTuple):
+    """Where a user's code finds its modules and data in this process."""
 
-
-class Lodging(NamedTuple):
-    """Where the code is at home in this process."""
-
-    folder: Path  # in which its imports look
-    working: Path | None  # where its relative paths start, if it reads files
-    modules: tuple[str, ...]  # those in the folder that it may yet import
-    digest: str  # of its files
+    folder: Path  # where its imports look
+    working: Path | None  # its working directory, if it reads files
+    modules: tuple[str, ...]  # the modules in the folder that its functions may import
+    digest: str  # of its attachments
 
     def enter(self) -> None:
-        take_from(self.folder, self.modules, self.digest)
+        import_from(self.folder, self.modules, self.digest)
         if str(self.folder) not in sys.path:
             sys.path.append(str(self.folder))
         if self.working and self.working.is_dir():
@@ -75,20 +63,21 @@ class Lodging(NamedTuple):
 
 @dataclass(frozen=True)
 class Attachments:
-    home: Lodging
+    location: CodeLocation
     entries: tuple[Path, ...]  # the files and folders that the user listed
-    files: dict[Path, str]  # those files and the neighbouring modules, with their digests
+    files: dict[Path, str]  # those files and the sibling modules, with their digests
 
     @classmethod
     def of(cls, folder: Path, data: dict[Path, dict[Path, str]], modules: Iterable[Path]) -> Self:
-        """That of code in `folder`, with what `listed` found and the modules that it may yet import."""
+        """The attachments of code in `folder`: the `data` from `digest_files`, and the modules that it may import."""
         files = {module: _digest(module) for module in modules}
         for found in data.values():
             files |= found
         digest = hashlib.sha256("".join(files.values()).encode()).hexdigest()
-        return cls(Lodging(folder, Path.cwd() if data else None, names_of(folder, files), digest), tuple(data), files)
+        location = CodeLocation(folder, Path.cwd() if data else None, module_names(folder, files), digest)
+        return cls(location, tuple(data), files)
 
-    def is_at_hand(self) -> bool:
+    def are_in_place(self) -> bool:
         """Whether this machine has the same files in the same places."""
         try:
             return all(_digest(file) == digest for file, digest in self.files.items())
@@ -96,44 +85,43 @@ class Attachments:
             return False
 
     def covers(self, text: str) -> bool:
-        """Whether this is a path that leads to the listed files."""
+        """Whether a string is an absolute path to or among the listed files, and so must be redirected to copies."""
         if not (self.entries and text.startswith(os.sep)):
             return False
         path = Path(os.path.normpath(text))
         is_parent = path != path.parent and any(entry.parent == path for entry in self.entries)
-        return is_parent or any(
-            path.is_relative_to(top) for top in (self.home.folder, *self.entries) if top != top.parent
-        )
+        tops = self.location.folder, *self.entries
+        return is_parent or any(path.is_relative_to(top) for top in tops if top != top.parent)
 
 
-class Laden(NamedTuple):
-    """An object to be pickled with its luggage. What is unpickled is the object and its `Lodging`."""
+class WithAttachments(NamedTuple):
+    """Pickles an object with copies of its attachments. Unpickling gives the object and its `CodeLocation`."""
 
     content: Any
-    luggage: Attachments
+    attachments: Attachments
 
     def __reduce__(self) -> tuple[Any, ...]:
         packed, copies = io.BytesIO(), {}
-        _Packer(packed, self.luggage).dump(self.content)
-        for file, digest in self.luggage.files.items():
+        _PathPickler(packed, self.attachments).dump(self.content)
+        for file, digest in self.attachments.files.items():
             copies[file] = file.read_bytes(), os.access(file, os.X_OK)
             if hashlib.sha256(copies[file][0]).hexdigest() != digest:
                 raise BadInput(f"{file} has changed since the command began")
-        return _open, (packed.getvalue(), self.luggage, copies)
+        return _unpickle, (packed.getvalue(), self.attachments, copies)
 
 
-class _Packer(cloudpickle.Pickler):
-    def __init__(self, file: io.BytesIO, luggage: Attachments) -> None:
+class _PathPickler(cloudpickle.Pickler):
+    def __init__(self, file: io.BytesIO, attachments: Attachments) -> None:
         super().__init__(file)
-        self._luggage = luggage
+        self._attachments = attachments
 
     def persistent_id(self, value: Any) -> tuple[bytes, bool] | None:
-        if (type(value) is str or isinstance(value, PurePath)) and self._luggage.covers(str(value)):
+        if (type(value) is str or isinstance(value, PurePath)) and self._attachments.covers(str(value)):
             return os.fsencode(value), isinstance(value, PurePath)
         return None
 
 
-class _Unpacker(pickle.Unpickler):
+class _PathUnpickler(pickle.Unpickler):
     def __init__(self, packed: bytes, root: Path | None) -> None:
         super().__init__(io.BytesIO(packed))
         self._root = root
@@ -145,23 +133,23 @@ class _Unpacker(pickle.Unpickler):
         return Path(text) if is_path else text
 
 
-def _open(packed: bytes, luggage: Attachments, copies: dict[Path, tuple[bytes, bool]]) -> tuple[Any, Lodging]:
-    root, lodging = None, luggage.home
-    if not luggage.is_at_hand():
-        root = _unpacked(luggage, copies)
-        working = lodging.working and root / remote_path(lodging.working)
-        lodging = lodging._replace(folder=root / remote_path(lodging.folder), working=working)
-    lodging.enter()  # an object may read its files as it is rebuilt
-    return _Unpacker(packed, root).load(), lodging
+def _unpickle(packed: bytes, attachments: Attachments, copies: Copies) -> tuple[Any, CodeLocation]:
+    root, location = None, attachments.location
+    if not attachments.are_in_place():
+        root = _write_copies(attachments, copies)
+        working = location.working and root / remote_path(location.working)
+        location = location._replace(folder=root / remote_path(location.folder), working=working)
+    location.enter()  # an object may read its files as it is rebuilt
+    return _PathUnpickler(packed, root).load(), location
 
 
-def _unpacked(luggage: Attachments, copies: dict[Path, tuple[bytes, bool]]) -> Path:
-    """The folder of the copies, which a machine's workers share. It appears whole or not at all."""
-    root = cache_folder() / "files" / hashlib.sha256(os.fsencode(repr(luggage))).hexdigest()[:20]
+def _write_copies(attachments: Attachments, copies: Copies) -> Path:
+    """Write the copies into a folder that a machine's workers share, and return it. It appears whole or not at all."""
+    root = cache_folder() / "files" / hashlib.sha256(os.fsencode(repr(attachments))).hexdigest()[:20]
     if not root.is_dir():
         root.parent.mkdir(exist_ok=True)
         draft = Path(tempfile.mkdtemp(dir=root.parent))
-        for folder in filter(None, (luggage.home.folder, luggage.home.working)):
+        for folder in filter(None, (attachments.location.folder, attachments.location.working)):
             (draft / remote_path(folder)).mkdir(parents=True, exist_ok=True)
         for file, (content, is_program) in copies.items():
             copy = draft / remote_path(file)
@@ -175,7 +163,7 @@ def _unpacked(luggage: Attachments, copies: dict[Path, tuple[bytes, bool]]) -> P
     return root
 
 
-def _below(entry: Path) -> Iterator[Path]:
+def _files_under(entry: Path) -> Iterator[Path]:
     if not entry.is_dir():
         yield entry
     for folder, subfolders, names in os.walk(entry):
@@ -186,15 +174,3 @@ def _below(entry: Path) -> Iterator[Path]:
 def _digest(file: Path) -> str:
     with file.open("rb") as opened:
         return hashlib.file_digest(opened, "sha256").hexdigest()
-
-
-def _imported_names(file: Path) -> Iterator[str]:
-    try:
-        nodes = ast.walk(ast.parse(file.read_bytes()))
-    except (OSError, SyntaxError, ValueError):  # if it is ever imported, that will say so
-        return
-    for node in nodes:
-        if isinstance(node, ast.Import):
-            yield from (alias.name.partition(".")[0] for alias in node.names)
-        elif isinstance(node, ast.ImportFrom) and node.module and not node.level:
-            yield node.module.partition(".")[0]

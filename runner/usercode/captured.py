@@ -1,4 +1,4 @@
-"""What a problem's functions hold or name, which is found without calling them."""
+"""Finds the random generators and the data frame libraries that a problem's functions use, without calling them."""
 
 import functools
 import random
@@ -16,16 +16,16 @@ _TABLES = {"pandas", "polars", "pyarrow", "xarray", "_fields"}
 _REORDERING = {"sort_values", "groupby", "sample"}
 
 
-class Reach(Fingerprint):
-    """Follows the functions as a fingerprint does, but passes over the content of arrays."""
+class Captured(Fingerprint):
+    """What a problem's functions capture. It walks their closures and globals as a fingerprint does, without arrays."""
 
     def __init__(self, problem: Problem) -> None:
         #: The random generators that they hold.
         self.generators: list[Any] = []
         self._words: set[str] = set()
-        with suppress(Exception):  # what they have come to hold since they were loaded may be anything
+        with suppress(Exception):  # since they were loaded, they may have captured objects that cannot be walked
             super().__init__(problem.evaluate, problem.constraints, problem.repair)
-        #: Whether they may return labelled results for which it matters that these are not read by position.
+        #: Whether they may return labelled objectives, as in a data frame, that would be wrong if read by position.
         self.may_label = bool(self._words & _TABLES and (problem.names or self._words & _REORDERING))
 
     def _add(self, value: Any) -> None:
@@ -38,6 +38,6 @@ class Reach(Fingerprint):
 
 
 @functools.lru_cache(maxsize=1)
-def reach_of(problem: Problem) -> Reach:
+def captured_by(problem: Problem) -> Captured:
     with Overhead.counting():
-        return Reach(problem)
+        return Captured(problem)

@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 
 from moealab.cluster.remote_paths import original_path
-from .streams import Lent
+from .isolation import ProtectedStream
 
 _LIBRARIES = tuple(
     Path(folder).resolve()
@@ -49,7 +49,7 @@ class Fingerprint:
         self.digest = self._hash.hexdigest()[:16]
 
     def _add(self, value: Any) -> None:
-        if isinstance(value, Lent):
+        if isinstance(value, ProtectedStream):
             value = value.stream
         # A path made from `__file__` counts as it was where the study was submitted.
         if isinstance(value, str | Path) and (original := original_path(str(value))) != str(value):

@@ -1,4 +1,4 @@
-"""A user's own object: loaded from a file or passed from Python, identified by content, and packed for workers."""
+"""Loads a user's problem or algorithm from a file or from Python, hashes it, and pickles it for the workers."""
 
 import hashlib
 import sys
@@ -15,15 +15,16 @@ import cloudpickle
 from moealab.algorithms.custom.space import AlgorithmError
 from moealab.cluster.remote_paths import original_path
 from moealab.core.errors import BadInput, unknown
-from .attachments import Attachments, Laden, Lodging, imported_beside
+from .attachments import Attachments, CodeLocation, WithAttachments
 from .fingerprint import Fingerprint, is_library
 from .isolation import Isolation
+from .late_imports import imported_siblings
 
 T = TypeVar("T")
 
 
-class Wanted(NamedTuple):
-    """The kind of object that a key takes."""
+class ExpectedObject(NamedTuple):
+    """What `problem=` or `algorithm=` accepts from a user: how to recognise it, hash it and name it in messages."""
 
     key: str
     noun: str
@@ -35,72 +36,77 @@ class Wanted(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class UserCode(Generic[T]):
+    """A user's problem or algorithm, with all that is needed to identify it and to run it in another process."""
+
     content: T
     key: str  # "problem" or "algorithm"
     reference: str  # how a study file names it
     label: str
     code: str  # the digest of its code and data
-    modules: frozenset[str]  # the user's own, which travel by value
-    files: tuple[Path, ...] = ()  # its own, if it has one, and then the neighbours that this imports
-    luggage: Attachments | None = None  # until it has travelled
-    lodging: Lodging | None = None  # from then on
-    surroundings: Isolation = field(default_factory=Isolation)
+    modules: frozenset[str]  # the user's own modules, which are pickled by value
+    files: tuple[Path, ...] = ()  # its file, if it has one, and then the sibling files that it needs
+    attachments: Attachments | None = None  # set only in the process that loaded it
+    location: CodeLocation | None = None  # set only in a process that has unpickled it
+    isolation: Isolation = field(default_factory=Isolation)
 
     def build(self) -> T:
         """The object, ready for use in this process."""
         # Imports inside a function must look beside the file.
-        if self.lodging:
-            self.lodging.enter()
-        elif self.luggage:
-            self.luggage.home._replace(working=None).enter()
+        if self.location:
+            self.location.enter()
+        elif self.attachments:
+            self.attachments.location._replace(working=None).enter()
         elif self.files and (folder := str(self.files[0].parent)) not in sys.path:
             sys.path.append(folder)
         return self.content
 
     def running(self) -> AbstractContextManager[None]:
-        """Within this the code finds the process as it last left it, and what it changes goes no further."""
-        return self.surroundings.entered()
+        """A context in which to run the code. Its changes to the process are in force inside, and undone outside."""
+        return self.isolation.entered()
 
-    def check_beside(self, other: "UserCode[Any]") -> None:
-        """Refuse code that would need another module under the same name during the same run."""
-        if self.luggage and other.luggage and (ours := self.luggage.home).folder != other.luggage.home.folder:
-            for name in set(ours.modules) & set(other.luggage.home.modules):
+    def check_module_clash(self, other: "UserCode[Any]") -> None:
+        """Refuse a problem and an algorithm whose functions import different modules of the same name."""
+        ours, theirs = (code.attachments.location if code.attachments else None for code in (self, other))
+        if ours and theirs and ours.folder != theirs.folder:
+            for name in set(ours.modules) & set(theirs.modules):
                 raise BadInput(f"each imports its own {name} inside a function. Rename one, or import it at the top.")
 
     def __deepcopy__(self, _: Any) -> Self:
         return self
 
     def __reduce__(self) -> tuple[Any, ...]:
-        # By value, so that a worker runs the very code that was digested, even if the file is edited meanwhile.
-        with self.running(), ExitStack() as stack:  # it may have raised the recursion limit for this
+        # Pickled by value, so that a worker runs the code that was hashed, even if the file is edited meanwhile.
+        with self.running(), ExitStack() as stack:  # the code may have raised the recursion limit, which pickling needs
             for name in self.modules & set(sys.modules) - cloudpickle.list_registry_pickle_by_value():
                 cloudpickle.register_pickle_by_value(sys.modules[name])
                 stack.callback(cloudpickle.unregister_pickle_by_value, sys.modules[name])
+            content = WithAttachments(self.content, self.attachments) if self.attachments else self.content
             try:
-                packed = cloudpickle.dumps(Laden(self.content, self.luggage) if self.luggage else self.content)
+                packed = cloudpickle.dumps(content)
             except Exception as error:
                 raise BadInput(
                     f"the {self.key} {self.label} cannot be sent to the workers: {error}. Open files and connections "
                     "inside its function, or use executor=inline."
                 ) from None
-        fields = {name: getattr(self, name) for name in ("key", "reference", "label", "code", "files", "surroundings")}
-        return _unpack, (type(self), fields, packed, self.luggage is not None)
+        fields = {name: getattr(self, name) for name in ("key", "reference", "label", "code", "files", "isolation")}
+        return _unpack, (type(self), fields, packed, self.attachments is not None)
 
     @classmethod
-    def of(cls, wanted: Wanted, content: T, label: str) -> Self:
-        """An object passed from Python."""
-        with (surroundings := Isolation()).entered():  # a problem's front may be a function
-            mark = wanted.fingerprint(content)
-        reference, modules = f"<python>:{label}:{mark.digest}", frozenset(mark.modules)
-        return cls(content, wanted.key, reference, label, mark.digest, modules, surroundings=surroundings)
+    def of(cls, expected: ExpectedObject, content: T, label: str) -> Self:
+        """Wrap an object that was passed from Python."""
+        with (isolation := Isolation()).entered():  # a problem's front may be a function
+            fingerprint = expected.fingerprint(content)
+        reference, modules = f"<python>:{label}:{fingerprint.digest}", frozenset(fingerprint.modules)
+        return cls(content, expected.key, reference, label, fingerprint.digest, modules, isolation=isolation)
 
     @classmethod
-    def load(cls, wanted: Wanted, reference: str, folder: Path) -> Self:
-        """What `file.py:name` stands for, labelled with that name. A relative path starts at `folder`."""
+    def load(cls, expected: ExpectedObject, reference: str, folder: Path) -> Self:
+        """Load `file.py:name`, and label it with that name. A relative path starts at `folder`."""
         file, _, name = reference.rpartition(":")
-        given = f"{wanted.key}={reference}"
+        given = f"{expected.key}={reference}"
         if not file.endswith(".py") or not name:
-            raise BadInput(f"{given}: write the file and the name of a {wanted.noun} in it, as in {wanted.example}.")
+            advice = f"write the file and the name of a {expected.noun} in it, as in {expected.example}"
+            raise BadInput(f"{given}: {advice}.")
         path = (folder / Path(file).expanduser()).resolve()
         try:
             source = path.read_bytes()
@@ -108,39 +114,39 @@ class UserCode(Generic[T]):
             raise BadInput(f"{given}: cannot read {path}: {error.strerror}.") from None
         module = types.ModuleType(f"moealab_user_{path.stem}")
         module.__file__ = str(path)
-        with (surroundings := Isolation()).entered(), _importing(module, path.parent) as neighbours:
+        with (isolation := Isolation()).entered(), _importing(module, path.parent) as siblings:
             try:
                 exec(compile(source, path, "exec"), vars(module))
-                found = {key: value for key, value in vars(module).items() if wanted.fits(value)}
-                mark = wanted.fingerprint(found[name]) if name in found else None
+                found = {key: value for key, value in vars(module).items() if expected.fits(value)}
+                fingerprint = expected.fingerprint(found[name]) if name in found else None
             except (Exception, SystemExit) as error:
-                raise BadInput(f"{given}: {explained(error)}") from None
-        if mark is None:
+                raise BadInput(f"{given}: {describe_error(error)}") from None
+        if fingerprint is None:
             if hasattr(module, name):
                 kind = "class" if isinstance(value := getattr(module, name), type) else type(value).__name__
-                raise BadInput(f"{given}: {name} is a {kind}, and must be {wanted.described}.")
-            raise unknown(f"{wanted.noun} in {file}", name, found)
-        digest = hashlib.sha256(mark.digest.encode() + source)
-        for neighbour in sorted(neighbours):
-            digest.update(neighbour.read_bytes())
-        # The neighbours that were imported with the file travel inside the pickle.
-        later = [module for module in imported_beside(path) if module not in neighbours]
+                raise BadInput(f"{given}: {name} is a {kind}, and must be {expected.described}.")
+            raise unknown(f"{expected.noun} in {file}", name, found)
+        digest = hashlib.sha256(fingerprint.digest.encode() + source)
+        for sibling in sorted(siblings):
+            digest.update(sibling.read_bytes())
+        # Siblings that were imported with the file are inside its pickle. The others become attachments.
+        later = [module for module in imported_siblings(path) if module not in siblings]
         return cls(
             found[name],
-            wanted.key,
+            expected.key,
             f"{original_path(str(path))}:{name}",
             name,
             digest.hexdigest()[:16],
-            frozenset(mark.modules),
-            (path, *sorted(neighbours), *later),
+            frozenset(fingerprint.modules),
+            (path, *sorted(siblings), *later),
             Attachments.of(path.parent, {}, later) if later else None,
-            surroundings=surroundings,
+            isolation=isolation,
         )
 
 
 @contextmanager
 def running(algorithm: object, source: object) -> Iterator[None]:
-    """`UserCode.running` for an algorithm and the source of a problem, as far as they are a user's."""
+    """Enter `UserCode.running` for whichever of an algorithm and a problem's source are a user's."""
     with ExitStack() as stack:
         for code in (getattr(algorithm, "code", None), source):
             if isinstance(code, UserCode):
@@ -148,35 +154,35 @@ def running(algorithm: object, source: object) -> Iterator[None]:
         yield
 
 
-def _unpack(kind: type[UserCode[Any]], fields: dict[str, Any], packed: bytes, is_laden: bool) -> UserCode[Any]:
-    with fields["surroundings"].entered():  # the libraries that it imports may need them
-        content, lodging = cloudpickle.loads(packed) if is_laden else (cloudpickle.loads(packed), None)
-    return kind(content, **fields, modules=frozenset(), lodging=lodging)
+def _unpack(kind: type[UserCode[Any]], fields: dict[str, Any], packed: bytes, has_attachments: bool) -> UserCode[Any]:
+    with fields["isolation"].entered():  # the libraries that it imports may need its environment and paths
+        content, location = cloudpickle.loads(packed) if has_attachments else (cloudpickle.loads(packed), None)
+    return kind(content, **fields, modules=frozenset(), location=location)
 
 
 @contextmanager
 def _importing(module: types.ModuleType, folder: Path) -> Iterator[list[Path]]:
-    """Let a file import its neighbours, and list them. They are forgotten afterwards, so the next load is fresh."""
-    before, neighbours = set(sys.modules), list[Path]()
+    """Let a file import its siblings, and list them. They leave `sys.modules` afterwards, so the next load is fresh."""
+    before, siblings = set(sys.modules), list[Path]()
     sys.modules[module.__name__] = module
     sys.path.insert(0, str(folder))
     # Bytecode is dated to the second, and would hide a quick edit.
     writing, sys.dont_write_bytecode = sys.dont_write_bytecode, True
     try:
-        yield neighbours
+        yield siblings
     finally:
         sys.dont_write_bytecode = writing
-        with suppress(ValueError):  # the file has taken it out itself
+        with suppress(ValueError):  # the user's file has removed the entry itself
             sys.path.remove(str(folder))
         del sys.modules[module.__name__]
         for name in set(sys.modules) - before:
             if not is_library(name) and (path := Path(str(sys.modules[name].__file__))).is_relative_to(folder):
-                neighbours.append(path)
+                siblings.append(path)
                 del sys.modules[name]
 
 
-def explained(error: BaseException) -> str:
-    """An error in one line, with the last place in the user's own code that it passed."""
+def describe_error(error: BaseException) -> str:
+    """An error's message, after the file and the line of the innermost frame that is the user's own code."""
     what = str(error) if isinstance(error, BadInput | AlgorithmError) else f"{type(error).__name__}: {error}"
     places = [
         f"line {line} of {Path(frame.f_code.co_filename).name}: "

@@ -1,4 +1,4 @@
-"""A user's own problem, from a file, from Python or from pymoo."""
+"""Loads a user's problem from a file, from Python or from pymoo, and hashes it with the files that it reads."""
 
 import os
 from dataclasses import dataclass, replace
@@ -7,24 +7,25 @@ from typing import Any
 
 from moealab.problems import Problem, from_pymoo
 from moealab.problems.pymoo_adapter import is_pymoo
-from .attachments import Attachments, listed
+from .attachments import Attachments, digest_files
 from .fingerprint import Fingerprint
-from .loading import UserCode, Wanted
+from .loading import ExpectedObject, UserCode
 
 PYMOO = "pymoo:"
 
 
 @dataclass(frozen=True, eq=False)
 class UserProblem(UserCode[Problem]):
-    """A user's problem, whose luggage also holds the files that it reads."""
+    """A user's problem, whose attachments include the data files that it reads."""
 
 
 def from_object(given: Any) -> UserProblem:
-    """A problem passed from Python: ours, or pymoo's."""
-    problem, reader = _adapted(given), _Reader(Path.cwd())
+    """Wrap a `Problem`, or a problem of pymoo's, that was passed from Python."""
+    problem, reader = _adapted(given), _ProblemFiles(Path.cwd())
     function = getattr(problem.evaluate, "__name__", "")
-    user = UserProblem.of(reader.wanted, problem, problem.name or (function if function.isidentifier() else "problem"))
-    return replace(user, luggage=reader.luggage([], user))
+    label = problem.name or (function if function.isidentifier() else "problem")
+    user = UserProblem.of(reader.expected, problem, label)
+    return replace(user, attachments=reader.attachments([], user))
 
 
 def from_file(reference: str, folder: Path) -> UserProblem:
@@ -32,30 +33,30 @@ def from_file(reference: str, folder: Path) -> UserProblem:
     if reference.startswith(PYMOO) and ".py:" not in reference:
         name = reference.removeprefix(PYMOO).lower()
         return replace(from_object(from_pymoo(name)), reference=PYMOO + name, label=PYMOO + name)
-    reader = _Reader((folder / Path(reference.rpartition(":")[0]).expanduser()).resolve().parent)
-    user = UserProblem.load(reader.wanted, reference, folder)
+    reader = _ProblemFiles((folder / Path(reference.rpartition(":")[0]).expanduser()).resolve().parent)
+    user = UserProblem.load(reader.expected, reference, folder)
     problem = _adapted(user.content)
     label = user.label if is_pymoo(user.content) else problem.name or user.label
-    luggage = reader.luggage(list(user.luggage.files) if user.luggage else [], user)
+    attachments = reader.attachments(list(user.attachments.files) if user.attachments else [], user)
     front = [Path(os.path.normpath(problem.front_file))] if problem.front_file else []
-    files = tuple(dict.fromkeys([*user.files, *(luggage.files if luggage else ()), *front]))
-    return replace(user, content=problem, label=label, files=files, luggage=luggage)
+    files = tuple(dict.fromkeys([*user.files, *(attachments.files if attachments else ()), *front]))
+    return replace(user, content=problem, label=label, files=files, attachments=attachments)
 
 
 def _adapted(problem: Any) -> Problem:
     return problem if isinstance(problem, Problem) else from_pymoo(problem)
 
 
-class _Reader:
-    """Takes a problem's fingerprint, and remembers the files that it read for that."""
+class _ProblemFiles:
+    """Takes a problem's fingerprint, and keeps the digests of its data files to make its attachments from."""
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self.data: dict[Path, dict[Path, str]] = {}
 
     @property
-    def wanted(self) -> Wanted:
-        return Wanted(
+    def expected(self) -> ExpectedObject:
+        return ExpectedObject(
             key="problem",
             noun="Problem",
             described="a moealab.problems.Problem, or an instance of pymoo's",
@@ -64,23 +65,23 @@ class _Reader:
             fingerprint=self._fingerprint,
         )
 
-    def luggage(self, modules: list[Path], user: UserProblem) -> Attachments | None:
+    def attachments(self, modules: list[Path], user: UserProblem) -> Attachments | None:
         with user.running():  # its relative paths start in the working directory that it has chosen
             return Attachments.of(self.folder, self.data, modules) if self.data or modules else None
 
     def _fingerprint(self, given: Any) -> Fingerprint:
         problem = _adapted(given)
         problem.folder = self.folder
-        self.data = listed([Path(os.path.normpath(self.folder / file)) for file in problem.files])
+        self.data = digest_files([Path(os.path.normpath(self.folder / file)) for file in problem.files])
         box = problem.lower, problem.upper, problem.integer
         parts = [problem.evaluate, problem.constraints, problem.vectorised, problem.maximise, box, problem.front]
-        # Where the files lie does not count, so a project can be moved.
+        # Only relative paths are hashed, so a project can be moved.
         files = [
             (os.path.relpath(file, entry.parent), digest)
             for entry, found in self.data.items()
             for file, digest in found.items()
         ]
-        # Like a setting at its default, an argument that is not used leaves no mark, so that a release may add one.
+        # An unused argument is not hashed, so that a release can add one without changing the ids of runs.
         optional = {
             "bits": problem.bits,
             "repair": problem.repair,

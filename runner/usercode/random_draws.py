@@ -1,4 +1,4 @@
-"""Notices that a user's functions have drawn random numbers which no run's seed decides."""
+"""Detects that a user's functions draw random numbers from a generator that the run's seed does not control."""
 
 import pickle
 import random
@@ -12,11 +12,11 @@ _UNUSED_BITS = 0x2B5A_3C69
 _WORDS = 624
 
 
-class Draws:
-    """Watches the two global generators, and any that the functions hold, from now on.
+class DrawDetector:
+    """Watches the global generators of Python and numpy, and any that the functions hold, until it is closed.
 
-    A function that seeds a global generator at each call can leave it as it found it. So each is given a mark that
-    changes none of its numbers, and that seeding wipes out.
+    A function that seeds a global generator at each call can leave it in the state in which it found it. To detect
+    that, each state is given a mark, which changes none of the generator's numbers and which seeding erases.
     """
 
     def __init__(self, held: Sequence[Any]) -> None:
@@ -25,7 +25,7 @@ class Draws:
         self._start, self._held_start = _global_states(), _states(self._held)
 
     def close(self) -> set[str]:
-        """Which have been drawn from: "numpy", "python" or "held". One that was seeded and no more does not count."""
+        """The generators that were drawn from: "numpy", "python" or "held". Seeding alone does not count."""
         states = _global_states()
         untouched = {name: state for name, state in states.items() if state == self._start.get(name)}
         _toggle_marks(untouched)
@@ -41,7 +41,7 @@ def _states(generators: Sequence[Any]) -> list[bytes]:
 
 
 def _global_states() -> dict[str, tuple[Any, ...]]:
-    """Each as its words, its place among them, and the rest."""
+    """Each global generator's state: the Mersenne Twister's words, its position among them, and the other fields."""
     version, words, gauss = random.getstate()
     states: dict[str, tuple[Any, ...]] = {"python": (words[:-1], words[-1], version, gauss)}
     state: Any = np.random.get_state(legacy=False)
@@ -62,7 +62,7 @@ def _toggle_marks(states: dict[str, tuple[Any, ...]]) -> None:
 
 
 def _is_fresh(state: tuple[Any, ...]) -> bool:
-    """Whether it stands as seeding leaves it: from a list of numbers, or as numpy does from one."""
+    """Whether a generator has just been seeded, either from a list of numbers or by numpy from a single number."""
     words, place, *_ = state
     if not words or place < _WORDS - 1:
         return False

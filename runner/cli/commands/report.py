@@ -59,9 +59,9 @@ def act(given: argparse.Namespace) -> int:
 
     from moealab.analysis import Report
     from moealab.runner.console.summary import publish
-    from moealab.runner.study.spellings import respelt
+    from moealab.runner.study.spellings import resolve_name
 
-    baseline = given.baseline and respelt("algorithm", given.baseline, list(results._runs.algorithm.unique()))
+    baseline = given.baseline and resolve_name("algorithm", given.baseline, list(results._runs.algorithm.unique()))
     report = Report(
         results, baseline=baseline, indicator=indicator, reference=reference, budget=budget, settings=settings
     )

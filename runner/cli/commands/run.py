@@ -31,17 +31,17 @@ def describe(commands: Any) -> None:
 
 def act(given: argparse.Namespace) -> int:
     from moealab.runner.cli.listing import print_plan
-    from moealab.runner.driver import RunsFailed, carry_out, headline, preview
+    from moealab.runner.driver import RunsFailed, headline, plan_study, run_study
     from moealab.runner.study.overrides import parse
 
     overrides, command = parse(given.overrides), shlex.join(["moealab", *given.typed])
     if given.dry_run:
-        plan, out = preview(overrides, command), console()
+        plan, out = plan_study(overrides, command), console()
         print_plan(plan, out)
         out.print("\n".join([*plan.notices, headline(plan)]))
         return DONE
     try:
-        carry_out(overrides, command)
+        run_study(overrides, command)
     except RunsFailed as error:
         print(f"moealab: {error}", file=sys.stderr)
         return FAILED

@@ -22,7 +22,7 @@ from pymoo.util.display.output import Output
 from moealab.analysis import Report
 from moealab.problems import BadInput, from_pymoo
 from moealab.runner import run
-from moealab.runner.driver import preview
+from moealab.runner.driver import plan_study
 from support import bowls, slow_front
 
 WEIGHTS = np.column_stack([np.arange(10), 9 - np.arange(10)]) / 9
@@ -54,7 +54,7 @@ class Small(NSGA2):
 
 
 def notices(algorithm, problem):
-    return preview({"algorithm": [algorithm], "problem": [problem], "evaluations": [200]}, "").notices
+    return plan_study({"algorithm": [algorithm], "problem": [problem], "evaluations": [200]}, "").notices
 
 
 def with_attributes(algorithm, **attributes):

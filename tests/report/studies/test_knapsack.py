@@ -12,7 +12,7 @@ from scipy import stats
 from moealab.analysis import coverage
 from moealab.problems.knapsack.instance import Instance
 from moealab.runner import load, run
-from moealab.runner.driver import preview
+from moealab.runner.driver import plan_study
 from moealab.runner.execution.dispatcher import requests_for
 from moealab.runner.execution.task import work
 from moealab.runner.study.overrides import parse
@@ -30,7 +30,7 @@ def write(path, items=12, knapsacks=2, seed=0):
 
 
 def cells(line):
-    return [cell.record for cell in preview(parse(line.split()), "").cells]
+    return [cell.record for cell in plan_study(parse(line.split()), "").cells]
 
 
 def test_stored_solutions_are_feasible_and_have_their_profits(cli):
@@ -92,7 +92,7 @@ def test_a_study_files_paths_start_at_its_folder_and_its_copy_repeats_it(monkeyp
 
 def test_a_worker_needs_no_file():
     instance = write("a.txt")
-    (request,) = requests_for(preview(parse(f"{QUICK} problem=knapsack problem.file=a.txt".split()), ""))
+    (request,) = requests_for(plan_study(parse(f"{QUICK} problem=knapsack problem.file=a.txt".split()), ""))
     Path("a.txt").unlink()
     assert request.source.instance.digest == instance.digest
     assert len(work(request).run_ids) == 2

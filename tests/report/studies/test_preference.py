@@ -7,7 +7,7 @@ import pytest
 from moealab.analysis import r_metrics
 from moealab.report.studies.preference import standings
 from moealab.runner import run
-from moealab.runner.driver import preview
+from moealab.runner.driver import plan_study
 from moealab.runner.study.overrides import parse
 from reports import scores_of
 
@@ -46,7 +46,7 @@ def test_emptied_runs_rank_last():
 
 
 def test_a_part_of_the_study_is_one_override_away():
-    plan = preview(parse(["study=preference", "problem=dtlz1,wfg41", "problem.objectives=3,8"]), "")
+    plan = plan_study(parse(["study=preference", "problem=dtlz1,wfg41", "problem.objectives=3,8"]), "")
     sizes = {(cell.target.problem.objectives, cell.record.config["algorithm"]["population"]) for cell in plan.cells}
     assert (sizes, plan.runs) == ({(3, 92), (8, 360)}, 2 * 2 * 2 * 9 * 31)
 

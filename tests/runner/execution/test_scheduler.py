@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import pytest
 
-from moealab.runner.driver import preview
+from moealab.runner.driver import plan_study
 from moealab.runner.execution.dispatcher import requests_for
 from moealab.runner.execution.scheduler import Scheduler
 from moealab.runner.study.overrides import parse
@@ -15,7 +15,7 @@ from support import bowls
 
 
 def backlog_of(line, problem=None):
-    plan = preview(parse(f"algorithm=nsga2 evaluations=1000 {line}".split()) | {"problem": problem or ["zdt1"]}, "")
+    plan = plan_study(parse(f"algorithm=nsga2 evaluations=1000 {line}".split()) | {"problem": problem or ["zdt1"]}, "")
     requests = requests_for(plan)
     return Scheduler(requests, plan.largest, [{} for _ in requests], plan.study.options)
 

@@ -6,7 +6,7 @@ from omegaconf import OmegaConf
 
 from moealab.problems import BadInput
 from moealab.runner import run
-from moealab.runner.driver import preview
+from moealab.runner.driver import plan_study
 from moealab.runner.study import catalogue
 from moealab.runner.study.config import dump_config, load_config
 from moealab.runner.study.overrides import parse
@@ -15,7 +15,7 @@ STUDY = "title: Étude  # à moi\nseeds: 2\nevaluations: 25000\nalgorithms:\n  -
 
 
 def cells(*arguments):
-    plan = preview(parse(arguments), "")
+    plan = plan_study(parse(arguments), "")
     return [cell.record for cell in plan.cells]
 
 
@@ -85,10 +85,10 @@ def test_every_reference_within_a_study_may_be_respelt():
         report: {baseline: nsga2, front_problems: [zdt1]}
         published: {igd: {zdt1: {moead(neighbours=5): 1}}, coverage: {zdt1: {nsga2: {moead(neighbours=9): 2}}}}
     """
-    plain = preview(parse([study(text)]), "").manifest
+    plain = plan_study(parse([study(text)]), "").manifest
     assert [cell.published for cell in plain.cells] == [{"igd": 1}, {}, {"coverage:moead(neighbours=9)": 2}]
     study(text.replace("moead", "MOEA/D").replace("nsga2", "NSGA-II").replace("zdt1", "ZDT1"))
-    assert preview(parse(["study=s.yaml"]), "").manifest == plain
+    assert plan_study(parse(["study=s.yaml"]), "").manifest == plain
 
 
 def test_an_override_narrows_an_axis_that_is_spelt_out_and_sweeps_the_other_entries():

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from moealab.problems import BadInput
-from moealab.runner.driver import preview
+from moealab.runner.driver import plan_study
 from moealab.runner.study import catalogue
 from moealab.runner.study.overrides import parse
 
@@ -21,7 +21,7 @@ problems:
 
 
 def cells(line):
-    return {(cell.record.algorithm, cell.record.problem): cell for cell in preview(parse(line.split()), "").cells}
+    return {(cell.record.algorithm, cell.record.problem): cell for cell in plan_study(parse(line.split()), "").cells}
 
 
 def labels(line):
@@ -46,7 +46,7 @@ def test_problem_settings_budgets_and_globs_sweep():
 
 @pytest.mark.parametrize(("text", "seeds"), [("3", [0, 1, 2]), ("[3]", [3]), ("7,3", [7, 3]), ("range(5,6)", [5])])
 def test_seeds(text, seeds):
-    assert list(preview(parse(["study=zdt", f"seeds={text}"]), "").study.seeds) == seeds
+    assert list(plan_study(parse(["study=zdt", f"seeds={text}"]), "").study.seeds) == seeds
 
 
 def test_a_study_file_gives_settings_for_each_problem():
@@ -85,9 +85,9 @@ def test_the_resolved_study_gives_the_same_study(study):
     # The reference sets of the larger knapsack instances take a minute and a half to compute.
     narrowed = ["problem=knapsack_250_2,knapsack_500_2"] if study == "knapsack" else []
     narrowed += ["problem=dtlz1,wfg47"] if study == "preference" else []
-    plan = preview(parse([f"study={study}", *narrowed]), "")
+    plan = plan_study(parse([f"study={study}", *narrowed]), "")
     Path("again.yaml").write_text(plan.study.text())
-    again = preview(parse(["study=again.yaml"]), "")
+    again = plan_study(parse(["study=again.yaml"]), "")
     assert again.manifest == plan.manifest
     assert again.study.text() == plan.study.text()
 

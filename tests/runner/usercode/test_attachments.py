@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from moealab.problems import BadInput, Problem
-from moealab.runner.usercode import attachments as luggage
+from moealab.runner.usercode import attachments
 from moealab.runner.usercode.problems import from_file, from_object
 from support import clean_environment, finish
 
@@ -102,7 +102,7 @@ def test_files_that_are_missing_too_large_or_changed_meanwhile_are_refused(proje
     with pytest.raises(BadInput, match=r"a\.txt has changed"):
         pickle.dumps(user)
     with (project / "données/huge").open("wb") as file:
-        file.truncate(luggage.MOST_BYTES + 1)
+        file.truncate(attachments.MOST_BYTES + 1)
     with pytest.raises(BadInput, match="1,000,000,000 bytes"):
         load(project)
     (project / "solver").unlink()

@@ -9,13 +9,13 @@ from pathlib import Path
 from moealab.core.errors import BadInput
 from moealab.problems.output_labels import is_shuffled, places_of
 from moealab.report.cautions.notes import MAY_LABEL, observations
-from moealab.runner.usercode.captured import reach_of
+from moealab.runner.usercode.captured import captured_by
 from moealab.runner.usercode.problems import UserProblem
 from moealab.store.reader import Results
 from .plan import Plan
 
 
-def fitted_to_stored(plan: Plan, folder: Path) -> Plan:
+def with_stored_objective_order(plan: Plan, folder: Path) -> Plan:
     """The plan, with a mark on each problem whose stored runs may have been read by position."""
     problems = {c.record.problem: c.target.problem for c in plan.cells if isinstance(c.target.source, UserProblem)}
     unrecorded = set()
@@ -31,7 +31,7 @@ def fitted_to_stored(plan: Plan, folder: Path) -> Plan:
                 )
         if any("labels" not in seen for seen, _ in runs):
             unrecorded.add(label)
-    doubtful = {label for label in unrecorded if reach_of(problems[label]).may_label}
+    doubtful = {label for label in unrecorded if captured_by(problems[label]).may_label}
     cells = [
         replace(c, config=c.config | {MAY_LABEL: True}) if c.problem in doubtful else c for c in plan.manifest.cells
     ]
