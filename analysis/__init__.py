@@ -2,8 +2,11 @@
 
 from typing import TYPE_CHECKING, Any
 
-from .indicators import coverage, hypervolume, igd, igd_norm, igd_plus, igd_plus_norm, offset
-from .preference_indicators import r_metrics
+from moealab.analysis.indicators.coverage import coverage
+from moealab.analysis.indicators.hypervolume import hypervolume
+from moealab.analysis.indicators.igd import igd, igd_norm, igd_plus, igd_plus_norm
+from moealab.analysis.indicators.offset import offset
+from moealab.analysis.indicators.r_metrics import r_metrics
 
 if TYPE_CHECKING:
     from moealab.report.report import Report

@@ -23,7 +23,7 @@ class Sample(NamedTuple):
     #: Whether its sets are unbounded archives, and not populations. None if that is not known, or does not matter.
     is_archive: bool | None = None
 
-    def is_like(self, other: "Sample") -> bool:
+    def is_comparable(self, other: "Sample") -> bool:
         """Whether the two can be compared. An archive has so many more points that it would win by that alone."""
         return {self.is_archive, other.is_archive} != {True, False}
 
@@ -80,7 +80,7 @@ class Scores:
         return [problem for problem in self.problems if {(problem, True), (problem, False)} <= kinds]
 
     @cached_property
-    def like_groups(self) -> list["Scores"]:
+    def comparable_groups(self) -> list["Scores"]:
         """Itself; or, if some problems are `mixed`, all but the archives on those, and then the archives."""
         apart = {cell for cell in self.planned if cell[1] in self.mixed and self.archives.get(cell)}
         return [self.only(set(self.planned) - apart), self.only(apart)] if apart else [self]

@@ -12,7 +12,7 @@ from scipy.stats import mannwhitneyu
 
 from moealab.algorithms import nsga2
 from moealab.algorithms.engine.batch import Recording, search
-from moealab.analysis.indicators import INDICATORS, ReferenceData
+from moealab.analysis.indicators.registry import INDICATORS, ReferenceData
 from moealab.problems.suites.constrained import BNH, TNK
 from .measuring import markdown
 

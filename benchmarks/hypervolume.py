@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 import moocore
 import numpy as np
 
-from moealab.analysis.hypervolumes import affordable_hypervolume
+from moealab.analysis.indicators.hypervolume import affordable_hypervolume
 from moealab.runner import run
 from .measuring import markdown
 

@@ -19,7 +19,7 @@ def number(value: float, digits: int = 4) -> str:
     return f"{value:.{max(digits - 1 - exponent, 0)}f}" if -5 < exponent < 7 else f"{value:.{digits - 1}e}"
 
 
-def chance(p: float) -> str:
+def p_value(p: float) -> str:
     """A p-value."""
     return "–" if math.isnan(p) else f"{p:.2g}"
 

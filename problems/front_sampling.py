@@ -53,7 +53,7 @@ def flat_front(objectives: int) -> np.ndarray:
     """The unit simplex. A lattice is even as it stands."""
     if objectives <= 4:
         return simplex(objectives, CURVE_POINTS if objectives == 2 else SURFACE_POINTS)
-    return thinned(simplex(objectives))
+    return even_sample(simplex(objectives))
 
 
 def on_sphere(objectives: int) -> np.ndarray:
@@ -74,7 +74,7 @@ def record_lows(height: Callable[[np.ndarray], np.ndarray], shares: np.ndarray) 
     return kept[np.rint(shares * (len(kept) - 1)).astype(np.int64)]
 
 
-def thinned(candidates: np.ndarray, count: int | None = None) -> np.ndarray:
+def even_sample(candidates: np.ndarray, count: int | None = None) -> np.ndarray:
     """An even sample of the candidates, in lexicographic order, with the least and the greatest of each objective."""
     import moocore  # slow to import, and a refused study should not wait for it
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from moealab.core.errors import BadInput
-from moealab.core.tables.headers import matched, spelt, units_differ
+from moealab.core.tables.headers import compact_name, match_columns, units_differ
 
 #: How objectives are numbered, and how libraries number columns that were given no labels.
 _NUMBERED = re.compile(r"(|[fjoyv]|obj(?:ective)?|col(?:umn)?|field|out(?:put)?)(\d+)")
@@ -60,7 +60,7 @@ def row_numbers(given: Any) -> np.ndarray | None:
 
 
 @functools.lru_cache(maxsize=256)
-def places_of(names: tuple[str, ...], labels: tuple[str, ...], what: str) -> tuple[int, ...]:
+def match_labels(names: tuple[str, ...], labels: tuple[str, ...], what: str) -> tuple[int, ...]:
     """Where each name stands among the labels: as it is, or else without regard to case, punctuation and units.
 
     Labels that merely count, as f1 and f2 do, stand for the names in their order. `what` has the labels, in an error.
@@ -68,13 +68,13 @@ def places_of(names: tuple[str, ...], labels: tuple[str, ...], what: str) -> tup
     >>> places_of(("mass", "loss"), ("Loss", "stress", "mass (kg)"), ""), places_of(("a", "b"), ("f1", "f2"), "")
     ((2, 0), (0, 1))
     """
-    places = tuple(place for place in matched(labels, names) if place is not None)
+    places = tuple(place for place in match_columns(labels, names) if place is not None)
     if len(places) == len(names):
         for name, place in zip(names, places, strict=True):
             if units_differ(labels[place], name):
                 raise BadInput(f"{what} {labels[place]}, and names has {name}. Give both in one unit.")
         return places
-    if _count(labels[: len(names)]) and not set(map(spelt, names)) & set(map(spelt, labels)):
+    if _count(labels[: len(names)]) and not set(map(compact_name, names)) & set(map(compact_name, labels)):
         return tuple(range(min(len(names), len(labels))))
     raise BadInput(
         f"{what} the labels {', '.join(labels)}, which do not match names={list(names)}. Label each objective once "
@@ -93,12 +93,12 @@ def misplaces_numbered(labels: Sequence[str], objectives: int) -> bool:
     >>> [misplaces_numbered(labels.split(), 2) for labels in ("f2 f1", "g1 f1 f2", "f1 f2 g1", "f3 f1")]
     [True, True, False, False]
     """
-    numbered = sorted((label for label in labels if _NUMBERED.fullmatch(spelt(label))), key=lambda t: (len(t), t))
+    numbered = sorted((text for text in labels if _NUMBERED.fullmatch(compact_name(text))), key=lambda t: (len(t), t))
     return len(numbered) == objectives and _count(numbered) and numbered != list(labels[:objectives])
 
 
 def _count(labels: Sequence[str]) -> bool:
     """Whether these are one word with the numbers from 0 or 1 on."""
-    found = [match.groups() for label in labels if (match := _NUMBERED.fullmatch(spelt(label)))]
+    found = [match.groups() for label in labels if (match := _NUMBERED.fullmatch(compact_name(label)))]
     numbers = [int(number) for _, number in found]
     return len({word for word, _ in found}) == 1 and any(numbers == [*range(i, len(labels) + i)] for i in (0, 1))

@@ -9,9 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from moealab.core.errors import BadInput
-from .calling import at_once, one_by_one, shown
-from .output_labels import axis_labels, is_shuffled, labelled_parts, places_of
-from .outputs import Reader, Values
+from .evaluation import Reader, Values, at_once, one_by_one, shown
+from .output_labels import axis_labels, is_shuffled, labelled_parts, match_labels
 from .repair import RepairGuide
 
 MOST_OBJECTIVES = 100
@@ -176,20 +175,19 @@ class Problem:
             return None, notes
         if callable(self._front):
             self._front = self._front()
-        from .reference_front import read_front  # here, so that the reader is no source of the problems' kernels
+        # Imported late, since kernels are compiled again whenever a file that is imported at the top changes.
+        from .reference_front import read_front
 
-        if self.front_file:
-            front, on_front = read_front(self, self.front_file)
-            return front, [*notes, *on_front]
-        labels, points = _labelled("front", self._front)
-        if labels and self.names:
-            places = places_of(self.names, labels, "Problem(front=...) has")
-            if others := [label for place, label in enumerate(labels) if place not in places]:
-                notes.append(
-                    f"These columns of the front are not among its names, and are left out: {', '.join(others)}."
-                )
-            points = points.take(places, -1)
-        front, on_front = read_front(self, points)
+        given: Path | np.ndarray | None = self.front_file
+        if given is None:
+            labels, given = _labelled("front", self._front)
+            if labels and self.names:
+                places = match_labels(self.names, labels, "Problem(front=...) has")
+                if len(places) < len(labels):
+                    others = ", ".join(label for place, label in enumerate(labels) if place not in places)
+                    notes.append(f"These columns of the front are not among its names, and are left out: {others}.")
+                given = given.take(places, -1)
+        front, on_front = read_front(given, self.names, self.signs)
         return front, [*notes, *on_front]
 
     def reader(self) -> Reader:
@@ -327,7 +325,7 @@ def _directions(maximise: bool | Sequence[bool], objectives: int, names: tuple[s
     parts = labelled_parts(maximise) if names else None
     flags, labels = np.asarray(list(parts.values()) if parts else maximise), tuple(parts or axis_labels(maximise))
     if names and len(labels) == objectives:
-        flags = flags.take(places_of(names, labels, "Problem(maximise=...) has"))
+        flags = flags.take(match_labels(names, labels, "Problem(maximise=...) has"))
     if flags.dtype != bool or flags.shape not in ((), (objectives,)):
         raise BadInput(f"Problem(maximise={maximise!r}): must be True, False, or a list of {objectives} of them.")
     return tuple(np.broadcast_to(flags, objectives).tolist())

@@ -1,27 +1,27 @@
 """Reads and checks the reference front that a problem is given."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from itertools import chain
 from pathlib import Path
 
 import moocore
 import numpy as np
 
 from moealab.core.errors import BadInput
-from moealab.core.tables.columns import counting_rows, listing, unread, value_columns
-from moealab.core.tables.headers import CONSTRAINT, PROBLEM, having
-from moealab.core.tables.layout import value_of
+from moealab.core.tables.columns import note_on_unread, short_list, usable_rows, value_columns
+from moealab.core.tables.headers import CONSTRAINT, PROBLEM, columns_named
+from moealab.core.tables.layout import parse_number
 from moealab.core.tables.reader import Table, open_table
-from .problem import Problem
 
 
-def read_front(problem: Problem, given: Path | np.ndarray) -> tuple[np.ndarray, list[str]]:
-    """The points `(points, objectives)` in a file or an array, and what the user should know of how they were read."""
-    front, notes = _from_file(problem, given) if isinstance(given, Path) else (given, [])
-    if front.ndim != 2 or front.shape[1] != problem.objectives or len(front) == 0:
-        raise BadInput(f"Problem(front=...) has the shape {front.shape}: expected (points, {problem.objectives}).")
-    # Repeats stay: they are on the front, and weigh in IGD as the user made them.
-    best = moocore.is_nondominated(front * problem.signs, keep_weakly=True)
+def read_front(given: Path | np.ndarray, names: Sequence[str], signs: np.ndarray) -> tuple[np.ndarray, list[str]]:
+    """The non-dominated points `(points, objectives)` of a file or an array, and notes on how they were read."""
+    front, notes = _from_file(given, names, len(signs)) if isinstance(given, Path) else (given, [])
+    if front.ndim != 2 or front.shape[1] != len(signs) or len(front) == 0:
+        raise BadInput(f"Problem(front=...) has the shape {front.shape}: expected (points, {len(signs)}).")
+    # Duplicates are kept: they are on the front, and give a region the weight in IGD that the user chose.
+    best = moocore.is_nondominated(front * signs, keep_weakly=True)
     if best.all():
         return front, notes
     dropped = f"{np.count_nonzero(~best):,} of the {len(front):,} points"
@@ -29,23 +29,24 @@ def read_front(problem: Problem, given: Path | np.ndarray) -> tuple[np.ndarray, 
     return front[best], [*notes, f"The reference front leaves out {dropped} given, which others dominate.{advice}"]
 
 
-def _from_file(problem: Problem, path: Path) -> tuple[np.ndarray, list[str]]:
-    table = open_table(path, problem.names)
-    keep, left_out = counting_rows(table)
-    columns, chosen = value_columns(table := table.only(keep), problem.names, problem.objectives)
-    return table.numbers(columns), table.told([*left_out, *chosen, *unread(table, columns), *_doubts(table, columns)])
+def _from_file(path: Path, names: Sequence[str], objectives: int) -> tuple[np.ndarray, list[str]]:
+    table = open_table(path, names)
+    keep, left_out = usable_rows(table)
+    columns, chosen = value_columns(table := table.only(keep), names, objectives)
+    notes = chain(left_out, chosen, note_on_unread(table, columns), _notes_on_stray_rows(table, columns))
+    return table.numbers(columns), table.located_notes(notes)
 
 
-def _doubts(table: Table, objectives: list[int]) -> Iterator[str]:
-    """The columns that suggest that not all rows belong to the front."""
-    for column in having(PROBLEM, table.names):
+def _notes_on_stray_rows(table: Table, objectives: list[int]) -> Iterator[str]:
+    """Notes on columns which suggest that some rows are infeasible, or belong to another problem."""
+    for column in columns_named(PROBLEM, table.names):
         if len(problems := list(dict.fromkeys(table.texts(column)))) > 1:
             yield (
-                f"The rows of {listing(problems)} are all taken for this front, which changes IGD. Give each problem "
-                "a file of its own."
+                f"The rows of {short_list(problems)} are all taken for this front, which changes IGD. Give each "
+                "problem a file of its own."
             )
-    for column in set(having(CONSTRAINT, table.names)) & set(table.layout.numeric) - set(objectives):
-        values = [value_of(cell) for cell in table.cells(column) if cell]
+    for column in set(columns_named(CONSTRAINT, table.names)) & set(table.layout.numeric) - set(objectives):
+        values = [parse_number(cell) for cell in table.cells(column) if cell]
         counts = {"above 0": sum(value > 0 for value in values), "not a number": sum(map(math.isnan, values))}
         yield from (
             f"{table.names[column]} is {what} in {count:,} of the rows, which are taken for the front all the "

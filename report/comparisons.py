@@ -10,7 +10,7 @@ import pandas as pd
 from scipy.stats import rankdata
 
 from moealab.analysis import intervals, statistics
-from moealab.analysis.indicators import coverage
+from moealab.analysis.indicators.coverage import coverage
 from moealab.analysis.scores import Cell, Sample, Scores
 from moealab.analysis.statistics import LEVEL, holm
 from .evidence import Evidence
@@ -37,7 +37,7 @@ class Duel(NamedTuple):
 
 def duel(first: Sample, second: Sample, test: str) -> Duel:
     """The test that `report.test` names. An archive is not tested against a population."""
-    if not first.is_like(second):
+    if not first.is_comparable(second):
         return Duel()
     ours, theirs = first.losses, second.losses
     a12 = statistics.vargha_delaney(theirs, ours)
@@ -188,7 +188,7 @@ def pairs_tested(scores: Scores, pairs: Sequence[tuple[str, str, str]], test: st
     rows = range(len(pairs))
     p, a12, ahead, least = np.array([duel(*samples[row], test) if row in samples else Duel() for row in rows]).T
     p_holm, family = holm(p, others), int(np.count_nonzero(~np.isnan(p))) + others
-    unlike = np.array([row in samples and not Sample.is_like(*samples[row]) for row in rows])
+    unlike = np.array([row in samples and not Sample.is_comparable(*samples[row]) for row in rows])
     verdict = np.select([unlike, np.isnan(p), p_holm > LEVEL, ahead > 0], [UNLIKE, "", UNDECIDED, BETTER], WORSE)
     # Bonferroni's level: the intervals then hold all together, and one holds 0 wherever no difference is shown.
     level = LEVEL / max(family, 1)

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from moealab.analysis.indicators import INDICATORS, ReferenceData
+from moealab.analysis.indicators.registry import INDICATORS, ReferenceData
 from moealab.analysis.scores import Cell, Scores
 from moealab.core.errors import BadInput, unknown
 from moealab.core.settings import configure, show

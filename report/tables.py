@@ -8,7 +8,7 @@ import pandas as pd
 
 from moealab.analysis.scores import Scores
 from moealab.analysis.statistics import LEAST_TO_RESAMPLE, LEVEL
-from moealab.core.wording import chance, counted, number
+from moealab.core.wording import counted, number, p_value
 from .blocks import Table, Text
 from .comparisons import BETTER, TEST_TITLES, UNDECIDED, UNLIKE, WORSE, room_left, seeds_needed
 
@@ -174,7 +174,7 @@ def detail_table(scores: Scores, data: pd.DataFrame, baseline: str, summary: str
     for row in data.itertuples():
         low, high = (number(getattr(row, f"{summary}_{end}"), digits[row.problem]) for end in ("low", "high"))
         texts = [row.problem, row.algorithm, str(row.runs), "", "–" if low == high == "–" else f"{low} to {high}"]
-        texts += [""] * 4 if math.isnan(row.p) else [chance(row.p), chance(row.p_holm), f"{row.a12:.2f}", _shift(row)]
+        texts += [""] * 4 if math.isnan(row.p) else [p_value(row.p), p_value(row.p_holm), f"{row.a12:.2f}", _shift(row)]
         rows.append([*map(Text, texts[:3]), cell(row), *map(Text, texts[4 : len(header)])])
     note = (
         f"{SUMMARIES[summary][1]}; {scores.better} is better. The interval of the {summary} is by the percentile "

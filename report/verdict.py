@@ -47,8 +47,8 @@ def answer(scores: Scores, summary: str, test: str) -> Answer:
         return Answer([*sentences, *_failures(scores)], headlines)
     sentences = [_why_no_claim(scores)]
     headlines = dict.fromkeys(scores.mixed, "no claim is made between an archive and a population.")
-    pairs = [count_pairs(group) for group in scores.like_groups]
-    for group, others, kind in zip(scores.like_groups, pairs[::-1], ("populations", "archives"), strict=True):
+    pairs = [count_pairs(group) for group in scores.comparable_groups]
+    for group, others, kind in zip(scores.comparable_groups, pairs[::-1], ("populations", "archives"), strict=True):
         compared = [problem for problem in group.problems if len(group.on(problem)) > 1]
         (first, *rest), found = _among_like(group, summary, test, others, "each of the others")
         known = all(sample.is_archive is not None for sample in group.samples.values())
@@ -114,7 +114,7 @@ def dissent(first: Scores, others: list[Scores], summary: str) -> Iterator[str]:
     """A sentence for each of the other measures by which another algorithm ranks first."""
 
     def leaders(scores: Scores) -> list[str]:
-        ranks = places(summarise(scores.like_groups[0], summary)).mean()
+        ranks = places(summarise(scores.comparable_groups[0], summary)).mean()
         return list(ranks.index[ranks == ranks.min()])
 
     for scores in others:

@@ -9,7 +9,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from moealab.analysis.hypervolumes import MOST_ESTIMATED_OBJECTIVES, ORDINARY, is_estimated
+from moealab.analysis.indicators.hypervolume import MOST_ESTIMATED_OBJECTIVES, SAFE_SIZE, is_estimated
 from moealab.core.wording import counted, listed
 from .manifest import ProblemRecord
 
@@ -29,7 +29,7 @@ def wrong_scores(runs: pd.DataFrame, sizes: pd.Series, records: Mapping[str, Pro
         objectives, corner = len(records[problem].maximise), records[problem].hv_reference
         if corner is not None and objectives <= MOST_ESTIMATED_OBJECTIVES:
             wrong.loc[rows.index, "hv"] = [size > 0 and is_estimated(size, objectives) for size in sizes[rows.index]]
-        if corner is not None and any(value and not 1 / ORDINARY < abs(value) < ORDINARY for value in corner):
+        if corner is not None and any(value and not 1 / SAFE_SIZE < abs(value) < SAFE_SIZE for value in corner):
             wrong.loc[rows.index] = True
     return wrong
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from moealab.analysis.indicators import INDICATORS, ReferenceData
+from moealab.analysis.indicators.registry import INDICATORS, ReferenceData
 
 #: Running sums are used only if no value is more than this many times the usual size.
 MOST_OUTLYING = 1e6
@@ -30,13 +30,13 @@ class LifetimeTable(NamedTuple):
 
     def scores(self, against: ReferenceData, names: Sequence[str], generations: Sequence[int]) -> dict[str, np.ndarray]:
         """Each named indicator at each of the generations."""
-        scores = {name: np.empty(len(generations)) for name in names if not INDICATORS[name].of_each}
+        scores = {name: np.empty(len(generations)) for name in names if not INDICATORS[name].per_point}
         for place, generation in enumerate(generations if scores else ()):
             for name, score in against.scores(scores, self.F[self.present(generation)]).items():
                 scores[name][place] = score
         for name in names:
-            if of_each := INDICATORS[name].of_each:
-                scores[name] = self.means(of_each(against, self.F), max(generations, default=0))[list(generations)]
+            if per_point := INDICATORS[name].per_point:
+                scores[name] = self.means(per_point(against, self.F), max(generations, default=0))[list(generations)]
         return scores
 
     def means(self, values: np.ndarray, last: int) -> np.ndarray:

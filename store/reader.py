@@ -14,8 +14,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from moealab.analysis.hypervolumes import MOST_EXACT_POINTS, is_estimated
-from moealab.analysis.indicators import INDICATORS, ReferenceData
+from moealab.analysis.indicators.hypervolume import MOST_EXACT_POINTS, is_estimated
+from moealab.analysis.indicators.registry import INDICATORS, ReferenceData
 from moealab.core.errors import BadInput
 from moealab.core.wording import counted
 from . import corrections

@@ -3,7 +3,7 @@
 import numpy as np
 import pyarrow as pa
 
-from moealab.analysis.indicators import INDICATORS
+from moealab.analysis.indicators.registry import INDICATORS
 from .manifest import FORMAT
 
 NUMBERS = pa.list_(pa.field("element", pa.float64()))

@@ -3,15 +3,12 @@
 import re
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
-from typing import TYPE_CHECKING
 
 from moealab.core.errors import BadInput
 from . import headers
-from .headers import bare, having, matched, units_differ, words
-from .layout import value_of
-
-if TYPE_CHECKING:
-    from .reader import Table
+from .headers import bare_name, columns_named, match_columns, units_differ, words
+from .layout import parse_number
+from .reader import Table
 
 MOST_LISTED = 8
 #: The columns that say whether a row counts: their names, the cells that say it does, and those that say it does not.
@@ -35,7 +32,7 @@ class Contradiction(BadInput):
 
 
 def value_columns(
-    table: "Table", names: Sequence[str] = (), count: int | None = None, taken: Collection[int] = ()
+    table: Table, names: Sequence[str] = (), count: int | None = None, taken: Collection[int] = ()
 ) -> tuple[list[int], list[str]]:
     """The columns of the objectives or weights, and what the user should know of that choice.
 
@@ -61,11 +58,11 @@ def value_columns(
     return columns, notes
 
 
-def counting_rows(table: "Table", ignored: Collection[int] = ()) -> tuple[list[bool], list[str]]:
+def usable_rows(table: Table, ignored: Collection[int] = ()) -> tuple[list[bool], list[str]]:
     """Whether each row counts, and notes on those that do not: unfinished trials, and points marked infeasible."""
     keep, notes = [True] * len(table.rows), []
     for pattern, (good, bad) in _VERDICTS.items():
-        for column in (column for column in having(pattern, table.names) if column not in ignored):
+        for column in (column for column in columns_named(pattern, table.names) if column not in ignored):
             cells = [cell.removeprefix("TrialState.") for cell in table.texts(column)]
             counts, name = Counter(cells), table.names[column]
             if lost := {cell: count for cell, count in counts.items() if bad.fullmatch(words(cell))}:
@@ -80,28 +77,28 @@ def counting_rows(table: "Table", ignored: Collection[int] = ()) -> tuple[list[b
 
 
 def _tally(counts: Mapping[str, int]) -> str:
-    return listing([f"{count:,} {cell or 'empty'}" for cell, count in counts.items()])
+    return short_list([f"{count:,} {cell or 'empty'}" for cell, count in counts.items()])
 
 
-def unread(table: "Table", read: Collection[int]) -> list[str]:
+def note_on_unread(table: Table, read: Collection[int]) -> list[str]:
     """A note on the columns that play no part, if there are any."""
-    read = {*read, *(column for pattern in _VERDICTS for column in having(pattern, table.names))}
+    read = {*read, *(column for pattern in _VERDICTS for column in columns_named(pattern, table.names))}
     rest = [column for column in range(table.width) if column not in read]
     if not rest:
         return []
     named = table.names and all(table.names[column] for column in rest[:MOST_LISTED])
-    shown = listing([table.names[column] for column in rest]) if named else numbering(rest)
+    shown = short_list([table.names[column] for column in rest]) if named else column_ranges(rest)
     return [f"The column {shown} is not read." if len(rest) == 1 else f"The columns {shown} are not read."]
 
 
-def id_columns(table: "Table") -> list[int]:
+def id_columns(table: Table) -> list[int]:
     """The columns of numbers that the header gives as the rows' ids: by a name such as `id`, or as a nameless first."""
     first = [0] if table.names[:1] in ([""], ["#"]) else []
-    named = (at for at in having(headers.ROW_ID, table.names) if at in table.layout.numeric and is_whole(table, at))
-    return [*(at for at in first if at in table.layout.numeric), *named]
+    named = [at for at in columns_named(headers.ROW_ID, table.names) if at in table.layout.numeric]
+    return [*(at for at in first if at in table.layout.numeric), *(at for at in named if is_whole(table, at))]
 
 
-def counts_rows(table: "Table", column: int) -> bool:
+def is_row_counter(table: Table, column: int) -> bool:
     """Whether a column numbers three or more rows in their order, from 0 or from 1."""
     first = next(table.cells(column)).removesuffix(".0")
     if len(table.rows) < 3 or first not in ("0", "1"):
@@ -109,12 +106,12 @@ def counts_rows(table: "Table", column: int) -> bool:
     return all(cell.removesuffix(".0") == str(n) for n, cell in enumerate(table.cells(column), int(first)))
 
 
-def is_whole(table: "Table", column: int) -> bool:
+def is_whole(table: Table, column: int) -> bool:
     """Whether a column holds whole numbers alone."""
-    return all(_WHOLE.fullmatch(cell) and value_of(cell) % 1 == 0 for cell in table.cells(column))
+    return all(_WHOLE.fullmatch(cell) and parse_number(cell) % 1 == 0 for cell in table.cells(column))
 
 
-def numbering(columns: Sequence[int]) -> str:
+def column_ranges(columns: Sequence[int]) -> str:
     """Columns as a user would give them.
 
     >>> numbering([0, 1, 2, 5]), numbering([1, 0])
@@ -129,20 +126,20 @@ def numbering(columns: Sequence[int]) -> str:
     return ",".join("-".join(map(str, span)) for span in spans)
 
 
-def listing(texts: Sequence[str]) -> str:
+def short_list(texts: Sequence[str]) -> str:
     """The first few, with commas between them."""
     more = f" and {len(texts) - MOST_LISTED:,} more" if len(texts) > MOST_LISTED else ""
     return ", ".join(text[:40] for text in texts[:MOST_LISTED]) + more
 
 
-def _all_named(table: "Table", names: Sequence[str], loosely: Collection[int]) -> list[int]:
-    columns = [column for column in matched(table.names, names, loosely) if column is not None]
+def _all_named(table: Table, names: Sequence[str], loosely: Collection[int]) -> list[int]:
+    columns = [column for column in match_columns(table.names, names, loosely) if column is not None]
     return columns if len(columns) == len(names) else []
 
 
-def _numbered(table: "Table", count: int | None) -> list[int]:
+def _numbered(table: Table, count: int | None) -> list[int]:
     """f1, f2, ... in order, or else the columns in which Optuna has objectives that were given names."""
-    header = list(map(bare, table.names))
+    header = list(map(bare_name, table.names))
     found = sorted((m[1], int(m[2]), at) for at, name in enumerate(header) if (m := headers.NUMBERED.fullmatch(name)))
     if len({stem for stem, _, _ in found}) != 1 or len({number for _, number, _ in found}) < 2:
         return []
@@ -150,41 +147,41 @@ def _numbered(table: "Table", count: int | None) -> list[int]:
     return columns if len(columns) == count else [column for column in columns if any(table.cells(column))]
 
 
-def _unlabelled(table: "Table", free: Sequence[int], count: int | None) -> list[int]:
+def _unlabelled(table: Table, free: Sequence[int], count: int | None) -> list[int]:
     """Those that do not say whose a row is, or which."""
-    if len(optuna := having(re.compile("values .+"), table.names)) > 1:
+    if len(optuna := columns_named(re.compile("values .+"), table.names)) > 1:
         return optuna
     sure = (headers.ALGORITHM, headers.PROBLEM, headers.RUN, re.compile("generation"))
-    labels = {column for pattern in sure for column in having(pattern, table.names)}
+    labels = {column for pattern in sure for column in columns_named(pattern, table.names)}
     labels |= set(id_columns(table))
     columns = [column for column in free if column not in labels]
     if count and len(columns) > count:
-        labels |= {column for pattern in (headers.PROGRESS, *_VERDICTS) for column in having(pattern, table.names)}
-        labels |= {column for column in {columns[0], columns[-1]} if counts_rows(table, column)}
+        labels |= {at for pattern in (headers.PROGRESS, *_VERDICTS) for at in columns_named(pattern, table.names)}
+        labels |= {column for column in {columns[0], columns[-1]} if is_row_counter(table, column)}
         rest = [column for column in columns if column not in labels]
         return rest if len(rest) == count else columns
     return columns
 
 
-def _by_position(table: "Table", columns: Sequence[int], names: Sequence[str]) -> list[str]:
+def _by_position(table: Table, columns: Sequence[int], names: Sequence[str]) -> list[str]:
     """Notes on columns that are taken in the file's order. That must not contradict the objectives' `names`."""
-    notes, found = [], matched(table.names, names, table.layout.numeric)
+    notes, found = [], match_columns(table.names, names, table.layout.numeric)
     for name, column, own in zip(names, columns, found, strict=False):
         if own not in (None, column):
             what = f"{table.names[own]} where {names[columns.index(own)]}" if own in columns else ""
             fault = f"has {what} belongs" if what else f"has {name} in a column of text"
-            raise Contradiction(f"{table.path} {fault}. Head the objectives' columns {listing(names)}.")
+            raise Contradiction(f"{table.path} {fault}. Head the objectives' columns {short_list(names)}.")
     for title in table.titles[-MOST_LISTED:] if names and all(column is None for column in found) else ():
-        places = [f" {words(title)} ".find(f" {bare(name)} ") for name in names]
+        places = [f" {words(title)} ".find(f" {bare_name(name)} ") for name in names]
         if min(places) >= 0 and places != sorted(places):
             raise Contradiction(
-                f"{table.path} names the objectives in another order than {listing(names)}, in {title[:60]!r}. Give it "
-                "a header with one name for each column."
+                f"{table.path} names the objectives in another order than {short_list(names)}, in {title[:60]!r}. "
+                "Give it a header with one name for each column."
             )
     headings = [table.names[column] for column in columns if table.names]
-    if names and None in found and not all(_FACELESS.fullmatch(bare(heading)) for heading in headings):
-        pairs = [f"{heading} as {name}" for heading, name in zip(headings, names, strict=True)]
-        notes.append(f"The header has other names than the objectives, so it is read in its order: {listing(pairs)}.")
-    if counts_rows(table, columns[0]) and not is_whole(table, columns[-1]):
+    if names and None in found and not all(_FACELESS.fullmatch(bare_name(heading)) for heading in headings):
+        pairs = short_list([f"{heading} as {name}" for heading, name in zip(headings, names, strict=True)])
+        notes.append(f"The header has other names than the objectives, so it is read in its order: {pairs}.")
+    if is_row_counter(table, columns[0]) and not is_whole(table, columns[-1]):
         notes.append(f"Column {columns[0] + 1} counts the rows, and is read as a value all the same.")
     return notes

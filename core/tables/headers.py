@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Collection, Sequence
 
-#: These patterns are for a name's `bare` form.
+#: These patterns are for a name's `bare_name` form.
 NUMBERED = re.compile(r"(f|w|obj|objective|values) ?(\d{1,3})")
 ROW_ID = re.compile(r"id|idx|index|row|no|nr|city|node|unnamed 0|\w+ (id|no|nr)")
 RUN = re.compile(
@@ -38,7 +38,7 @@ def words(name: str) -> str:
     return " ".join(re.findall(r"[^\W_]+", spaced.casefold()))
 
 
-def spelt(name: str) -> str:
+def compact_name(name: str) -> str:
     """`words` run together.
 
     >>> spelt("Fuel_cost"), spelt("ZDT-1")
@@ -47,7 +47,7 @@ def spelt(name: str) -> str:
     return words(name).replace(" ", "")
 
 
-def bare(name: str) -> str:
+def bare_name(name: str) -> str:
     """`words` without the unit.
 
     >>> bare("Mass (kg)"), bare("drag / N"), bare("F[1]")
@@ -72,26 +72,27 @@ def units_differ(label: str, other: str) -> bool:
     """Whether two labels of one quantity both give a unit, and not the same."""
     (name, unit), (other_name, other_unit) = name_and_unit(label), name_and_unit(other)
     # Beside `time in queue (s)`, the end of `time in queue` is no unit.
-    if spelt(name) != spelt(other_name) and (spelt(label) == spelt(other_name) or spelt(other) == spelt(name)):
+    names = compact_name(name), compact_name(other_name)
+    if names[0] != names[1] and (compact_name(label) == names[1] or compact_name(other) == names[0]):
         return False
     return bool(unit and other_unit) and _unit_spelt(unit) != _unit_spelt(other_unit)
 
 
-def having(pattern: re.Pattern[str], header: Sequence[str]) -> list[int]:
+def columns_named(pattern: re.Pattern[str], header: Sequence[str]) -> list[int]:
     """The columns whose names are of this kind."""
-    return [column for column, name in enumerate(header) if pattern.fullmatch(bare(name))]
+    return [column for column, name in enumerate(header) if pattern.fullmatch(bare_name(name))]
 
 
-def matched(header: Sequence[str], names: Sequence[str], loosely: Collection[int] = ()) -> list[int | None]:
+def match_columns(header: Sequence[str], names: Sequence[str], loosely: Collection[int] = ()) -> list[int | None]:
     """Each name's column, where just one has it. In the columns `loosely` it may stand among other words."""
     found: list[int | None] = [None] * len(names)
     tests: list[Callable[[int, str], bool]] = [
         lambda at, name: header[at] == name,
         lambda at, name: header[at].casefold() == name.casefold(),
-        lambda at, name: spelt(header[at]) == spelt(name) != "",
+        lambda at, name: compact_name(header[at]) == compact_name(name) != "",
         lambda at, name: bool(_spellings(header[at]) & _spellings(name)),
-        lambda at, name: bare(header[at]) == f"values {bare(name)}",  # Optuna's
-        lambda at, name: at in loosely and bool(bare(name)) and f" {bare(name)} " in f" {words(header[at])} ",
+        lambda at, name: bare_name(header[at]) == f"values {bare_name(name)}",  # Optuna's
+        lambda at, name: at in loosely and bool(bare_name(name)) and f" {bare_name(name)} " in f" {words(header[at])} ",
         lambda at, name: at in loosely and _is_name_alone(header[at], name),
     ]
     for test in tests:
@@ -105,7 +106,7 @@ def matched(header: Sequence[str], names: Sequence[str], loosely: Collection[int
 
 def _spellings(label: str) -> set[str]:
     """With and without what looks like its unit."""
-    return {spelt(label), spelt(bare(label))} - {""}
+    return {compact_name(label), compact_name(bare_name(label))} - {""}
 
 
 def _unit_spelt(unit: str) -> str:
@@ -114,4 +115,4 @@ def _unit_spelt(unit: str) -> str:
 
 def _is_name_alone(heading: str, name: str) -> bool:
     """As `mass` is of `mass_kg`."""
-    return len(bare(heading)) > 1 and words(name).startswith(f"{bare(heading)} ")
+    return len(bare_name(heading)) > 1 and words(name).startswith(f"{bare_name(heading)} ")

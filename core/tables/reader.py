@@ -13,10 +13,8 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from moealab.core.errors import BadInput
-from .columns import value_columns
 from .decoding import read_text
-from .layout import NUMBER, SPACES, Layout, all_cells, count_numbers, layout_of, split, value_of
-from .table_top import find_top
+from .layout import NUMBER, SPACES, Layout, all_cells, count_numbers, find_top, layout_of, parse_number, split
 
 MOST_TABLE_BYTES = 100_000_000
 MOST_TABLE_LINES = 2_000_000
@@ -114,7 +112,7 @@ class Table:
             raise self.error(self.lines[row], f"column {columns[place] + 1} has {cell[:40]!r}, which is not finite")
         return numbers
 
-    def told(self, notes: Iterable[str]) -> list[str]:
+    def located_notes(self, notes: Iterable[str]) -> list[str]:
         """Its own notes and these, each after the file's name."""
         return [
             f"{self.path.name}: {text}" if line is None else f"{self.path.name}, line {line}: {text}"
@@ -156,7 +154,7 @@ class Table:
                 if mark := "," if "," in cell else "." if "." in cell else "":
                     first.setdefault(mark, (line, cell))
                     sure = sure or not _THOUSANDS.fullmatch(cell)
-                values.append(value_of(cell))
+                values.append(parse_number(cell))
         if len(first) == 2:
             (before, one), (line, other) = first.values()
             raise self.error(line, f"{other} has another decimal mark than {one} on line {before}. Use one throughout")
@@ -168,23 +166,6 @@ class Table:
                     "decimal, or else save the file without grouping",
                 )
         return values
-
-
-def read_table(path: str | PathLike[str], names: Sequence[str] = ()) -> np.ndarray:
-    """A file's numbers, `(rows, columns)`. If its header has all of `names`, those columns in that order.
-
-    Titles, comments, empty rows, row numbers and columns of text are passed over. What is ragged or could be read in
-    two ways raises `BadInput`, with the line and the cause.
-    """
-    table = open_table(path, names)
-    return table.numbers(value_columns(table, names)[0])
-
-
-def read_sets(path: str | PathLike[str], names: Sequence[str] = ()) -> list[np.ndarray]:
-    """As `read_table`, but blank lines and comments between rows separate one set from the next."""
-    table = open_table(path, names)
-    numbers = table.numbers(value_columns(table, names)[0] if table.rows else [])
-    return [numbers[rows] for rows in table.sets]
 
 
 def open_table(

@@ -13,7 +13,7 @@ import numpy as np
 
 from moealab.core.compiler import kernel
 from moealab.problems.compiled import CompiledObjectives
-from moealab.problems.front_sampling import on_sphere, simplex, thinned
+from moealab.problems.front_sampling import even_sample, on_sphere, simplex
 from .dtlz import DTLZ1, DTLZ2, DTLZ3, DTLZ4, Scalable, dtlz1, dtlz2, dtlz3, dtlz4
 
 # A constraint's parameters are room for the objectives, and then a radius.
@@ -127,7 +127,7 @@ class C2DTLZ2(Constrained, DTLZ2):
         targets = centres[np.arange(outside.sum()) % len(centres)]
         across = points[outside] - targets * (points[outside] * targets).sum(axis=1, keepdims=True)
         points[outside] = least * targets + across * np.sqrt((1 - least**2) / (across**2).sum(axis=1, keepdims=True))
-        return thinned(points)
+        return even_sample(points)
 
 
 @dataclass(frozen=True)
@@ -139,7 +139,7 @@ class C3DTLZ1(Constrained, DTLZ1):
 
     def front(self) -> np.ndarray:
         points = simplex(self.objectives)
-        return thinned(points / (1 + points.min(axis=1, keepdims=True)))
+        return even_sample(points / (1 + points.min(axis=1, keepdims=True)))
 
 
 @dataclass(frozen=True)
@@ -152,4 +152,4 @@ class C3DTLZ4(Constrained, DTLZ4):
 
     def front(self) -> np.ndarray:
         points = on_sphere(self.objectives)
-        return thinned(points / np.sqrt(1 - 0.75 * points.max(axis=1, keepdims=True) ** 2))
+        return even_sample(points / np.sqrt(1 - 0.75 * points.max(axis=1, keepdims=True) ** 2))

@@ -13,7 +13,7 @@ import numpy as np
 from moealab.core.compiler import kernel
 from moealab.problems.compiled import CompiledObjectives
 from moealab.problems.definition import Definition
-from moealab.problems.front_sampling import CURVE_POINTS, thinned
+from moealab.problems.front_sampling import CURVE_POINTS, even_sample
 from moealab.problems.problem import Problem
 
 #: The beam's load in pounds, its overhang in inches, and the limits of shear and bending stress in psi.
@@ -84,7 +84,7 @@ def beam_limits(x: np.ndarray, g: np.ndarray, _: np.ndarray) -> None:
 def _front_among(candidates: np.ndarray) -> np.ndarray:
     """An even sample of those that no other dominates."""
     ordered = candidates[np.lexsort(candidates.T[::-1])]
-    return thinned(ordered[ordered[:, 1] <= np.minimum.accumulate(ordered[:, 1])])
+    return even_sample(ordered[ordered[:, 1] <= np.minimum.accumulate(ordered[:, 1])])
 
 
 def _segments(*ends: tuple[list[float], list[float]]) -> np.ndarray:
@@ -107,7 +107,7 @@ class BNH(Definition):
         )
 
     def front(self) -> np.ndarray:
-        return thinned(CompiledObjectives(bnh, 2)(_segments(([0, 0], [3, 3]), ([3, 3], [5, 3]))))
+        return even_sample(CompiledObjectives(bnh, 2)(_segments(([0, 0], [3, 3]), ([3, 3], [5, 3]))))
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ from moealab.core.errors import BadInput
 from moealab.core.settings import setting
 from moealab.problems.compiled import CompiledObjectives
 from moealab.problems.definition import Definition
-from moealab.problems.front_sampling import CURVE_POINTS, cube, flat_front, on_sphere, record_lows, thinned
+from moealab.problems.front_sampling import CURVE_POINTS, cube, even_sample, flat_front, on_sphere, record_lows
 from moealab.problems.front_shapes import linear, sphere
 from moealab.problems.problem import MOST_OBJECTIVES, MOST_VARIABLES, Problem
 
@@ -154,7 +154,7 @@ class DTLZ2(Scalable):
     point = dtlz2
 
     def front(self) -> np.ndarray:
-        return thinned(on_sphere(self.objectives))
+        return even_sample(on_sphere(self.objectives))
 
 
 @dataclass(frozen=True)
@@ -209,4 +209,4 @@ class DTLZ7(Scalable):
 
     def front(self) -> np.ndarray:
         positions = record_lows(lambda f: -f * (1 + np.sin(3 * np.pi * f)), cube(self.objectives))
-        return thinned(self.at(positions, 0.0))
+        return even_sample(self.at(positions, 0.0))

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from moealab.core.compiler import kernel
-from moealab.problems.front_sampling import cube, flat_front, on_sphere, simplex, thinned
+from moealab.problems.front_sampling import cube, even_sample, flat_front, on_sphere, simplex
 from moealab.problems.front_shapes import linear, sphere
 from .dtlz import Scalable, bowl, dtlz3, dtlz4, rastrigin
 
@@ -73,7 +73,7 @@ class MaF2(Scalable):
     point = maf2
 
     def front(self) -> np.ndarray:
-        return thinned(self.at(cube(self.objectives), 0.5))
+        return even_sample(self.at(cube(self.objectives), 0.5))
 
 
 @dataclass(frozen=True)
@@ -84,7 +84,7 @@ class MaF3(Scalable):
 
     def front(self) -> np.ndarray:
         shares = simplex(self.objectives)
-        return thinned(np.column_stack([shares[:, :-1] ** 2, shares[:, -1]]))
+        return even_sample(np.column_stack([shares[:, :-1] ** 2, shares[:, -1]]))
 
 
 @dataclass(frozen=True)
@@ -94,7 +94,7 @@ class MaF4(Scalable):
     point = maf4
 
     def front(self) -> np.ndarray:
-        return thinned((1 - on_sphere(self.objectives)) * 2.0 ** np.arange(1, self.objectives + 1))
+        return even_sample((1 - on_sphere(self.objectives)) * 2.0 ** np.arange(1, self.objectives + 1))
 
 
 @dataclass(frozen=True)
@@ -104,4 +104,4 @@ class MaF5(Scalable):
     point = maf5
 
     def front(self) -> np.ndarray:
-        return thinned(on_sphere(self.objectives) * 2.0 ** np.arange(self.objectives, 0, -1))
+        return even_sample(on_sphere(self.objectives) * 2.0 ** np.arange(self.objectives, 0, -1))

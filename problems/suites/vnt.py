@@ -13,7 +13,7 @@ import numpy as np
 from moealab.core.compiler import kernel
 from moealab.problems.compiled import CompiledObjectives
 from moealab.problems.definition import Definition
-from moealab.problems.front_sampling import CURVE_POINTS, simplex, thinned
+from moealab.problems.front_sampling import CURVE_POINTS, even_sample, simplex
 from moealab.problems.problem import Problem
 
 
@@ -54,7 +54,7 @@ def _least(evaluate: CompiledObjectives, weights: np.ndarray, ridge: np.ndarray 
 
 def _convex_front(evaluate: CompiledObjectives) -> np.ndarray:
     """With convex objectives, the Pareto set is where their weighted sums are least."""
-    return thinned(evaluate(_least(evaluate, simplex(3) ** 2)))
+    return even_sample(evaluate(_least(evaluate, simplex(3) ** 2)))
 
 
 def _vnt3_front(evaluate: CompiledObjectives) -> np.ndarray:
@@ -75,7 +75,7 @@ def _vnt3_front(evaluate: CompiledObjectives) -> np.ndarray:
     F = evaluate(X)
     # The last candidate of a piece may be dominated by a point between two others.
     kept = np.pad(moocore.is_nondominated(F), 1, constant_values=True)
-    return thinned(F[kept[:-2] & kept[1:-1] & kept[2:]], CURVE_POINTS)
+    return even_sample(F[kept[:-2] & kept[1:-1] & kept[2:]], CURVE_POINTS)
 
 
 def _problem(point: Callable[..., None], bound: float, front: Callable[[CompiledObjectives], np.ndarray]) -> Problem:

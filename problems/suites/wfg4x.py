@@ -11,10 +11,9 @@ import numpy as np
 
 from moealab.core.compiler import allocating_kernel, kernel
 from moealab.problems.compiled import CompiledObjectives
-from moealab.problems.front_sampling import cube, record_lows, thinned
+from moealab.problems.front_sampling import cube, even_sample, record_lows
 from moealab.problems.front_shapes import QUARTER_TURN, concave, convex, linear
-from .wfg import WFG, multimodal
-from .wfg_toolkit import place
+from .wfg import WFG, multimodal, place
 
 
 @kernel
@@ -65,7 +64,7 @@ class WFG4x(WFG):
         elif self.number in (47, 48):
             positions[:, 0] = record_lows(lambda a: -np.sqrt(a) * np.cos(2 * np.pi * np.sqrt(a)) ** 2, positions[:, 0])
         reduced = np.column_stack([positions, np.zeros(len(positions))])
-        return thinned(CompiledObjectives(shape, self.objectives, [0, self.number])(reduced))
+        return even_sample(CompiledObjectives(shape, self.objectives, [0, self.number])(reduced))
 
 
 @dataclass(frozen=True)

@@ -4,8 +4,8 @@ import re
 
 import numpy as np
 
-from moealab.core.tables.columns import counts_rows, id_columns, numbering, unread
-from moealab.core.tables.headers import bare
+from moealab.core.tables.columns import column_ranges, id_columns, is_row_counter, note_on_unread
+from moealab.core.tables.headers import bare_name
 from moealab.core.tables.reader import Table, open_table
 
 #: An axis before or after the name of its map, as in xA, x_1 or `road x`.
@@ -21,26 +21,26 @@ def read_places(file: str, maps: int | None) -> tuple[np.ndarray, list[str]]:
     labels = id_columns(table)
     numeric = [at for at in table.layout.numeric if at not in labels]
     # A nameless first column numbers the file's rows, and so need not agree with the cities' ids.
-    named = [at for at in labels if bare(table.names[at])]
+    named = [at for at in labels if bare_name(table.names[at])]
     columns, paired = numeric, _paired(table, numeric)
-    ids = [column for column in numeric if column not in paired and counts_rows(table, column)]
+    ids = [column for column in numeric if column not in paired and is_row_counter(table, column)]
     if len(paired) == len(numeric) or (len(paired) >= 4 and len(numeric) != 2 * (maps or 0)):
         columns = paired
     elif len(numeric) != 2 * (maps or 0) and (len(numeric) - len(ids)) % 2 == 0 and len(numeric) != 4:
         columns, named = [column for column in numeric if column not in ids], named + ids
     elif ids and not maps:
-        notes.append(f"Column {numbering(ids)} counts the rows, and is read as a coordinate all the same.")
+        notes.append(f"Column {column_ranges(ids)} counts the rows, and is read as a coordinate all the same.")
     if columns != sorted(columns):
-        notes.append(f"The coordinates are paired by their names, as columns {numbering(columns)}.")
+        notes.append(f"The coordinates are paired by their names, as columns {column_ranges(columns)}.")
     _check_order(table, named)
-    return table.numbers(columns), table.told([*notes, *unread(table, columns)])
+    return table.numbers(columns), table.located_notes([*notes, *note_on_unread(table, columns)])
 
 
 def _paired(table: Table, columns: list[int]) -> list[int]:
     """The columns that the header names as the x and the y of one map, map by map."""
     maps: dict[str, list[tuple[int, str]]] = {}
     for column in columns if table.names else ():
-        if found := _COORDINATE.fullmatch(bare(table.names[column])):
+        if found := _COORDINATE.fullmatch(bare_name(table.names[column])):
             name = (found["map"] or found["before"] or "").strip()
             maps.setdefault(name, []).append((column, found["axis"] or found["after"]))
     # Maps may share their names, as in x, y, x, y.

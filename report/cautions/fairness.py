@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import moocore
 import numpy as np
 
-from moealab.analysis.distances import flat_objectives, ranges_of
-from moealab.analysis.indicators import INDICATORS
+from moealab.analysis.indicators.normalisation import flat_objectives, ranges_of
+from moealab.analysis.indicators.registry import INDICATORS
 from moealab.core.wording import listed
 from moealab.report.evidence import Evidence
 from moealab.report.settings import has_the_former_default

@@ -4,9 +4,9 @@ import json
 import shlex
 from collections.abc import Iterator, Sequence
 
-from moealab.analysis.distances import ranges_of
-from moealab.analysis.hypervolume_estimate import STANDARD_ERROR
-from moealab.analysis.hypervolumes import ESTIMATE, MOST_ESTIMATED_OBJECTIVES, is_estimated
+from moealab.analysis.indicators.hypervolume import ESTIMATE, MOST_ESTIMATED_OBJECTIVES, is_estimated
+from moealab.analysis.indicators.hypervolume_estimate import STANDARD_ERROR
+from moealab.analysis.indicators.normalisation import ranges_of
 from moealab.core.settings import show
 from moealab.core.wording import counted, listed, span
 from moealab.report.blocks import Notes, Remark, Section

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
-from moealab.analysis.distances import flat_objectives
+from moealab.analysis.indicators.normalisation import flat_objectives
 from moealab.core.wording import FEW_NAMED
 from moealab.store.manifest import CellRecord
 

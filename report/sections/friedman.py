@@ -8,7 +8,7 @@ import pandas as pd
 
 from moealab.analysis.scores import Scores
 from moealab.analysis.statistics import LEVEL, critical_difference, holm, rank_difference_p
-from moealab.core.wording import chance, counted
+from moealab.core.wording import counted, p_value
 from moealab.report.blocks import Block, Figure, Section, Table, Text
 from moealab.report.comparisons import overall_p, places, summarise
 from moealab.report.evidence import Evidence
@@ -25,7 +25,7 @@ def section(evidence: Evidence) -> Section:
 
 def rank_blocks(evidence: Evidence, scores: Scores, summary: str, prefix: str = "") -> Iterator[Block]:
     """Archives are ranked apart from populations."""
-    for group, kind in zip(scores.like_groups, ("", "archives_"), strict=False):
+    for group, kind in zip(scores.comparable_groups, ("", "archives_"), strict=False):
         yield from _ranks(evidence, group, summary, prefix + kind, " Archives are ranked apart." * bool(scores.mixed))
 
 
@@ -69,8 +69,8 @@ def _post_hoc(name: str, ranks: pd.Series, problems: int, reach: float, differ: 
     data = data if len(ranks) <= MOST_ALGORITHMS else data[first == 0]
     rows = [
         [
-            *map(Text, (row.algorithm, row.other, f"{row.difference:.2f}", chance(row.p))),
-            Text(chance(row.p_holm), best=row.holm),
+            *map(Text, (row.algorithm, row.other, f"{row.difference:.2f}", p_value(row.p))),
+            Text(p_value(row.p_holm), best=row.holm),
             Text("yes" if row.nemenyi else "no"),
         ]
         for row in data.itertuples()

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from moealab.analysis.indicators import INDICATORS
+from moealab.analysis.indicators.registry import INDICATORS
 from moealab.report.blocks import Section
 from moealab.report.comparisons import compare
 from moealab.report.evidence import Evidence

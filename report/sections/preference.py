@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from moealab.analysis.hypervolumes import ESTIMATE, MOST_EXACT_OBJECTIVES
+from moealab.analysis.indicators.hypervolume import ESTIMATE, MOST_EXACT_OBJECTIVES
 from moealab.analysis.scores import Scores
 from moealab.analysis.statistics import LEVEL
 from moealab.core.settings import show
-from moealab.core.wording import chance, counted, number
+from moealab.core.wording import counted, number, p_value
 from moealab.report.blocks import Figure, Remark, Section, Table, Text
 from moealab.report.comparisons import BETTER, UNDECIDED, WORSE, pairs_tested, room_left
 from moealab.report.evidence import Evidence
@@ -111,7 +111,7 @@ def _nums_against_the_rest(
     data, verdicts = sides_compared(volumes, sides)
     data["side"] = data.problem.map(verdicts)
     rows = [
-        [*map(Text, (row.problem, row.algorithm, row.other, chance(row.p), chance(row.p_holm), row.verdict))]
+        [*map(Text, (row.problem, row.algorithm, row.other, p_value(row.p), p_value(row.p_holm), row.verdict))]
         for row in data.itertuples()
     ]
     header = ["Problem", "With NUMS", "Without", "p", "After Holm", "The first is"]

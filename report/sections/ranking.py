@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from moealab.analysis.indicators import INDICATORS
+from moealab.analysis.indicators.registry import INDICATORS
 from moealab.analysis.statistics import LEVEL
 from moealab.core.wording import counted, number
 from moealab.report.blocks import Notes, Section, Table, Text

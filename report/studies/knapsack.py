@@ -56,7 +56,8 @@ def contest(evidence: Evidence, pairs: list[Match], name: str) -> pd.DataFrame:
         )
         row = _row(match, [pd.Series(ours.values), pd.Series(theirs.values)], published)
         share = math.nan if math.isnan(test.p) else shift(ours, theirs, "rank_sum", LEVEL / len(pairs), "lower").share
-        rows.append(row | {"p": test.p, "first_wins": test.a12, "shift_share": share, "alike": ours.is_like(theirs)})
+        alike = ours.is_comparable(theirs)
+        rows.append(row | {"p": test.p, "first_wins": test.a12, "shift_share": share, "alike": alike})
     return _judged(rows)
 
 

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from moealab.analysis.distances import ranges_of
-from moealab.analysis.preference_indicators import RegionalScore, r_metrics
+from moealab.analysis.indicators.normalisation import ranges_of
+from moealab.analysis.indicators.r_metrics import RegionalScore, r_metrics
 from moealab.analysis.scores import Scores
 from moealab.analysis.statistics import holm
 from moealab.core.settings import show

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from moealab.analysis.indicators import INDICATORS
+from moealab.analysis.indicators.registry import INDICATORS
 from moealab.analysis.statistics import LEVEL
 from moealab.report.comparisons import compare
 from moealab.report.evidence import Evidence

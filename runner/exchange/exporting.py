@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from moealab.analysis.indicators import INDICATORS
+from moealab.analysis.indicators.registry import INDICATORS
 from moealab.core.confined_files import SCRATCH, check_folder, inside
 from moealab.core.errors import BadInput
 from moealab.core.wording import counted, listed

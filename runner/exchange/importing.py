@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from moealab.analysis.indicators import INDICATORS
+from moealab.analysis.indicators.registry import INDICATORS
 from moealab.core.errors import BadInput
 from moealab.core.wording import counted, listed
 from moealab.runner.execution.tabulate import versions
@@ -22,19 +22,18 @@ from moealab.store.manifest import TABLES, CellRecord, committed
 from moealab.store.parquet import encode, read
 from moealab.store.schemas import BITS_PREFIX, lists, schema_of
 from moealab.store.writer import FinishedBatch
-from .foreign_columns import Reading, Shape
-from .foreign_fronts import Front, read_fronts
-from .foreign_runs import agree
-from .import_subject import Subject, find_subject
+from .import_destination import Destination, find_destination
+from .import_fronts import Front, Shape, read_fronts
+from .import_runs import ReadOptions, agree
 
 
-class Request(NamedTuple):
+class ImportRequest(NamedTuple):
     files: Sequence[Path]
     algorithm: str  # its label; empty leaves that to the files
     problem: str
     seeds: Sequence[int] | None
     overrides: Mapping[str, Sequence[Any]]  # of the folder and the problem
-    reading: Reading
+    reading: ReadOptions
     command: str
     external: bool | None = None  # whether the sets are unbounded archives, if the user says
 
@@ -62,39 +61,39 @@ class Addition(NamedTuple):
 class Import:
     """What a request adds to its folder."""
 
-    subject: Subject
+    destination: Destination
     additions: list[Addition]
     notices: list[str]
     basis: writer.FolderContents  # what the folder held when this was planned
 
     def headline(self, verb: str) -> str:
-        return "\n".join(addition.headline(verb, self.subject.folder) for addition in self.additions)
+        return "\n".join(addition.headline(verb, self.destination.folder) for addition in self.additions)
 
 
-def plan_import(request: Request) -> Import:
+def plan_import(request: ImportRequest) -> Import:
     """Read and check everything, and write nothing."""
-    subject = find_subject(request.problem, request.overrides)
-    writer.check_usable(subject.folder)
-    basis, record = writer.read_contents(subject.folder), subject.record
+    destination = find_destination(request.problem, request.overrides)
+    writer.check_usable(destination.folder)
+    basis, record = writer.read_contents(destination.folder), destination.record
     shape = Shape(
-        record.label, record.maximise, record.names, subject.config["variables"], subject.reference_data.front
+        record.label, record.maximise, record.names, destination.config["variables"], destination.reference_data.front
     )
-    fronts, notices = list[Front](), [f"{record.label}: {note}" for note in subject.notes]
+    fronts, notices = list[Front](), [f"{record.label}: {note}" for note in destination.notes]
     for path in _in_order(request):
         found, remarks = read_fronts(path, shape, request.reading)
         fronts += found
         notices += remarks
     algorithms = _by_algorithm(fronts, request.algorithm, notices)
-    subject = _at_stated_budget(subject, request, fronts, notices)
-    label, additions = subject.record.label, list[Addition]()
+    destination = _at_stated_budget(destination, request, fronts, notices)
+    label, additions = destination.record.label, list[Addition]()
     if basis.manifest and label not in (labels := [other.label for other in basis.manifest.problems]):
         notices.append(f"{label} is new to this folder, which has {', '.join(labels[:20])}.")
     notices += [f"{fault}. Its runs count as not done." for fault in basis.damaged.values()]
     for algorithm, own in algorithms.items():
-        cell = _cell(algorithm, subject, own, [*subject.manifest.cells, *(addition.cell for addition in additions)])
+        cell = _cell(algorithm, destination, own, [*destination.manifest.cells, *(added.cell for added in additions)])
         if cell.algorithm != algorithm:
             notices.append(f"{algorithm} is labelled {cell.algorithm}, to tell it from runs that are made here.")
-        cell, held = _of_kind(cell, request.external), _held(subject.folder, cell, basis)
+        cell, held = _of_kind(cell, request.external), _held(destination.folder, cell, basis)
         new = _new_runs(_seeded(own, request.seeds), held, cell)
         additions.append(Addition(replace(cell, seeds=sorted({*held, *new})), new))
     if old := len(fronts) - sum(len(addition.new) for addition in additions):
@@ -102,26 +101,25 @@ def plan_import(request: Request) -> Import:
             f"{old:,} of the {len(fronts):,} runs are there already, and are not added again. A further run with the "
             "same points needs a seed of its own, as in seeds=[7]."
         )
-    return Import(subject, additions, list(dict.fromkeys(notices)), basis)
+    return Import(destination, additions, list(dict.fromkeys(notices)), basis)
 
 
-def carry_out_import(request: Request) -> Import:
+def run_import(request: ImportRequest) -> Import:
     """Store the runs that the folder lacks: all of an algorithm's, or none."""
     plan = plan_import(request)
     if request.external is None and not any(addition.new for addition in plan.additions):
         return plan
-    with writer.locked(plan.subject.folder):
-        if writer.read_contents(plan.subject.folder) != plan.basis:  # another command ended while the files were read
+    with writer.locked(plan.destination.folder):
+        if writer.read_contents(plan.destination.folder) != plan.basis:  # another command wrote to it meanwhile
             plan = plan_import(request)
-        folder, old, record, _, reference_data, *_ = plan.subject
+        folder, old, record, _, reference_data, *_ = plan.destination
         manifest = replace(
             old,
             commands=list(dict.fromkeys([*old.commands, request.command])),
             cells=list({cell.key: cell for cell in [*old.cells, *(added.cell for added in plan.additions)]}.values()),
         )
-        deliveries = [
-            _delivery(plan.subject._replace(manifest=manifest), addition) for addition in plan.additions if addition.new
-        ]
+        destination = plan.destination._replace(manifest=manifest)
+        deliveries = [_delivery(destination, added) for added in plan.additions if added.new]
         writer.set_aside(folder, plan.basis.damaged)
         writer.begin(folder, manifest, None, {} if reference_data.front is None else {record.key: reference_data.front})
         for delivery in deliveries:
@@ -146,11 +144,13 @@ def _by_algorithm(fronts: Sequence[Front], label: str, notices: list[str]) -> di
     return algorithms
 
 
-def _at_stated_budget(subject: Subject, request: Request, fronts: Sequence[Front], notices: list[str]) -> Subject:
+def _at_stated_budget(
+    destination: Destination, request: ImportRequest, fronts: Sequence[Front], notices: list[str]
+) -> Destination:
     """The problem at the budget that the files state, if they do. Nothing else may say otherwise."""
     spent = sorted((front.spent, front.file, front.algorithm) for front in fronts if front.spent)
     if not spent:
-        return subject
+        return destination
     # A file's budget is that of its longest run.
     longest = {}
     for count, file, algorithm in spent:
@@ -158,20 +158,21 @@ def _at_stated_budget(subject: Subject, request: Request, fronts: Sequence[Front
     (least, shortest), (most, stated) = min(longest.values()), max(longest.values())
     if not agree(most, least):
         raise BadInput(f"the evaluations differ: {stated}, and {shortest}. Import each budget by itself.")
-    budget = subject.record.identity["evaluations"]
+    budget = destination.record.identity["evaluations"]
     if not (agree(least, budget) and agree(most, budget)):
         own = min(count for count, _, _ in spent if agree(most, count))
-        if subject.budget_from:
+        if destination.budget_from:
             raise BadInput(
-                f"{stated} evaluations, and {subject.budget_from} gives {subject.record.label} a budget of {budget:,}. "
-                f"Give evaluations={own} to record the runs at their own budget, apart from those of any other."
+                f"{stated} evaluations, and {destination.budget_from} gives {destination.record.label} a budget of "
+                f"{budget:,}. Give evaluations={own} to record the runs at their own budget, apart from those of any "
+                "other."
             )
-        subject = find_subject(request.problem, {**request.overrides, "evaluations": [own]})
+        destination = find_destination(request.problem, {**request.overrides, "evaluations": [own]})
     notices.append(f"The files state {_span([spent[0][0], most])} evaluations a run, which is recorded.")
-    return subject
+    return destination
 
 
-def _in_order(request: Request) -> list[Path]:
+def _in_order(request: ImportRequest) -> list[Path]:
     """As given if seeds are, and else with FUN2 before FUN10, which is not how a shell sorts them."""
     files = [path.expanduser() for path in request.files]
     for path, count in Counter(path.resolve() for path in files).most_common(1):
@@ -180,9 +181,9 @@ def _in_order(request: Request) -> list[Path]:
     return files if request.seeds else sorted(files, key=lambda path: catalogue.numerically(str(path)))
 
 
-def _cell(label: str, subject: Subject, fronts: Sequence[Front], cells: Sequence[CellRecord]) -> CellRecord:
+def _cell(label: str, destination: Destination, fronts: Sequence[Front], cells: Sequence[CellRecord]) -> CellRecord:
     """The cell that earlier imports made, or a new one with no seeds."""
-    problem, identity = subject.record, {"imported": label}
+    problem, identity = destination.record, {"imported": label}
     earlier = [cell for cell in cells if cell.identity == identity]
     for cell in earlier:
         if cell.problem == problem.label:
@@ -197,7 +198,7 @@ def _cell(label: str, subject: Subject, fronts: Sequence[Front], cells: Sequence
         problem=problem.label,
         entry=digest(identity),
         identity=identity,
-        config={"algorithm": {"name": label, "imported": True}, "problem": subject.config, "evaluations": budget},
+        config={"algorithm": {"name": label, "imported": True}, "problem": destination.config, "evaluations": budget},
         seeds=[],
         initial=budget,
         generation=1,
@@ -267,12 +268,12 @@ def _new_runs(fronts: Sequence[Front], held: Mapping[int, Mapping[str, Any]], ce
     return new
 
 
-def _delivery(subject: Subject, addition: Addition) -> FinishedBatch:
+def _delivery(destination: Destination, addition: Addition) -> FinishedBatch:
     """The four tables. What an import cannot know is null, and the archives and the history have no rows."""
     cell, runs, fronts = addition.cell, [], []
     for seed, front in addition.new.items():
         keys = {"run_id": run_id(cell.key, seed), "algorithm": cell.algorithm, "problem": cell.problem, "seed": seed}
-        scores = subject.reference_data.scores(INDICATORS, front.F)
+        scores = destination.reference_data.scores(INDICATORS, front.F)
         source = {"file": front.file, "part": front.part, "points": front.digest}
         runs.append(
             {
@@ -287,7 +288,7 @@ def _delivery(subject: Subject, addition: Addition) -> FinishedBatch:
             }
         )
         fronts.append(front.F)
-    manifest = subject.manifest
+    manifest = destination.manifest
     schemas = {name: schema_of(name, manifest.variables, manifest.format) for name in TABLES}
     tables = {name: schema.empty_table() for name, schema in schemas.items()}
     tables["runs"] = pa.Table.from_pylist(runs, schemas["runs"])

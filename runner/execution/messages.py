@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import cloudpickle
 
 from moealab.algorithms.parts.algorithm import Algorithm
-from moealab.analysis.indicators import ReferenceData
+from moealab.analysis.indicators.registry import ReferenceData
 from moealab.core.errors import BadInput
 from moealab.problems.definition import Definition
 from moealab.runner.study.options import Record

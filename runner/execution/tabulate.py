@@ -13,7 +13,7 @@ import pyarrow as pa
 from moealab.algorithms.engine.archive import NEVER
 from moealab.algorithms.engine.recording import Outcome, Recording
 from moealab.algorithms.parts.algorithm import Schedule
-from moealab.analysis.indicators import INDICATORS, REVISION
+from moealab.analysis.indicators.registry import INDICATORS, REVISION
 from moealab.report.cautions.notes import OBSERVED
 from moealab.store.ids import run_id
 from moealab.store.lifetimes import LifetimeTable

@@ -8,7 +8,7 @@ from typing import Any
 
 from moealab.algorithms.neighbourhood_bias import mean_weights
 from moealab.algorithms.parts.algorithm import Algorithm, Unsuited
-from moealab.analysis.indicators import ReferenceData
+from moealab.analysis.indicators.registry import ReferenceData
 from moealab.cluster.remote_paths import original_path
 from moealab.core.errors import BadInput
 from moealab.core.settings import fields_of, plain, show, values_of

@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from moealab.core.errors import BadInput
-from moealab.problems.output_labels import is_shuffled, places_of
+from moealab.problems.output_labels import is_shuffled, match_labels
 from moealab.report.cautions.notes import MAY_LABEL, observations
 from moealab.runner.usercode.captured import captured_by
 from moealab.runner.usercode.problems import UserProblem
@@ -23,7 +23,7 @@ def with_stored_objective_order(plan: Plan, folder: Path) -> Plan:
         if (problem := problems.get(label)) is None:
             continue
         for labels in {tuple(seen["labels"]) for seen, _ in runs if seen.get("labels")} if problem.names else ():
-            places = places_of(problem.names, labels, f"{label}: its runs in {plan.study.output} have")
+            places = match_labels(problem.names, labels, f"{label}: its runs in {plan.study.output} have")
             if is_shuffled(ordered := [labels[place] for place in places], labels):
                 raise BadInput(
                     f"{label}: its runs in {plan.study.output} have the objectives in the order {', '.join(labels)}, "

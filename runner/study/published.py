@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from moealab.analysis.indicators import INDICATORS
+from moealab.analysis.indicators.registry import INDICATORS
 from moealab.core.errors import BadInput, unknown
 from moealab.core.settings import show
 from .entries import mapping

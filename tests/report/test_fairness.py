@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 from moealab.analysis import Report
-from moealab.analysis.distances import flat_objectives
+from moealab.analysis.indicators.normalisation import flat_objectives
 from moealab.problems import Problem
 from moealab.report.cautions.scaling import range_ratio
 from moealab.report.comparisons import TEST_TITLES, compare

@@ -8,7 +8,7 @@ import pyarrow.parquet as pq
 import pytest
 
 from moealab.analysis import hypervolume, igd, igd_plus
-from moealab.analysis.indicators import INDICATORS
+from moealab.analysis.indicators.registry import INDICATORS
 from moealab.problems import BadInput, Problem
 from moealab.runner import RunsFailed, load, run
 from moealab.store import writer

@@ -34,9 +34,9 @@ class WeightTable(NamedTuple):
 
     def contradicts(self, names: Sequence[str]) -> bool:
         """Whether the header has one of the objectives' names in the place of another."""
-        from moealab.core.tables.headers import matched  # here, so that it is no source of the algorithms' kernels
+        from moealab.core.tables.headers import match_columns  # here, so that it is no source of any kernel
 
-        columns = matched(self.header, names, range(self.objectives))
+        columns = match_columns(self.header, names, range(self.objectives))
         return any(column not in (None, place) for place, column in enumerate(columns))
 
 
@@ -79,28 +79,28 @@ def read_weights(file: str) -> WeightTable:
     # Whole numbers with a common sum are left so, which keeps the ties of a lattice exact.
     packed = (points if (sums == sums[0]).all() else shares).astype("<f8").tobytes()
     header = tuple(table.names[column] for column in columns if table.names)
-    return WeightTable(len(columns), packed, header, tuple(table.told(notes)))
+    return WeightTable(len(columns), packed, header, tuple(table.located_notes(notes)))
 
 
 def _components(table: "Table") -> tuple[list[int], np.ndarray, list[str]]:
     """The columns that hold the weights, their numbers, and what the user should know of that choice."""
-    from moealab.core.tables.columns import counts_rows, unread, value_columns
+    from moealab.core.tables.columns import is_row_counter, note_on_unread, value_columns
 
     columns, notes = value_columns(table)
     points = table.numbers(columns)
     # No weight's component grows by 1 from row to row while the others keep a sum of 1.
-    if len(columns) > 2 and counts_rows(table, columns[0]) and _sum_to_one(points[:, 1:]):
+    if len(columns) > 2 and is_row_counter(table, columns[0]) and _sum_to_one(points[:, 1:]):
         columns, points = columns[1:], points[:, 1:].copy()
-    return columns, points, [*notes, *unread(table, columns)]
+    return columns, points, [*notes, *note_on_unread(table, columns)]
 
 
 def _short_size_line(table: "Table") -> list[float]:
     """The numbers in the first row, if it is too short to be a weight and gives the size of the rest."""
-    from moealab.core.tables.layout import split, value_of
+    from moealab.core.tables.layout import parse_number, split
 
     if len(table.rows) < 3:
         return []
-    first = [value_of(word) for cell in split(table.rows[0], table.layout.separator) for word in cell.split()]
+    first = [parse_number(word) for cell in split(table.rows[0], table.layout.separator) for word in cell.split()]
     if len(first) >= len(table.layout.numeric) or len(table.rows) - 1 not in first:
         return []
     points = _components(_below_first_row(table))[1]

@@ -12,7 +12,7 @@ from moealab.runner.cli.exit_status import DONE
 from moealab.runner.console.terminal import as_text, console
 
 if TYPE_CHECKING:
-    from moealab.runner.exchange.importing import Request
+    from moealab.runner.exchange.importing import ImportRequest
 
 PLACE = 70
 #: Beside these, the problem's own.
@@ -63,21 +63,21 @@ def takes(key: str) -> bool:
 def act(given: argparse.Namespace) -> int:
     request, write = _request(given)
     from moealab.runner.console.summary import conclude
-    from moealab.runner.exchange.importing import carry_out_import, plan_import
+    from moealab.runner.exchange.importing import plan_import, run_import
 
-    plan, out = (plan_import if given.dry_run else carry_out_import)(request), console()
+    plan, out = (plan_import if given.dry_run else run_import)(request), console()
     out.print("\n".join([*plan.notices, plan.headline("Would import" if given.dry_run else "Imported")]))
     if not given.dry_run:
-        conclude(plan.subject.folder, write, out)
+        conclude(plan.destination.folder, write, out)
     return DONE
 
 
-def _request(given: argparse.Namespace) -> tuple["Request", bool]:
+def _request(given: argparse.Namespace) -> tuple["ImportRequest", bool]:
     """The request, and whether to write the report."""
     from moealab.core.settings import checked
     from moealab.report.settings import ReportSettings
-    from moealab.runner.exchange.foreign_columns import Reading
-    from moealab.runner.exchange.importing import Request
+    from moealab.runner.exchange.import_runs import ReadOptions
+    from moealab.runner.exchange.importing import ImportRequest
     from moealab.runner.study.options import Options
     from moealab.runner.study.overrides import parse
     from moealab.runner.study.study import check_seeds, single
@@ -101,6 +101,6 @@ def _request(given: argparse.Namespace) -> tuple["Request", bool]:
         seeds = range(seeds) if isinstance(seeds, int) else seeds
     header = None if given.header is None else given.header == "yes"
     flags = given.columns, given.constraints, given.sets, given.signs, given.run_column, given.ignore_columns
-    reading = Reading(*flags, header=header, labelled=bool(label))
+    reading = ReadOptions(*flags, header=header, labelled=bool(label))
     command, external = shlex.join(["moealab", *given.typed]), given.kind and given.kind == "archive"
-    return Request(files, label, problem, seeds, overrides, reading, command, external), write
+    return ImportRequest(files, label, problem, seeds, overrides, reading, command, external), write

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from moealab.problems import BadInput, Problem
-from moealab.problems.output_labels import places_of
+from moealab.problems.output_labels import match_labels
 
 
 def front_under(label, name):
@@ -28,7 +28,7 @@ def front_under(label, name):
     ],
 )
 def test_one_name_and_unit_may_be_spelt_in_two_ways(label, name):
-    assert places_of((name, "other"), ("other", label), "it has") == (1, 0)
+    assert match_labels((name, "other"), ("other", label), "it has") == (1, 0)
     front, notes = front_under(label, name)
     assert (front.tolist(), notes) == ([[2.5, 0.5], [0.5, 1.5]], [])
 
@@ -46,10 +46,10 @@ def test_one_name_and_unit_may_be_spelt_in_two_ways(label, name):
 )
 def test_another_unit_is_noticed(label, name):
     with pytest.raises(BadInput, match="Give both in one unit"):
-        places_of((name, "other"), ("other", label), "it has")
+        match_labels((name, "other"), ("other", label), "it has")
     assert "may be in another unit" in front_under(label, name)[1][0]
 
 
 def test_names_that_differ_only_after_the_word_in_are_told_apart():
     names = ("time in queue", "time in service")
-    assert places_of(names, ("time in service (s)", "Time in queue (s) "), "it has") == (1, 0)
+    assert match_labels(names, ("time in service (s)", "Time in queue (s) "), "it has") == (1, 0)

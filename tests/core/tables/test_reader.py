@@ -11,14 +11,24 @@ from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
-from moealab.core.tables import reader as tables
-from moealab.core.tables.reader import read_sets, read_table
+from moealab.core.tables import reader
+from moealab.core.tables.columns import value_columns
 from moealab.problems import BadInput
 
 POINTS = [[0.5, 1234.5], [-0.25, 2.0], [0.001, 3.0]]
 CLEAN = "0.5,1234.5\n-0.25,2\n0.001,3\n"
 SPACED = CLEAN.replace(",", " ")
 EUROPEAN = CLEAN.replace(",", ";").replace(".", ",")
+
+
+def read_sets(path, names=()):
+    table = reader.open_table(path, names)
+    numbers = table.numbers(value_columns(table, names)[0])
+    return [numbers[rows] for rows in table.sets]
+
+
+def read_table(path, names=()):
+    return np.concatenate(read_sets(path, names))
 
 
 def saved(content, name="t.txt"):
@@ -145,6 +155,6 @@ def test_an_entry_of_moea_framework_without_points_is_an_empty_set():
 
 @pytest.mark.parametrize("limit", ["MOST_TABLE_BYTES", "MOST_TABLE_LINES", "MOST_LINE_LENGTH"])
 def test_limits_hold_after_unpacking(monkeypatch, limit):
-    monkeypatch.setattr(tables, limit, 100)
+    monkeypatch.setattr(reader, limit, 100)
     with pytest.raises(BadInput, match="over the limit of 100 "):
         read_table(saved(gzip.compress(("1 " * 60 + "\n").encode() * 200), "t.gz"))

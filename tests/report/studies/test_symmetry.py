@@ -11,7 +11,7 @@ from moealab.algorithms.moead import MOEAD
 from moealab.algorithms.neighbourhood_bias import mean_weights
 from moealab.algorithms.parts.random_numbers import generator
 from moealab.analysis import offset
-from moealab.analysis.indicators import ReferenceData
+from moealab.analysis.indicators.registry import ReferenceData
 from moealab.core.settings import values_of
 from moealab.report.studies.symmetry import closed_form
 from moealab.report.studies.symmetry import tested_deltas as analysed

@@ -5,11 +5,17 @@ from pathlib import Path
 import pytest
 
 from moealab.algorithms.parts.weights.files import read_weights
-from moealab.core.tables.reader import read_table
+from moealab.core.tables.columns import value_columns
+from moealab.core.tables.reader import open_table
 from moealab.problems import BadInput, Problem
 from moealab.runner import load
 
 IMPORT = "import f.csv algorithm=theirs problem=zdt1 output=out report.write=false"
+
+
+def values_in(path):
+    table = open_table(path)
+    return table.numbers(value_columns(table)[0])
 
 
 @pytest.mark.parametrize("word", ["crashed", "FAILURE", "error", "Timed out", "killed", "diverged"])
@@ -101,9 +107,9 @@ def test_a_constraint_of_a_reference_front_is_read_as_any_number_is(cell, words)
 @pytest.mark.parametrize("minus", ["-", "\u2212"])
 def test_either_minus_may_stand_in_a_whole_number(minus):
     Path("f.csv").write_text(f"id,a,b\n{minus}1,0.5,2.5\n7,1.5,0.5\n", encoding="utf-8")
-    assert read_table("f.csv").tolist() == [[0.5, 2.5], [1.5, 0.5]]
+    assert values_in("f.csv").tolist() == [[0.5, 2.5], [1.5, 0.5]]
     Path("f.csv").write_text(f"0,1,2\n{minus}1,2.5,2.5\n1.5,0.5,0.5\n", encoding="utf-8")
-    assert len(read_table("f.csv")) == 3
+    assert len(values_in("f.csv")) == 3
 
 
 def test_a_note_on_a_column_is_not_worded_as_one_on_a_line():

@@ -8,7 +8,7 @@ from hypothesis.extra.numpy import arrays
 from pymoo.indicators.hv import HV
 
 from moealab.analysis import coverage, hypervolume, igd, igd_plus
-from moealab.analysis.indicators import ReferenceData
+from moealab.analysis.indicators.registry import ReferenceData
 from support import dominates
 
 sets = arrays(float, st.tuples(st.integers(1, 12), st.just(3)), elements=st.integers(0, 4), fill=st.nothing())

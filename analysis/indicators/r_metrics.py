@@ -8,8 +8,9 @@ import moocore
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .distances import Directions, igd, signs_of
-from .hypervolumes import affordable_hypervolume
+from .hypervolume import affordable_hypervolume
+from .igd import igd
+from .normalisation import Directions, signs_of
 
 #: The worst point z^w lies this far beyond the aspiration in each objective.
 WORST = 2.0

@@ -7,12 +7,22 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from moealab.core.errors import BadInput
-from moealab.core.tables.columns import is_whole
-from moealab.core.tables.headers import ALGORITHM, METHOD, PROGRESS, ROW_ID, RUN, SPENT, bare, having
+from moealab.core.tables.columns import (
+    is_whole,
+)
+from moealab.core.tables.headers import (
+    ALGORITHM,
+    METHOD,
+    PROGRESS,
+    ROW_ID,
+    RUN,
+    SPENT,
+    bare_name,
+    columns_named,
+)
 from moealab.core.tables.layout import NUMBER, SPACES
 from moealab.core.tables.reader import Table
 from moealab.runner.study.options import MOST_SEED
-from .foreign_columns import Reading
 
 #: A tool that ends a run only between generations may miss its budget by this share.
 SLACK = 0.02
@@ -26,6 +36,20 @@ _OF_A_POINT = re.compile(
 _EVALUATIONS = re.compile(r"^(?://|#) ?(?:NFE|evaluations) ?[=:] ?(\d{1,15}(?:\.\d+)?(?:E\+?\d)?) *$", re.M | re.I)
 
 Rows = Sequence[int]
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """What the user says of the files. None leaves it to be found, where only one reading is possible."""
+
+    columns: str | None = None
+    constraints: str | None = None
+    sets: str | None = None  # "runs", "one" or "last"
+    signs: str | None = None  # "own" or "negated"
+    run_column: str | None = None
+    ignore_columns: str | None = None
+    header: bool | None = None
+    labelled: bool = True  # whether the user has named the algorithm
 
 
 class Run(NamedTuple):
@@ -45,7 +69,7 @@ class Splitter:
     """Splits a table into its runs."""
 
     table: Table
-    reading: Reading
+    reading: ReadOptions
     free: list[int]  # the columns that have no part yet. Those that get one here are taken out
     points: Callable[[Rows], int]  # how many of these rows would stay in a front of them
     notes: list[str]
@@ -63,7 +87,7 @@ class Splitter:
         return runs
 
     def _named(self, pattern: re.Pattern[str]) -> list[int]:
-        return [column for column in having(pattern, self.table.names) if column in self.free]
+        return [column for column in columns_named(pattern, self.table.names) if column in self.free]
 
     def _name(self, column: int) -> str:
         named = self.table.names and self.table.names[column]
@@ -87,7 +111,7 @@ class Splitter:
 
     def _by_columns(self, runs: list[Run], given: Sequence[int]) -> list[Run] | None:
         """None if no column tells runs apart."""
-        names, used = [bare(name) for name in self.table.names] or [""] * self.table.width, list[int]()
+        names, used = [bare_name(name) for name in self.table.names] or [""] * self.table.width, list[int]()
         order = {name: place for place, name in enumerate(_PLAINEST)}
         for column in given or sorted(self._named(RUN), key=lambda at: order.get(names[at], len(order))):
             groups = self._groups(runs, column)
@@ -187,7 +211,7 @@ class Splitter:
             self.free.remove(column)
             for place, groups in enumerate(found):
                 if len(groups) > 1 and not last:
-                    strict = bare(self.table.names[column]) == "generation"
+                    strict = bare_name(self.table.names[column]) == "generation"
                     if self.reading.sets != "one" and (strict or self._looks_grouped(list(groups.values()))):
                         raise BadInput(
                             f"{self.table.path} has {len(groups):,} values in {name} within one run. Give --sets last "
@@ -196,7 +220,7 @@ class Splitter:
                     self.notes.append(f"A run has its rows of all values in {name}; --sets last would take the last.")
                 elif groups:
                     final, followed = max(groups, key=float), followed or len(groups) > 1
-                    spent = int(float(final)) if SPENT.fullmatch(bare(self.table.names[column])) else None
+                    spent = int(float(final)) if SPENT.fullmatch(bare_name(self.table.names[column])) else None
                     runs[place] = runs[place]._replace(rows=groups[final], spent=spent or runs[place].spent)
         if last and by_columns and not followed:
             return list({run.algorithm: run for run in runs}.values())

@@ -9,7 +9,7 @@ import pytest
 
 from moealab.algorithms.parts.weights.lattice import on_simplex, whole_weights
 from moealab.analysis import hypervolume, r_metrics
-from moealab.analysis.hypervolumes import affordable_hypervolume, is_estimated
+from moealab.analysis.indicators.hypervolume import affordable_hypervolume, is_estimated
 
 
 def on_sphere(random, points, objectives):

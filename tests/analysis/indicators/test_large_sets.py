@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 
 from moealab.analysis import coverage, igd
-from moealab.analysis.indicators import ReferenceData, is_estimated
+from moealab.analysis.indicators.hypervolume import is_estimated
+from moealab.analysis.indicators.registry import ReferenceData
 
 
 def shell(seed, points, objectives, grain):

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from moealab.analysis import coverage, hypervolume, igd, igd_norm, igd_plus, igd_plus_norm, offset, r_metrics
-from moealab.analysis.indicators import INDICATORS, ReferenceData
+from moealab.analysis.indicators.registry import INDICATORS, ReferenceData
 from moealab.store.lifetimes import LifetimeTable
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from moealab.analysis.indicators import ReferenceData
+from moealab.analysis.indicators.registry import ReferenceData
 from moealab.core.errors import BadInput
 from moealab.core.settings import values_of
 from moealab.runner.study.grid import problem_config, targets_of
@@ -18,7 +18,7 @@ from moealab.store.manifest import MANIFEST, Manifest, ProblemRecord
 from moealab.store.reader import Results
 
 
-class Subject(NamedTuple):
+class Destination(NamedTuple):
     folder: Path
     manifest: Manifest  # the folder's, or a new one; it has the problem
     record: ProblemRecord
@@ -28,7 +28,7 @@ class Subject(NamedTuple):
     budget_from: str  # what set the budget, in words; empty if it is only the problem's usual one
 
 
-def find_subject(problem: str, overrides: Mapping[str, Sequence[Any]]) -> Subject:
+def find_destination(problem: str, overrides: Mapping[str, Sequence[Any]]) -> Destination:
     """A problem that the folder has is taken as it is there, unless the overrides say more about it than its label."""
     output = single("output", overrides.get("output", [None]))
     folder = _study(problem, overrides).output if output is None else Path(str(output)).expanduser()
@@ -36,7 +36,7 @@ def find_subject(problem: str, overrides: Mapping[str, Sequence[Any]]) -> Subjec
     held = {record.label: record for record in old.problems} if old else {}
     if old and set(overrides) <= {"output"} and (record := _meant(problem, held)):
         config = next(cell.config["problem"] for cell in old.cells if cell.problem == record.label)
-        return Subject(folder, old, record, config, Results(folder)._reference_data(record.label), [], "the folder")
+        return Destination(folder, old, record, config, Results(folder)._reference_data(record.label), [], "the folder")
     study = _study(problem, overrides)
     if (namesake := held.get(study.problems[0].label)) and not {"study", "evaluations"} & set(overrides):
         study = _study(problem, {"evaluations": [namesake.identity["evaluations"]], **overrides})
@@ -51,7 +51,7 @@ def find_subject(problem: str, overrides: Mapping[str, Sequence[Any]]) -> Subjec
     problems = list((held | {record.label: held.get(record.label, record)}).values())
     typed = {"evaluations", "problem.evaluations"} & set(overrides)
     source = "the command" if typed else "the study" if "study" in overrides else "the folder" if namesake else ""
-    return Subject(
+    return Destination(
         folder, replace(manifest, problems=problems), record, config, target.reference_data, target.notes, source
     )
 

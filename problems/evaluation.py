@@ -1,13 +1,14 @@
 """Turns what a user's function returns into numbers, with the objectives in the order of the problem's `names`."""
 
 import itertools
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from moealab.core.errors import BadInput
-from .output_labels import axis_labels, is_shuffled, labelled_parts, misplaces_numbered, places_of, row_numbers
+from .output_labels import axis_labels, is_shuffled, labelled_parts, match_labels, misplaces_numbered, row_numbers
+from .repair import RepairGuide
 
 #: Numbers, and a mask of the same shape if any of them were True or False.
 Values = tuple[np.ndarray, np.ndarray | None]
@@ -72,7 +73,7 @@ class Reader:
         if not labels:
             return values
         if role == "evaluate" and self.names:
-            places = places_of(self.names, labels, "the problem's evaluate returned")
+            places = match_labels(self.names, labels, "the problem's evaluate returned")
             if places != tuple(range(len(places))):
                 order, self.reordered = [*places, *(i for i in range(len(labels)) if i not in places)], True
                 labels = tuple(labels[place] for place in order)
@@ -160,3 +161,78 @@ def _numbers(role: str, given: Any) -> Values:
         mask = np.array(_is_boolean(np.asarray(given, dtype=object)), dtype=bool)
         return values, mask if mask.any() else None
     return values, None
+
+
+#: A message shows at most this many of a point's variables.
+MOST_SHOWN = 200
+
+
+def shown(x: np.ndarray) -> str:
+    """A point on one line, with all the digits that it takes to repeat it."""
+    more = f" and {len(x) - MOST_SHOWN:,} more" if len(x) > MOST_SHOWN else ""
+    return f"{x[:MOST_SHOWN].tolist()}{more}"
+
+
+def at_once(
+    role: str, function: Callable[..., Any], X: np.ndarray, guide: RepairGuide | None, reader: Reader
+) -> Values:
+    """The result of one call for all rows."""
+    try:
+        values = _call(function, X, guide, slice(None)) if guide else function(X.copy())
+    except (Exception, SystemExit) as error:
+        if not isinstance(error, BadInput):
+            error.add_note(_culprit(role, function, X, guide))
+        raise
+    return reader.rows(role, values)
+
+
+def one_by_one(
+    role: str, function: Callable[..., Any], X: np.ndarray, guide: RepairGuide | None, reader: Reader
+) -> Values:
+    """The results of a call for each row, stacked."""
+    results: list[Values] = []
+    for row, x in enumerate(X):
+        try:
+            values = _call(function, X, guide, row)
+        except (Exception, SystemExit) as error:
+            error.add_note(f"{role} raised it for x = {shown(x)}")
+            raise
+        results.append(reader.point(role, values))
+        if results[-1][0].shape != results[0][0].shape:
+            raise BadInput(
+                f"the problem's {role} returned the shape {results[0][0].shape} for x = {shown(X[0])}, but "
+                f"{results[-1][0].shape} for x = {shown(x)}. To report a failure, return NaN in the usual shape."
+            )
+    return stacked(results)
+
+
+def _call(function: Callable[..., Any], X: np.ndarray, guide: RepairGuide | None, rows: int | slice) -> Any:
+    # A copy, so that a function that writes to its argument harms nothing.
+    points = X[rows].copy()
+    return function(points, RepairGuide(*(part[rows] for part in guide))) if guide else function(points)
+
+
+def _culprit(role: str, function: Callable[..., Any], X: np.ndarray, guide: RepairGuide | None) -> str:
+    """Halve the rows until the one that raises is left. That costs at most twice the call that failed."""
+
+    def raises(rows: int | slice) -> bool:
+        try:
+            _call(function, X, guide, rows)
+        except (Exception, SystemExit):
+            return True
+        return False
+
+    start, end = 0, len(X)
+    while end - start > 1:
+        middle = (start + end) // 2
+        if raises(slice(start, middle)):
+            end = middle
+        elif raises(slice(middle, end)):
+            start = middle
+        else:
+            together = f"{end - start} points together, but for neither half of them"
+            return f"{role} raised it for {together}; the first is x = {shown(X[start])}"
+    note = f"{role} raised it for x = {shown(X[start])}"
+    if len(X) > 1 and not raises(start):
+        note += ", as a row of a table. If it takes one point a call, pass vectorised=False"
+    return note

@@ -6,8 +6,8 @@ import moocore
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .distances import Directions, signs_of
 from .hypervolume_estimate import STANDARD_ERROR, log_volume
+from .normalisation import Directions, signs_of
 
 #: The exact hypervolume's cost grows exponentially with the objectives.
 MOST_EXACT_OBJECTIVES = 6
@@ -16,7 +16,7 @@ MOST_ESTIMATED_OBJECTIVES = 31
 MOST_EXACT_POINTS = {4: 100_000, 5: 10_000, 6: 1_000}
 ESTIMATE = f"an estimate with a standard error of at most {STANDARD_ERROR:.2%}"
 #: Products of a few values below this cannot overflow, and what they lose by underflow is below 1e-150.
-ORDINARY = 1e30
+SAFE_SIZE = 1e30
 
 
 def hypervolume(points: ArrayLike, reference: ArrayLike, *, maximise: Directions = False) -> float:
@@ -49,9 +49,9 @@ def _volume(points: np.ndarray, reference: ArrayLike, maximise: Directions, esti
     if np.size(reference) not in (1, points.shape[1]):
         raise ValueError(f"the points have {points.shape[1]} objectives, and the reference point {np.size(reference)}")
     signs = signs_of(maximise)
-    if not estimated and max(np.abs(points).max(), np.abs(reference).max()) < ORDINARY:
+    if not estimated and max(np.abs(points).max(), np.abs(reference).max()) < SAFE_SIZE:
         volume = moocore.hypervolume(points, reference, maximise=maximise)
-        if volume > ORDINARY**-3:
+        if volume > SAFE_SIZE**-3:
             return float(volume)
     return _in_any_units(points * signs, np.broadcast_to(np.ravel(reference) * signs, points.shape[1]), estimated)
 

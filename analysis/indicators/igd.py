@@ -1,20 +1,17 @@
 """IGD and IGD+, in the objectives' own units or in those of the reference front's ranges."""
 
 import math
-from collections.abc import Sequence
 
 import moocore
 import numpy as np
 from numpy.typing import ArrayLike
 
-Directions = bool | Sequence[bool]
+from .normalisation import Directions, Normaliser, signs_of
 
 #: With more pairs of points than these, IGD stops looking at every pair.
 MOST_PAIRS = 2**20
 #: Below this, a mean distance may have lost squares that were too small for a double, and is computed without them.
 LEAST_SQUARABLE = 1e-100
-#: A range that is no more than this share of the objective's values is rounding, and counts as none.
-ROUNDING = 1e-14
 
 
 def igd(points: ArrayLike, front: ArrayLike) -> float:
@@ -65,49 +62,6 @@ def igd_plus_norm(points: ArrayLike, front: ArrayLike, *, maximise: Directions =
     0.5
     """
     return igd_plus(*_normalised(points, front), maximise=maximise) if np.size(points) else math.nan
-
-
-def signs_of(maximise: Directions) -> np.ndarray:
-    """The factors that turn the objectives into ones to minimise."""
-    flags = np.asarray(maximise)
-    if flags.dtype != bool and not (flags.dtype.kind in "iuf" and np.isin(flags, (0, 1)).all()):
-        raise ValueError(f"maximise={maximise!r}: must be True, False, or one of them for each objective")
-    return np.where(flags, -1.0, 1.0)
-
-
-def flat_objectives(front: np.ndarray) -> np.ndarray:
-    """For each objective, whether all points of the front have the same value in it, but for rounding."""
-    low, high = front.min(axis=0), front.max(axis=0)
-    with np.errstate(over="ignore"):
-        return np.asarray(high - low <= ROUNDING * np.maximum(np.abs(low), np.abs(high)))
-
-
-def ranges_of(front: np.ndarray) -> np.ndarray:
-    """The front's range in each objective. Where it has none, the size of its one value stands in, or 1 if that is 0.
-
-    >>> ranges_of(np.array([[0.0, -50, 0], [2, -50, 0]]))
-    array([ 2., 50.,  1.])
-    """
-    size = np.abs(front).max(axis=0)
-    return np.where(flat_objectives(front), np.where(size > 0, size, 1), np.ptp(front, axis=0))
-
-
-class Normaliser:
-    """Maps points so that a front spans 0 to 1 in each objective. `front` is that front, mapped."""
-
-    def __init__(self, front: np.ndarray) -> None:
-        # A power of two changes no digit, and keeps the range of values near the largest double finite.
-        self._shrink = np.where(np.abs(front).max(axis=0) > 1e300, 0.25, 1.0)
-        self._low, self._ranges = (front * self._shrink).min(axis=0), ranges_of(front * self._shrink)
-        #: Whether the front spans 0 to 1 already, as those of many benchmark problems do.
-        self.changes_nothing = not self._low.any() and bool((self._ranges == 1).all())
-        self.front = self(front)
-
-    def __call__(self, points: np.ndarray) -> np.ndarray:
-        if points.shape[1] != len(self._low):
-            raise ValueError(f"the points have {points.shape[1]} objectives, and the front has {len(self._low)}")
-        with np.errstate(over="ignore"):
-            return np.asarray((points * self._shrink - self._low) / self._ranges)
 
 
 def _rows(points: ArrayLike) -> np.ndarray:

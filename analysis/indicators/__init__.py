@@ -1,0 +1,1 @@
+"""Quality indicators, one file each. A study computes those that are listed in `registry`."""
