@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 if TYPE_CHECKING:
     import pandas as pd
 
-    from moealab.report.figures.plots import Sheet
+    from moealab.report.figures.plots import PanelFigure
 
 
 class Text(NamedTuple):
@@ -35,7 +35,7 @@ class Table:
     data: "pd.DataFrame"  # the numbers behind it, unrounded
     note: str = ""
     footer: list[list[Text]] = field(default_factory=list)  # totals
-    folded: bool = False  # the page shows it on a click
+    collapsed: bool = False  # the page shows it on a click
     by_problem: bool = False  # the page shows each row under the problem that its first cell names
 
 
@@ -43,7 +43,7 @@ class Table:
 class Figure:
     name: str  # of its files
     caption: str
-    draw: Callable[[], "Sheet"]
+    draw: Callable[[], "PanelFigure"]
     title: str = ""
     #: The problem of each panel, if the page is to show the panels under their problems and not together.
     problems: Sequence[str] = ()
@@ -85,4 +85,4 @@ class Section:
     #: Where it stands: under the heading of the overview, or under its own after the problems.
     part: Literal["overview", "own", "explorer", "last"] = "overview"
     #: Its verdict says who is best, by a measure that suits the study better than the first indicator does.
-    decides: bool = False
+    replaces_answer: bool = False

@@ -10,12 +10,11 @@ import pandas as pd
 from scipy.stats import rankdata
 
 from moealab.analysis import intervals, statistics
-from moealab.analysis.indicators.coverage import coverage
-from moealab.analysis.scores import Cell, Sample, Scores
+from moealab.analysis.scores import Sample, Scores
 from moealab.analysis.statistics import LEVEL, holm
-from .evidence import Evidence
+from .scored_study import ScoredStudy
 
-BETTER, WORSE, UNDECIDED, UNLIKE = "better", "worse", "no difference shown", "not comparable"
+BETTER, WORSE, UNDECIDED, NOT_COMPARABLE = "better", "worse", "no difference shown", "not comparable"
 TEST_TITLES = {
     "rank_sum": "Wilcoxon rank-sum test",
     "signed_rank": "Wilcoxon signed-rank test on runs of the same seed",
@@ -26,7 +25,7 @@ PAIRED = ("signed_rank", "paired_t")
 SUMMARY_COLUMNS = ["empty", "mean", "sd", "median", "iqr", "mean_low", "mean_high", "median_low", "median_high"]
 
 
-class Duel(NamedTuple):
+class TwoSampleTest(NamedTuple):
     """One sample tested against another. All is NaN, or False, where there is no test."""
 
     p: float = math.nan
@@ -35,31 +34,31 @@ class Duel(NamedTuple):
     least_p: float = math.nan  # that samples of these sizes can give
 
 
-def duel(first: Sample, second: Sample, test: str) -> Duel:
+def two_sample_test(first: Sample, second: Sample, test: str) -> TwoSampleTest:
     """The test that `report.test` names. An archive is not tested against a population."""
     if not first.is_comparable(second):
-        return Duel()
+        return TwoSampleTest()
     ours, theirs = first.losses, second.losses
     a12 = statistics.vargha_delaney(theirs, ours)
     if test == "rank_sum":
-        return Duel(statistics.rank_sum(ours, theirs), a12, a12 > 0.5, least_p(test, len(ours), len(theirs)))
+        return TwoSampleTest(statistics.rank_sum(ours, theirs), a12, a12 > 0.5, least_p(test, len(ours), len(theirs)))
     if test == "welch":
-        return Duel(statistics.welch(ours, theirs), a12, ours.mean() < theirs.mean(), 0)
-    leads = _leads(first, second)
+        return TwoSampleTest(statistics.welch(ours, theirs), a12, ours.mean() < theirs.mean(), 0)
+    leads = _paired_differences(first, second)
     if test == "paired_t":
-        return Duel(statistics.paired_t(leads), a12, np.isfinite(leads).all() and leads.sum() > 0, 0)
+        return TwoSampleTest(statistics.paired_t(leads), a12, np.isfinite(leads).all() and leads.sum() > 0, 0)
     ahead = np.sign(leads[leads != 0]) @ rankdata(np.abs(leads[leads != 0])) > 0
-    return Duel(statistics.signed_rank(leads), a12, ahead, least_p(test, len(leads), len(leads)))
+    return TwoSampleTest(statistics.signed_rank(leads), a12, ahead, least_p(test, len(leads), len(leads)))
 
 
-def _leads(first: Sample, second: Sample) -> np.ndarray:
+def _paired_differences(first: Sample, second: Sample) -> np.ndarray:
     """By how much the first's run is the better, for each seed that both have. Two runs without a value tie."""
     _, here, there = np.intersect1d(first.seeds, second.seeds, return_indices=True)
     ours, theirs = first.losses[here], second.losses[there]
     return np.subtract(theirs, ours, out=np.zeros(len(ours)), where=ours != theirs)
 
 
-class Shift(NamedTuple):
+class ShiftInterval(NamedTuple):
     """The differences of a first sample's values from a second's that a test does not rule out."""
 
     low: float = math.nan
@@ -67,24 +66,17 @@ class Shift(NamedTuple):
     share: float = math.nan  # the larger of the two in size, as a share of the second's median
 
 
-def shift(first: Sample, second: Sample, test: str, level: float, better: str) -> Shift:
-    """The interval that goes with `duel`'s test at a level. For "nearer 0" it is of the distances from 0."""
+def shift_interval(first: Sample, second: Sample, test: str, level: float, better: str) -> ShiftInterval:
+    """The interval that goes with `two_sample_test`'s test at a level. For "nearer 0" it is of the distances from 0."""
     if test in PAIRED:
         of_pairs = intervals.paired_t_interval if test == "paired_t" else intervals.signed_rank_interval
-        low, high = of_pairs(-_leads(first, second), level)
+        low, high = of_pairs(-_paired_differences(first, second), level)
     else:
         of_samples = intervals.welch_interval if test == "welch" else intervals.rank_sum_interval
         low, high = of_samples(first.losses, second.losses, level)
     widest, usual = max(abs(low), abs(high)), abs(float(np.median(second.losses)))
     share = 0.0 if widest == 0 else widest / usual if 0 < usual < math.inf else math.inf
-    return Shift(0 - high, 0 - low, share) if better == "higher" else Shift(low, high, share)
-
-
-def allowance(share: float) -> str:
-    """The size of a difference that the data allow, in words that follow "a difference"."""
-    if not math.isfinite(share):
-        return "of any size"
-    return f"of up to {share:,.0%}" if share >= 0.1 else f"of up to {float(f'{100 * share:.2g}'):g}%"
+    return ShiftInterval(0 - high, 0 - low, share) if better == "higher" else ShiftInterval(low, high, share)
 
 
 def least_p(test: str, first: int, second: int) -> float:
@@ -145,7 +137,7 @@ def compare(scores: Scores, baseline: str, summary: str = "mean", test: str = "r
     return _tested(scores, summarise(scores, summary), dict.fromkeys(scores.problems, baseline), test)
 
 
-def against_leaders(scores: Scores, summary: str, test: str, others: int = 0) -> pd.DataFrame:
+def compare_with_best(scores: Scores, summary: str, test: str, others: int = 0) -> pd.DataFrame:
     """`summarise`, with each algorithm tested against the `leader`, which has the first place on its problem.
 
     The leader is chosen by the same runs, so the family for Holm's correction is every pair on every problem, and
@@ -154,18 +146,18 @@ def against_leaders(scores: Scores, summary: str, test: str, others: int = 0) ->
     table = summarise(scores, summary)
     placed = table[table.place.notna()]
     leaders = dict(placed.sort_values("place", kind="stable").groupby("problem").algorithm.first())
-    sizes = _entrants(scores)
+    sizes = _testable_counts(scores)
     untested = others + int(((sizes - 1) * (sizes - 2) // 2).sum())
     return _tested(scores, table, leaders, test, untested).assign(leader=table.problem.map(leaders))
 
 
 def count_pairs(scores: Scores) -> int:
     """How many pairs of algorithms could be tested, over all problems."""
-    sizes = _entrants(scores)
+    sizes = _testable_counts(scores)
     return int((sizes * (sizes - 1) // 2).sum())
 
 
-def _entrants(scores: Scores) -> pd.Series:
+def _testable_counts(scores: Scores) -> pd.Series:
     """For each problem that has any, how many algorithms have enough runs for a test."""
     return pd.Series([cell[1] for cell, sample in scores.samples.items() if len(sample.losses) > 1]).value_counts()
 
@@ -186,28 +178,24 @@ def pairs_tested(scores: Scores, pairs: Sequence[tuple[str, str, str]], test: st
         if ours and theirs and ours is not theirs:
             samples[row] = ours, theirs
     rows = range(len(pairs))
-    p, a12, ahead, least = np.array([duel(*samples[row], test) if row in samples else Duel() for row in rows]).T
+    p, a12, ahead, least = np.array(
+        [two_sample_test(*samples[row], test) if row in samples else TwoSampleTest() for row in rows]
+    ).T
     p_holm, family = holm(p, others), int(np.count_nonzero(~np.isnan(p))) + others
     unlike = np.array([row in samples and not Sample.is_comparable(*samples[row]) for row in rows])
-    verdict = np.select([unlike, np.isnan(p), p_holm > LEVEL, ahead > 0], [UNLIKE, "", UNDECIDED, BETTER], WORSE)
+    verdict = np.select(
+        [unlike, np.isnan(p), p_holm > LEVEL, ahead > 0], [NOT_COMPARABLE, "", UNDECIDED, BETTER], WORSE
+    )
     # Bonferroni's level: the intervals then hold all together, and one holds 0 wherever no difference is shown.
     level = LEVEL / max(family, 1)
-    shifts = [Shift() if np.isnan(p[row]) else shift(*samples[row], test, level, scores.better) for row in rows]
+    shifts = [
+        ShiftInterval() if np.isnan(p[row]) else shift_interval(*samples[row], test, level, scores.better)
+        for row in rows
+    ]
     table = pd.DataFrame(pairs, columns=["problem", "algorithm", "other"])
     table = table.assign(p=p, p_holm=p_holm, a12=a12, verdict=verdict).join(pd.DataFrame(shifts).add_prefix("shift_"))
     table.attrs = {"family": family, "least_p": np.where(np.isnan(p), 1, least).min()}
     return table
-
-
-def room_left(table: pd.DataFrame) -> str:
-    """A sentence on the largest difference that is allowed by those tests of a table that show none, if any."""
-    shares = table.shift_share[table.verdict == UNDECIDED].dropna()
-    return f" {still_allowed(allowance(shares.max()))}" if len(shares) else ""
-
-
-def still_allowed(sizes: str) -> str:
-    """The sentence that gives the sizes of the differences that are neither shown nor ruled out."""
-    return f"Where no difference is shown, the data still allow one {sizes}."
 
 
 def seeds_needed(table: pd.DataFrame, test: str) -> int | None:
@@ -232,28 +220,15 @@ def overall_p(ranks: pd.DataFrame) -> tuple[str, float]:
     return "Friedman's test", statistics.friedman(ranks.to_numpy())
 
 
-def coverages(evidence: Evidence, first: Cell, second: Cell) -> tuple[pd.Series, pd.Series]:
-    """The per cent of the other's set that each of two cells dominates, in each pair of runs of the same seed."""
-    ours, theirs = (evidence.samples[cell].seed.reset_index() for cell in (first, second))
-    pairs = ours.merge(theirs, on="seed")[["run_id_x", "run_id_y"]].to_numpy()
-    sets, maximise = dict(evidence.sets(pairs.ravel())), evidence.records[first[1]].maximise
-
-    def shares(ids: np.ndarray) -> pd.Series:
-        return pd.Series([100 * coverage(sets[a], sets[b], maximise=maximise) for a, b in ids], dtype=float)
-
-    return shares(pairs), shares(pairs[:, ::-1])
+#: A figure tells this many algorithms apart.
+MOST_PLOTTED = 14
 
 
-def cover(evidence: Evidence) -> pd.DataFrame:
-    """Mean set coverage in per cent, both ways between the baseline and each other algorithm."""
-    rows = []
-    for algorithm, problem in evidence.samples:
-        if algorithm != evidence.baseline and (base := (evidence.baseline, problem)) in evidence.samples:
-            directions = (evidence.baseline, algorithm), (algorithm, evidence.baseline)
-            for (first, second), shares in zip(
-                directions, coverages(evidence, base, (algorithm, problem)), strict=True
-            ):
-                published = evidence.published((first, problem), f"coverage:{second}")
-                rows.append((problem, first, second, shares.count(), shares.mean(), shares.std(), published))
-    table = pd.DataFrame(rows, columns=["problem", "algorithm", "other", "pairs", "mean", "sd", "published"])
-    return table.assign(difference=table["mean"] - table.published)
+def plotted_algorithms(study: ScoredStudy, scores: Scores) -> tuple[list[str], str]:
+    """The algorithms for a figure that shows them together, and a sentence if they are not all."""
+    ranks = summarise(scores, study.settings.summary).groupby("algorithm", sort=False).place.mean().dropna()
+    if len(ranks) <= MOST_PLOTTED:
+        return list(ranks.index), ""
+    kept = ranks.mask(ranks.index == study.baseline, 0).nsmallest(MOST_PLOTTED).index
+    sentence = f" Of the {len(ranks):,} algorithms, the baseline and the {MOST_PLOTTED - 1} best ranked are shown."
+    return [name for name in ranks.index if name in kept], sentence

@@ -16,7 +16,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from PIL import Image
 
 from moealab.report.figures.plots import Style
-from . import markup
+from . import table_formats
 from .blocks import Block, Explorer, Figure, Remark, Section, Table
 from .output_folder import ReportFolder
 
@@ -70,7 +70,7 @@ class ProblemPart:
 def write_page(page: Page, folder: ReportFolder) -> Path:
     """The page comes last, so that all to which it links is there."""
     problems = {problem: ProblemPart() for problem in page.problems}
-    shown = [(section, _placed(section.blocks, problems, folder)) for section in page.sections]
+    shown = [(section, _distribute(section.blocks, problems, folder)) for section in page.sections]
     templates = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent / "templates"),
         autoescape=True,
@@ -78,7 +78,11 @@ def write_page(page: Page, folder: ReportFolder) -> Path:
         lstrip_blocks=True,
         undefined=jinja2.StrictUndefined,
     )
-    templates.globals |= {"kind": lambda block: type(block).__name__, "note": markup.full_note, "shapes": MARKER_SHAPES}
+    templates.globals |= {
+        "kind": lambda block: type(block).__name__,
+        "note": table_formats.full_note,
+        "shapes": MARKER_SHAPES,
+    }
     explores = any(isinstance(block, Explorer) for _, blocks in shown for block in blocks)
     later = [
         (section.part, section.title, blocks) for section, blocks in shown if blocks and section.part != "overview"
@@ -94,7 +98,7 @@ def write_page(page: Page, folder: ReportFolder) -> Path:
     return folder.write("index.html", html)
 
 
-def _placed(blocks: Iterable[Block], problems: Mapping[str, ProblemPart], folder: ReportFolder) -> list[Any]:
+def _distribute(blocks: Iterable[Block], problems: Mapping[str, ProblemPart], folder: ReportFolder) -> list[Any]:
     """Write the blocks' files, hand each problem its part of them, and return what stays in the section."""
     kept: list[Any] = []
     for block in blocks:
@@ -106,11 +110,13 @@ def _placed(blocks: Iterable[Block], problems: Mapping[str, ProblemPart], folder
         elif isinstance(block, Figure):
             panels, key = _save(block, folder)
             for place, panel in enumerate(panels):
-                _hang(problems[block.problems[place]].galleries if block.problems else kept, block, panel, key)
+                _add_to_gallery(
+                    problems[block.problems[place]].galleries if block.problems else kept, block, panel, key
+                )
         elif isinstance(block, Table):
-            folder.write(f"{block.name}.csv", markup.as_csv(block.data))
-            folder.write(f"{block.name}.md", markup.as_markdown(block))
-            folder.write(f"{block.name}.tex", markup.as_latex(block))
+            folder.write(f"{block.name}.csv", table_formats.as_csv(block.data))
+            folder.write(f"{block.name}.md", table_formats.as_markdown(block))
+            folder.write(f"{block.name}.tex", table_formats.as_latex(block))
             for problem, rows in _by_problem(block).items():
                 problems[problem].tables.append(replace(block, header=block.header[1:], rows=rows))
             kept += [] if block.by_problem else [block]
@@ -124,11 +130,11 @@ def _by_problem(table: Table) -> dict[str, list[Any]]:
     return {name: [row[1:] for row in own] for name, own in itertools.groupby(rows, lambda row: row[0].main)}
 
 
-def _hang(wall: list[Any], figure: Figure, panel: Panel, key: Mapping[str, Style]) -> None:
+def _add_to_gallery(blocks: list[Any], figure: Figure, panel: Panel, key: Mapping[str, Style]) -> None:
     """Add a panel to the gallery before it, if that has the same caption."""
-    if not (wall and isinstance(wall[-1], Gallery) and wall[-1].caption == figure.caption):
-        wall.append(Gallery(figure.title, figure.caption, [], {}, []))
-    gallery = wall[-1]
+    if not (blocks and isinstance(blocks[-1], Gallery) and blocks[-1].caption == figure.caption):
+        blocks.append(Gallery(figure.title, figure.caption, [], {}, []))
+    gallery = blocks[-1]
     gallery.panels.append(panel)
     gallery.key, gallery.files = {**gallery.key, **key}, list(dict.fromkeys([*gallery.files, figure.name]))
 
@@ -141,21 +147,21 @@ def _save(figure: Figure, folder: ReportFolder) -> tuple[list[Panel], Mapping[st
         matplotlib.rcdefaults()
         matplotlib.rcParams["pdf.fonttype"] = 42
         warnings.filterwarnings("ignore", "Glyph .* missing from")
-        sheet = figure.draw()
-        sheet.set_dpi(DPI)
-        canvas = FigureCanvasAgg(sheet)
+        drawing = figure.draw()
+        drawing.set_dpi(DPI)
+        canvas = FigureCanvasAgg(drawing)
         canvas.draw()
         image = Image.frombuffer("RGBA", canvas.get_width_height(), canvas.buffer_rgba(), "raw", "RGBA", 0, 1)
         image = image.convert("RGB")
-        sheet.savefig(pdf, format="pdf", dpi=300, metadata={"CreationDate": None})
+        drawing.savefig(pdf, format="pdf", dpi=300, metadata={"CreationDate": None})
     folder.write(f"{figure.name}.pdf", pdf.getvalue())
     folder.write(f"{figure.name}.png", _png(image, compress_level=2, dpi=(DPI, DPI)))
     panels = []
-    for title, left, top, width, height in sheet.tiles:
+    for title, left, top, width, height in drawing.panel_boxes:
         cut = image.crop((left * DPI, top * DPI, (left + width) * DPI, (top + height) * DPI))
         png = base64.b64encode(_png(_in_few_colours(cut))).decode()
         panels.append(Panel(title or figure.title, png, round(width * PAGE_DPI), round(height * PAGE_DPI)))
-    return panels, sheet.key
+    return panels, drawing.key
 
 
 def _in_few_colours(image: Image.Image) -> Image.Image:

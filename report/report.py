@@ -12,12 +12,13 @@ import pandas as pd
 
 from moealab.analysis.indicators.registry import INDICATORS
 from moealab.core.wording import counted
+from moealab.report.cautions.results import cautions
 from moealab.store.reader import Results
 from . import sections
 from .blocks import Block, Figure, Remark, Section, Table
-from .cautions import provenance
-from .evidence import Evidence, Reference
-from .verdict import Answer, answer, dissent
+from .reproducibility import reference_remarks, reproduction, rescoring_note, study_size
+from .scored_study import ReferencePoints, ScoredStudy
+from .verdict import Answer, answer, indicator_disagreements
 
 if TYPE_CHECKING:
     import matplotlib.figure
@@ -46,16 +47,16 @@ class Report:
         *,
         baseline: str | None = None,
         indicator: str | Sequence[str] | None = None,
-        reference: Reference | None = None,
+        reference: ReferencePoints | None = None,
         budget: int | None = None,
         settings: Mapping[str, Any] | None = None,
     ) -> None:
         named = {key: value for key, value in (("baseline", baseline), ("indicators", indicator)) if value is not None}
         opened = results if isinstance(results, Results) else Results(results)
-        self._evidence = Evidence(opened, {**(settings or {}), **named}, reference, budget)
+        self._study = ScoredStudy(opened, {**(settings or {}), **named}, reference, budget)
 
     def __repr__(self) -> str:
-        return f"<Report: {provenance.scope(self._evidence).rstrip('.')}>"
+        return f"<Report: {study_size(self._study).rstrip('.')}>"
 
     @property
     def answer(self) -> list[str]:
@@ -65,12 +66,12 @@ class Report:
     @cached_property
     def cautions(self) -> list[str]:
         """What limits the answer."""
-        return provenance.cautions(self._evidence, not any(section.decides for section in self._sections))
+        return cautions(self._study, not any(section.replaces_answer for section in self._sections))
 
     @property
     def runs(self) -> pd.DataFrame:
         """A row for each run, with every indicator as this report measures it."""
-        return self._evidence.runs.reset_index()
+        return self._study.scored_runs.reset_index()
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
@@ -90,53 +91,51 @@ class Report:
         from .output_folder import ReportFolder
         from .page import Page, write_page
 
-        evidence = self._evidence
-        with ReportFolder(
-            Path(output).expanduser() if output else evidence.results.report.parent, not output
-        ) as folder:
-            unrun = dict.fromkeys(set(evidence.problems) - set(evidence.facts.problem), "it has no runs.")
+        study = self._study
+        with ReportFolder(Path(output).expanduser() if output else study.results.report.parent, not output) as folder:
+            unrun = dict.fromkeys(set(study.problems) - set(study.runs.problem), "it has no runs.")
             headlines = [Remark(problem, text, True) for problem, text in (unrun | self._answer.headlines).items()]
-            general = Section("", [*self._undrawn(), *headlines, *provenance.reference_remarks(evidence)])
-            parts = [*self._sections, general, provenance.reproduction(evidence)]
-            lead = f"{evidence.manifest.description} {provenance.scope(evidence)}"
-            page = Page(evidence.manifest.title, lead, self.answer, self.cautions, evidence.problems, parts)
+            general = Section("", [*self._undrawn(), *headlines, *reference_remarks(study)])
+            parts = [*self._sections, general, reproduction(study)]
+            lead = f"{study.manifest.description} {study_size(study)}"
+            page = Page(study.manifest.title, lead, self.answer, self.cautions, study.problems, parts)
             return write_page(page, folder)
 
     def _undrawn(self) -> Iterator[Remark]:
-        evidence = self._evidence
+        study = self._study
         drawn = {problem for figure in self._blocks(Figure).values() for problem in figure.problems}
-        for problem in set(evidence.facts.problem) - {*evidence.drawn, *drawn}:
-            most = counted(evidence.settings.most_drawn, "problem")
+        for problem in set(study.runs.problem) - {*study.plotted_problems, *drawn}:
+            most = counted(study.settings.most_drawn, "problem")
             yield Remark(problem, f"Only {most} get figures, and this is not one. report.most_drawn raises that.")
 
     @cached_property
     def _sections(self) -> list[Section]:
-        names = dict.fromkeys(self._evidence.settings.sections if len(self._evidence.facts) else ())
-        made = [importlib.import_module(f"{sections.__name__}.{name}").section(self._evidence) for name in names]
-        view = provenance.view(self._evidence)
-        made = [replace(section, blocks=[_noting(block, view) for block in section.blocks]) for section in made]
+        names = dict.fromkeys(self._study.settings.sections if len(self._study.runs) else ())
+        made = [importlib.import_module(f"{sections.__name__}.{name}").section(self._study) for name in names]
+        note = rescoring_note(self._study)
+        made = [replace(section, blocks=[_with_note(block, note) for block in section.blocks]) for section in made]
         return [section for section in made if section.blocks or section.verdict]
 
     @cached_property
     def _answer(self) -> Answer:
-        evidence, settings = self._evidence, self._evidence.settings
-        if not len(evidence.facts):
+        study, settings = self._study, self._study.settings
+        if not len(study.runs):
             return Answer(["No run has finished."], {})
-        if any(section.decides for section in self._sections):
+        if any(section.replaces_answer for section in self._sections):
             return Answer([], {})
         # An answer that holds in any units must not be qualified by an indicator that does not.
-        free = not INDICATORS[evidence.primary].depends_on_units
+        free = not INDICATORS[study.main_indicator].depends_on_units
         names = [name for name in settings.indicators if not (free and INDICATORS[name].depends_on_units)]
-        first, *others = map(evidence.scores, names)
+        first, *others = map(study.scores, names)
         found = answer(first, settings.summary, settings.test)
-        return found._replace(sentences=[*found.sentences, *dissent(first, others, settings.summary)])
+        return found._replace(sentences=[*found.sentences, *indicator_disagreements(first, others, settings.summary)])
 
     def _blocks(self, kind: type) -> dict[str, Any]:
         blocks: list[Any] = [block for section in self._sections for block in section.blocks]
         return {block.name: block for block in blocks if isinstance(block, kind)}  # type: ignore[attr-defined]
 
 
-def _noting(block: Block, sentence: str) -> Block:
+def _with_note(block: Block, sentence: str) -> Block:
     if isinstance(block, Table):
         return replace(block, note=block.note + sentence)
     return replace(block, caption=block.caption + sentence) if isinstance(block, Figure) else block

@@ -6,13 +6,16 @@ from typing import Any, Literal
 from moealab.core.errors import unknown
 from moealab.core.settings import setting
 from moealab.store.manifest import Manifest
-from .sections import NAMES
 
 IndicatorName = Literal["igd", "igd_plus", "hv", "offset", "igd_norm", "igd_plus_norm"]
 TestName = Literal["rank_sum", "signed_rank", "welch", "paired_t"]
 Summary = Literal["mean", "median"]
 #: The sections that compare algorithms by the first indicator.
 GENERAL = ("indicators", "friedman", "targets", "sweeps", "convergence", "boxes", "fronts", "attainment")
+#: The sections that each reproduce one paper's analysis.
+OF_PAPERS = ("preference", "knapsack", "symmetry", "ranking")
+#: Each name is that of a module in sections/.
+SECTIONS = sorted([*GENERAL, *OF_PAPERS, "sizes", "coverage", "cpu", "explorer"])
 
 
 @dataclass(frozen=True)
@@ -36,20 +39,20 @@ class ReportSettings:
     )
     sections: tuple[str, ...] = setting(
         ("preference", *GENERAL, "sizes", "coverage", "cpu", "explorer"),
-        f"the report's sections, in order, from {', '.join(NAMES)}",
+        f"the report's sections, in order, from {', '.join(SECTIONS)}",
     )
 
     def __post_init__(self) -> None:
-        for name in set(self.sections) - set(NAMES):
-            raise unknown("section in report.sections", name, NAMES)
+        for name in set(self.sections) - set(SECTIONS):
+            raise unknown("section in report.sections", name, SECTIONS)
 
 
-def brought_up_to_date(manifest: Manifest) -> dict[str, Any]:
+def stored_settings(manifest: Manifest) -> dict[str, Any]:
     """A manifest's settings. It spells out the defaults of its day, so an early one lacks what came later."""
     stored = dict(manifest.report)
     if "test" not in stored and "sections" in stored:
         general = GENERAL if {"indicators", "ranking"} & set(stored["sections"]) else ()
-        own = [name for name in stored["sections"] if name in ("preference", "knapsack", "symmetry", "ranking")]
+        own = [name for name in stored["sections"] if name in OF_PAPERS]
         stored["sections"] = list(dict.fromkeys([*own, *general, *stored["sections"], "explorer"]))
     if manifest.format == 1 and "indicators" in stored.get("sections", ()):
         stored["sections"] = list(dict.fromkeys([*stored["sections"], "sizes"]))

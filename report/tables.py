@@ -10,9 +10,10 @@ from moealab.analysis.scores import Scores
 from moealab.analysis.statistics import LEAST_TO_RESAMPLE, LEVEL
 from moealab.core.wording import counted, number, p_value
 from .blocks import Table, Text
-from .comparisons import BETTER, TEST_TITLES, UNDECIDED, UNLIKE, WORSE, room_left, seeds_needed
+from .comparisons import BETTER, NOT_COMPARABLE, TEST_TITLES, UNDECIDED, WORSE, seeds_needed
+from .verdict import undetected_difference_note
 
-MARKS = {BETTER: "+", WORSE: "−", UNDECIDED: "=", UNLIKE: "", "": ""}
+MARKS = {BETTER: "+", WORSE: "−", UNDECIDED: "=", NOT_COMPARABLE: "", "": ""}
 SUMMARIES = {"mean": ("sd", "Mean (standard deviation)"), "median": ("iqr", "Median (interquartile range)")}
 #: With more columns than this, published figures stand under ours and not beside them.
 MOST_BESIDE = 3
@@ -149,7 +150,7 @@ def indicator_table(scores: Scores, data: pd.DataFrame, baseline: str, summary: 
 
 def marks_note(data: pd.DataFrame, baseline: str, test: str) -> str:
     """What the marks of a tested table mean."""
-    unlike = " An unbounded archive is not tested against a population." * bool((data.verdict == UNLIKE).any())
+    unlike = " An unbounded archive is not tested against a population." * bool((data.verdict == NOT_COMPARABLE).any())
     if not (tests := data.p.count()):
         if unlike:
             return unlike
@@ -163,7 +164,7 @@ def marks_note(data: pd.DataFrame, baseline: str, test: str) -> str:
     note += f", with Holm's correction over this table's {counted(tests, 'test')}." if tests > 1 else "."
     if needed := seeds_needed(data, test):
         note += f" With so few seeds no difference could be significant: that takes {needed}."
-    return note + room_left(data) + unlike
+    return note + undetected_difference_note(data) + unlike
 
 
 def detail_table(scores: Scores, data: pd.DataFrame, baseline: str, summary: str) -> Table:

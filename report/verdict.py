@@ -14,13 +14,11 @@ from .comparisons import (
     TEST_TITLES,
     UNDECIDED,
     WORSE,
-    against_leaders,
-    allowance,
+    compare_with_best,
     count_pairs,
     overall_p,
     places,
     seeds_needed,
-    still_allowed,
     summarise,
 )
 
@@ -42,15 +40,15 @@ class Answer(NamedTuple):
 
 def answer(scores: Scores, summary: str, test: str) -> Answer:
     """The answer by one measure. All of its claims of being better on a problem are one family for Holm."""
-    if all(_blank(scores, problem) for problem in scores.mixed):
-        sentences, headlines = _among_like(scores, summary, test)
+    if all(_why_indistinguishable(scores, problem) for problem in scores.mixed):
+        sentences, headlines = _among_comparable(scores, summary, test)
         return Answer([*sentences, *_failures(scores)], headlines)
     sentences = [_why_no_claim(scores)]
     headlines = dict.fromkeys(scores.mixed, "no claim is made between an archive and a population.")
     pairs = [count_pairs(group) for group in scores.comparable_groups]
     for group, others, kind in zip(scores.comparable_groups, pairs[::-1], ("populations", "archives"), strict=True):
         compared = [problem for problem in group.problems if len(group.on(problem)) > 1]
-        (first, *rest), found = _among_like(group, summary, test, others, "each of the others")
+        (first, *rest), found = _among_comparable(group, summary, test, others, "each of the others")
         known = all(sample.is_archive is not None for sample in group.samples.values())
         kind += "" if known else " and imported sets"
         lead = f"Comparing only {kind if set(compared) <= set(scores.mixed) else 'like with like'}: "
@@ -85,15 +83,15 @@ def _failures(scores: Scores) -> list[str]:
     return [f"Runs that failed rank last here, whatever made them fail: {listed(whose)}."] if whose else []
 
 
-def _among_like(
+def _among_comparable(
     scores: Scores, summary: str, test: str, others: int = 0, everyone: str = "every other algorithm"
 ) -> Answer:
     """The answer for sets that can all be compared. The family of tests has so many `others` besides."""
-    data = against_leaders(scores, summary, test, others)
+    data = compare_with_best(scores, summary, test, others)
     found = {name: _finding(scores, rows, summary, everyone) for name, rows in data.groupby("problem", sort=False)}
     ran = data[data.runs + data.failed > 0]
     headlines = {problem: found[problem].text for problem in ran.problem}
-    blank = [f"On {listed(names)}: {text}" for text, names in _alike(found, ran).items()]
+    blank = [f"On {listed(names)}: {text}" for text, names in _indistinguishable(found, ran).items()]
     if all(finding.blank for finding in found.values()):
         return Answer([f"{scores.title} cannot tell the runs apart.", *blank], headlines)
     if ran.groupby("problem").size().max() == 1:
@@ -106,11 +104,11 @@ def _among_like(
         ((problem, finding),) = found.items()
         sentences = [f"On {problem}, by {scores.noun}: {finding.text}"]
     else:
-        sentences = [*_overall(scores, data, summary), *_where(found, ran, everyone), *blank]
-    return Answer([*sentences, _room(found) + _certainty(data, found, test)], headlines)
+        sentences = [*_overall(scores, data, summary), *_winners(found, ran, everyone), *blank]
+    return Answer([*sentences, _undetected_differences(found) + _certainty(data, found, test)], headlines)
 
 
-def dissent(first: Scores, others: list[Scores], summary: str) -> Iterator[str]:
+def indicator_disagreements(first: Scores, others: list[Scores], summary: str) -> Iterator[str]:
     """A sentence for each of the other measures by which another algorithm ranks first."""
 
     def leaders(scores: Scores) -> list[str]:
@@ -122,7 +120,7 @@ def dissent(first: Scores, others: list[Scores], summary: str) -> Iterator[str]:
             yield f"The indicators disagree: by {scores.noun}, the first place goes to {listed(best)}."
 
 
-def _blank(scores: Scores, problem: str) -> str:
+def _why_indistinguishable(scores: Scores, problem: str) -> str:
     """Why the measure tells no run on a problem from another, if so."""
     samples = scores.on(problem).values()
     if not samples:
@@ -140,7 +138,7 @@ def _blank(scores: Scores, problem: str) -> str:
 
 
 def _finding(scores: Scores, rows: pd.DataFrame, summary: str, everyone: str) -> Finding:
-    if reason := _blank(scores, rows.problem.iloc[0]):
+    if reason := _why_indistinguishable(scores, rows.problem.iloc[0]):
         return Finding(reason, blank=True)
     placed, name = rows[rows.place.notna()], scores.noun
     leader = placed[placed.algorithm == placed.leader].iloc[0]
@@ -168,7 +166,7 @@ def _finding(scores: Scores, rows: pd.DataFrame, summary: str, everyone: str) ->
     return Finding(f"{leader.algorithm} has {best}, but is not shown to beat {unbeaten}.", allowed=allowed)
 
 
-def _alike(found: dict[str, Finding], ran: pd.DataFrame) -> dict[str, list[str]]:
+def _indistinguishable(found: dict[str, Finding], ran: pd.DataFrame) -> dict[str, list[str]]:
     """The problems with runs that the measure cannot tell apart, by the reason."""
     reasons: dict[str, list[str]] = {}
     for problem in (problem for problem in ran.problem.unique() if found[problem].blank):
@@ -197,15 +195,15 @@ def _overall(scores: Scores, data: pd.DataFrame, summary: str) -> Iterator[str]:
     yield f"By {scores.noun}, {lead} {reach}"
 
 
-def _where(found: dict[str, Finding], ran: pd.DataFrame, everyone: str) -> Iterator[str]:
+def _winners(found: dict[str, Finding], ran: pd.DataFrame, everyone: str) -> Iterator[str]:
     wins: dict[tuple[str, str], list[str]] = {}
     open_problems, count = [], ran.algorithm.nunique()
-    for problem, entrants in ran.groupby("problem", sort=False).algorithm:
+    for problem, algorithms in ran.groupby("problem", sort=False).algorithm:
         if winner := found[problem].winner:
-            rivals = [name for name in entrants if name != winner]
-            others = everyone if 2 < len(entrants) == count else listed(rivals)
+            rivals = [name for name in algorithms if name != winner]
+            others = everyone if 2 < len(algorithms) == count else listed(rivals)
             wins.setdefault((winner, others), []).append(problem)
-        elif len(entrants) > 1 and not found[problem].blank:
+        elif len(algorithms) > 1 and not found[problem].blank:
             open_problems.append(problem)
     for (winner, others), problems in sorted(wins.items(), key=lambda item: -len(item[1])):
         yield f"{winner} is better than {others} on {listed(problems)}."
@@ -213,16 +211,16 @@ def _where(found: dict[str, Finding], ran: pd.DataFrame, everyone: str) -> Itera
         yield f"No algorithm is shown to be the best on {listed(open_problems)}."
 
 
-def _room(found: dict[str, Finding]) -> str:
+def _undetected_differences(found: dict[str, Finding]) -> str:
     """How large a difference from the leader the data allow on the problems without a winner, the largest first."""
     allowed = pd.Series({problem: finding.allowed for problem, finding in found.items()}).dropna()
     sizes: dict[str, list[str]] = {}
     for problem, share in allowed.sort_values(ascending=False, kind="stable").items():
-        sizes.setdefault(allowance(share), []).append(str(problem))
+        sizes.setdefault(describe_size(share), []).append(str(problem))
     parts = [size + f" on {listed(names, 3)}" * (len(found) > 1) for size, names in sizes.items()]
     shown = parts if len(parts) <= MOST_NAMED else [*parts[: MOST_NAMED - 1], "smaller ones on the rest"]
     basis = ", as a share of the leader's median" * bool((allowed < math.inf).any())
-    return f"{still_allowed(listed(shown) + basis)} " if parts else ""
+    return f"{undetected_difference(listed(shown) + basis)} " if parts else ""
 
 
 def _certainty(data: pd.DataFrame, found: dict[str, Finding], test: str) -> str:
@@ -253,3 +251,21 @@ def _certainty(data: pd.DataFrame, found: dict[str, Finding], test: str) -> str:
         f"{text}, so the risk of any false claim of being better is at most {LEVEL:.0%}. A winner's run "
         f"beats a run of its nearest rival {span(min(margins), max(margins), '.0%')} of the time."
     )
+
+
+def describe_size(share: float) -> str:
+    """The size of a difference that the data allow, in words that follow "a difference"."""
+    if not math.isfinite(share):
+        return "of any size"
+    return f"of up to {share:,.0%}" if share >= 0.1 else f"of up to {float(f'{100 * share:.2g}'):g}%"
+
+
+def undetected_difference_note(table: pd.DataFrame) -> str:
+    """A sentence on the largest difference that is allowed by those tests of a table that show none, if any."""
+    shares = table.shift_share[table.verdict == UNDECIDED].dropna()
+    return f" {undetected_difference(describe_size(shares.max()))}" if len(shares) else ""
+
+
+def undetected_difference(sizes: str) -> str:
+    """The sentence that gives the sizes of the differences that are neither shown nor ruled out."""
+    return f"Where no difference is shown, the data still allow one {sizes}."

@@ -16,7 +16,7 @@ from moealab.algorithms.parts.weights.settings import Weighted
 from moealab.algorithms.preferences.aspirations import Preferring, Stage
 from moealab.core.errors import BadInput
 from moealab.core.settings import checked, plain, values_of
-from moealab.report.markup import as_csv
+from moealab.report.table_formats import as_csv
 from moealab.runner.study.entries import Entry, expand
 from moealab.runner.study.grid import cells_of
 from moealab.runner.study.options import MOST_EVALUATIONS, Terms
@@ -101,12 +101,12 @@ class Steering:
 
     def figure(self) -> "Figure":
         """A picture of the set and the aspiration, over the true front if that is known."""
-        from moealab.report.figures import plots, set_plots
+        from moealab.report.figures import front_plots, plots
 
         F, objectives = self._last().outcome(0).F, self.problem.objectives
         figure, (panel,) = plots.panels([f"{self._label}, cycle {len(self._stages)}"], [objectives == 3], size=(5, 3.7))
         wishes = self._now().wishes(self.problem) * self.problem.signs
-        set_plots.draw_set(panel, F, self.problem.front, plots.COLOURS[0], self._names, wishes)
+        front_plots.draw_front(panel, F, self.problem.front, plots.COLOURS[0], self._names, wishes)
         return figure
 
     def export(self, path: str | PathLike[str], rows: Sequence[int] | None = None) -> None:

@@ -28,13 +28,13 @@ def prose(page):
     return html.unescape(re.sub(r"<[^>]*>", "", re.sub("</(td|pre|p|li)>", r"\n", bare)))
 
 
-def stays_in_its_cells(sheet):
+def stays_in_its_cells(figure):
     """Whether nothing is drawn on the edges of any panel's cell, where it would be cut."""
-    canvas = FigureCanvasAgg(sheet)
+    canvas = FigureCanvasAgg(figure)
     canvas.draw()
     ink = np.asarray(canvas.buffer_rgba())[..., :3].min(axis=2) < 250
-    for _, *box in sheet.tiles:
-        left, top, width, height = (round(inches * sheet.dpi) for inches in box)
+    for _, *box in figure.panel_boxes:
+        left, top, width, height = (round(inches * figure.dpi) for inches in box)
         cell = ink[top : top + height, left : left + width]
         if cell[[0, -1]].any() or cell[:, [0, -1]].any():
             return False

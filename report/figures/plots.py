@@ -32,7 +32,7 @@ T = TypeVar("T")
 Style = dict[str, Any]
 
 
-class Tile(NamedTuple):
+class PanelBox(NamedTuple):
     """A panel's cell, in inches from the top left corner of its figure."""
 
     title: str
@@ -42,31 +42,31 @@ class Tile(NamedTuple):
     height: float
 
 
-class Sheet(Figure):
+class PanelFigure(Figure):
     """A figure that knows where its panels are, and what its legend says."""
 
-    tiles: list[Tile]
+    panel_boxes: list[PanelBox]
     key: Mapping[str, Style]
 
 
-def plain(label: str) -> str:
+def escaped(label: str) -> str:
     """A label that matplotlib will not read as mathematics."""
     return label.replace("$", r"\$")
 
 
 def wrapped(label: str, inches: float, lines: int = 4) -> str:
-    """`plain`, in lines that fit a width."""
-    return plain(textwrap.fill(label, int(inches / CHARACTER), max_lines=lines, placeholder="…"))
+    """`escaped`, in lines that fit a width."""
+    return escaped(textwrap.fill(label, int(inches / CHARACTER), max_lines=lines, placeholder="…"))
 
 
-def pen(index: int) -> Style:
+def line_style(index: int) -> Style:
     """The colour and dash of the algorithm with this place in the study."""
     return {"color": COLOURS[index % len(COLOURS)], "dashes": DASHES[index // len(COLOURS) % len(DASHES)]}
 
 
-def pens(algorithms: Sequence[str], shown: Sequence[str]) -> dict[str, Style]:
+def line_styles(algorithms: Sequence[str], shown: Sequence[str]) -> dict[str, Style]:
     """The pens of some of a study's algorithms."""
-    return {name: pen(algorithms.index(name)) for name in shown}
+    return {name: line_style(algorithms.index(name)) for name in shown}
 
 
 def pages(items: Sequence[T]) -> Iterator[tuple[str, Sequence[T]]]:
@@ -77,14 +77,14 @@ def pages(items: Sequence[T]) -> Iterator[tuple[str, Sequence[T]]]:
 
 def panels(
     titles: Sequence[str],
-    solid: Sequence[bool] | None = None,
+    is_3d: Sequence[bool] | None = None,
     across: int = 3,
     *,
     key: Mapping[str, Style] | None = None,
     size: tuple[float, float] | None = None,
     margins: tuple[float, float] = (LEFT, RIGHT),
-) -> tuple[Sheet, list[Any]]:
-    """A figure with one titled panel each, over a legend for `key`. Those marked in `solid` have three axes."""
+) -> tuple[PanelFigure, list[Any]]:
+    """A figure with one titled panel each, over a legend for `key`. Those marked in `is_3d` have three axes."""
     columns, key = min(len(titles), 2 if len(titles) == 4 else across), key or {}
     # A lone panel is made wide enough for a long legend.
     size = size or ((5.2, 3.3) if len(titles) == 1 and len(key) > 4 else (WIDTH, HEIGHT))
@@ -96,33 +96,33 @@ def panels(
     abreast = max(1, min(len(key), int(width * columns / (0.65 + CHARACTER * longest))))
     legend = math.ceil(len(key) / abreast) * (0.03 + LINE * max((text.count("\n") + 1 for text in labels), default=0))
     whole = np.array([width * columns, height * math.ceil(len(titles) / columns) + legend + 0.12 * bool(key)])
-    sheet, axes = Sheet(figsize=tuple(whole), facecolor="white"), []
-    sheet.set_layout_engine("none")
-    sheet.tiles, sheet.key = [], key
+    figure, axes = PanelFigure(figsize=tuple(whole), facecolor="white"), []
+    figure.set_layout_engine("none")
+    figure.panel_boxes, figure.key = [], key
     for place, (title, text) in enumerate(zip(titles, headings, strict=True)):
         left, top = width * (place % columns), height * (place // columns)
-        sheet.tiles.append(Tile(title, left, top, width, height))
-        deep = bool(solid and solid[place])
-        before, after, below, above = (0.3, 0.1, 0.2, 0) if deep else (*margins, BOTTOM, TOP)
+        figure.panel_boxes.append(PanelBox(title, left, top, width, height))
+        has_depth = bool(is_3d and is_3d[place])
+        before, after, below, above = (0.3, 0.1, 0.2, 0) if has_depth else (*margins, BOTTOM, TOP)
         corner = np.array([left + before, whole[1] - top - height + below])
         extent = np.array([width - before - after, size[1] - below - above])
         with matplotlib.rc_context({"axes.formatter.offset_threshold": 6, "axes.formatter.limits": (-4, 6)}):
-            axes.append(sheet.add_axes((*corner / whole, *extent / whole), projection="3d" if deep else None))
+            axes.append(figure.add_axes((*corner / whole, *extent / whole), projection="3d" if has_depth else None))
         # Over the axes where it fits, and else over the cell.
-        narrow = CHARACTER * len(title) < extent[0] and not deep
+        narrow = CHARACTER * len(title) < extent[0] and not has_depth
         middle = corner[0] + extent[0] / 2 if narrow else left + width / 2
-        sheet.text(middle / whole[0], 1 - (top + heading) / whole[1], text, ha="center", va="bottom", size=9)
-        if deep:
-            _dress_solid(axes[-1])
+        figure.text(middle / whole[0], 1 - (top + heading) / whole[1], text, ha="center", va="bottom", size=9)
+        if has_depth:
+            _style_3d_axes(axes[-1])
         else:
-            _dress(axes[-1], extent[1])
+            _style_axes(axes[-1], extent[1])
     if key:
         handles = [Line2D([], [], **style) for style in key.values()]
-        sheet.legend(handles, labels, loc="lower center", ncols=abreast, frameon=False, fontsize=9, handlelength=2.6)
-    return sheet, axes
+        figure.legend(handles, labels, loc="lower center", ncols=abreast, frameon=False, fontsize=9, handlelength=2.6)
+    return figure, axes
 
 
-def _dress(panel: Any, height: float) -> None:
+def _style_axes(panel: Any, height: float) -> None:
     panel.spines[["top", "right"]].set_visible(False)
     panel.set_title("", y=1)  # fixed places are not searched for
     panel.xaxis.set_label_coords(0.5, -0.27 / height)
@@ -134,7 +134,7 @@ def _dress(panel: Any, height: float) -> None:
         axis.offsetText.set_size(7)
 
 
-def _dress_solid(panel: Any) -> None:
+def _style_3d_axes(panel: Any) -> None:
     panel.view_init(elev=22, azim=45)
     panel.set_facecolor("none")
     panel.tick_params(pad=-2, labelsize=7)
@@ -150,10 +150,10 @@ def _dress_solid(panel: Any) -> None:
 def label(panel: Any, *names: str) -> None:
     """Name the axes, cutting a name that would not fit."""
     for axis, name, most in zip("xyz", names, (20, 20, 20) if len(names) == 3 else (36, 30), strict=False):
-        getattr(panel, f"set_{axis}label")(plain(name if len(name) <= most else name[: most - 1] + "…"))
+        getattr(panel, f"set_{axis}label")(escaped(name if len(name) <= most else name[: most - 1] + "…"))
 
 
-def count_evaluations(panel: Any) -> None:
+def evaluations_axis(panel: Any) -> None:
     """Make the horizontal axis one of evaluations."""
     panel.set_xlabel("Evaluations")
     panel.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10], integer=True))
@@ -170,7 +170,7 @@ def logarithmic(panel: Any, axis: str, low: float, high: float) -> None:
         getattr(panel, f"{axis}axis").set(major_locator=ticks, major_formatter="{x:g}", minor_locator=NullLocator())
 
 
-def say(panel: Any, text: str) -> None:
+def write_message(panel: Any, text: str) -> None:
     """Words in the middle of a panel that has nothing to show."""
     panel.annotate(text, (0.5, 0.5), xycoords="axes fraction", ha="center", va="center", size=9)
 

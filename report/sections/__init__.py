@@ -1,5 +1,1 @@
-"""The report's sections. Each module here has a function `section`, and its name can stand in `report.sections`."""
-
-import pkgutil
-
-NAMES = sorted(module.name for module in pkgutil.iter_modules(__path__))
+"""The report's sections: one module, with a function `section`, for each name in `settings.SECTIONS`."""

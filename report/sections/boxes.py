@@ -1,10 +1,82 @@
 """Box plots of the first indicator."""
 
-from moealab.report.blocks import Section
-from moealab.report.evidence import Evidence
-from moealab.report.figures.score_plots import box_figures
+import math
+from collections.abc import Iterator, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+from matplotlib.cbook import boxplot_stats
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.colors import to_rgba
+
+from moealab.analysis.scores import Scores
+from moealab.report.blocks import Figure, Section
+from moealab.report.comparisons import plotted_algorithms
+from moealab.report.figures import plots
+from moealab.report.scored_study import ScoredStudy
 
 
-def section(evidence: Evidence) -> Section:
-    homes = {problem: problem for problem in evidence.drawn}
-    return Section("Box plots", list(box_figures(evidence, evidence.scores(evidence.primary), "boxes", homes)))
+def section(study: ScoredStudy) -> Section:
+    shown_under = {problem: problem for problem in study.plotted_problems}
+    return Section("Box plots", list(box_figures(study, study.scores(study.main_indicator), "boxes", shown_under)))
+
+
+def box_figures(study: ScoredStudy, scores: Scores, name: str, shown_under: dict[str, str]) -> Iterator[Figure]:
+    """Box plots for the problems of `scores` that are keys of `shown_under`, which says where the page shows each."""
+    algorithms, choice = plotted_algorithms(study, scores)
+    caption = (
+        f"{scores.title} of the runs; {scores.better} is better. A box spans the quartiles, its bar is the median, "
+        f"and its whiskers reach the last run within 1.5 times its length. "
+        f"Runs beyond are dots, or arrows if off the scale.{choice}"
+    )
+    valued = set(scores.runs.problem[scores.runs.value.notna()])
+    for suffix, page in plots.pages([problem for problem in shown_under if problem in valued]):
+        draw = partial(_boxes, scores, page, plots.line_styles(study.algorithms, algorithms))
+        yield Figure(
+            f"{name}{suffix}", caption, draw, "Spread over the runs", [shown_under[problem] for problem in page]
+        )
+
+
+def _boxes(scores: Scores, problems: Sequence[str], styles: dict[str, plots.Style]) -> plots.PanelFigure:
+    size = plots.WIDTH, max(plots.HEIGHT, 0.7 + 0.33 * len(styles))
+    figure, axes = plots.panels(problems, size=size, margins=(0.3, 0.3))
+    for problem, panel in zip(problems, axes, strict=True):
+        samples = {name: sample for name, sample in scores.on(problem).items() if name in styles}
+        half, boxes = min(0.22, 0.07 * len(samples)), {}
+        for row, (name, sample) in enumerate(samples.items()):
+            lacking = [f"{n} {word}" for n, word in ((sample.empty, "empty"), (sample.failed, "failed")) if n]
+            text = plots.wrapped(f"{name} ({', '.join(lacking)})" if lacking else name, 3.3, 1)
+            panel.text(0, row - half - 0.02, text, size=7.5, va="bottom", transform=panel.get_yaxis_transform())
+            if len(values := sample.values[~np.isnan(sample.values)]):
+                boxes[row] = boxplot_stats(values)[0] | {"colour": styles[name]["color"]}
+        if boxes:
+            _draw_boxes(panel, boxes, half, scores.better == "lower")
+        panel.set(yticks=[], ylim=(max(len(samples), 1) - 0.5, -0.6), xlabel=scores.title)
+        panel.spines["left"].set_visible(False)
+        panel.grid(axis="x", alpha=0.25, linewidth=0.5)
+    return figure
+
+
+def _draw_boxes(panel: Any, boxes: dict[int, dict[str, Any]], half: float, may_be_logarithmic: bool) -> None:
+    """As two collections: `Axes.bxp` makes seven lines for each box."""
+    low, high = min(box["whislo"] for box in boxes.values()), max(box["whishi"] for box in boxes.values())
+    # Stray runs must not squeeze the boxes flat.
+    edges = (low - (high - low) / 2, high + (high - low) / 2) if high > low else (-math.inf, math.inf)
+    lines: list[Any] = []
+    outlines, colours = [], [box["colour"] for box in boxes.values()]
+    for row, box in boxes.items():
+        first, middle, third, strays = box["q1"], box["med"], box["q3"], box["fliers"]
+        outlines.append([(first, row - half), (third, row - half), (third, row + half), (first, row + half)])
+        lines += [[(box["whislo"], row), (first, row)], [(third, row), (box["whishi"], row)]]
+        lines.append([(middle, row - half), (middle, row + half)])
+        markers = np.select([strays < edges[0], strays > edges[1]], ["<", ">"], "o")
+        for marker in np.unique(markers):
+            shown = np.clip(strays[markers == marker], *edges)
+            panel.plot(shown, [row] * len(shown), marker, color=box["colour"], ms=2.5 if marker == "o" else 5, mew=0)
+    fills = [to_rgba(colour, 0.25) for colour in colours]
+    panel.add_collection(PolyCollection(outlines, facecolors=fills, edgecolors=colours, linewidths=0.8))
+    panel.add_collection(LineCollection(lines, colors=list(np.repeat(colours, 3)), linewidths=[0.9, 0.9, 1.8]))
+    if may_be_logarithmic:
+        plots.logarithmic(panel, "x", *panel.dataLim.intervalx)
+    panel.autoscale_view()

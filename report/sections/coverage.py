@@ -2,14 +2,18 @@
 
 import math
 
+import numpy as np
+import pandas as pd
+
+from moealab.analysis.indicators.coverage import coverage
+from moealab.analysis.scores import Cell
 from moealab.report.blocks import Section, Table, Text
-from moealab.report.comparisons import cover
-from moealab.report.evidence import Evidence
+from moealab.report.scored_study import ScoredStudy
 from moealab.report.tables import grid
 
 
-def section(evidence: Evidence) -> Section:
-    made, data = Section("Set coverage"), cover(evidence)
+def section(study: ScoredStudy) -> Section:
+    made, data = Section("Set coverage"), mean_coverage(study)
     if data.empty:
         return made
     headed = data.assign(pair="C(" + data.algorithm + ", " + data.other + ")")
@@ -17,5 +21,30 @@ def section(evidence: Evidence) -> Section:
         headed, "pair", lambda row: Text("–" if math.isnan(row.mean) else f"{row.mean:.1f}"), in_points=True
     )
     note = "C(A, B) is the share of B's set that A's dominates, as the mean over runs with the same seed." + published
-    made.blocks.append(Table("coverage", "Set coverage, per cent", header, rows, data, note, folded=not published))
+    made.blocks.append(Table("coverage", "Set coverage, per cent", header, rows, data, note, collapsed=not published))
     return made
+
+
+def coverages(study: ScoredStudy, first: Cell, second: Cell) -> tuple[pd.Series, pd.Series]:
+    """The per cent of the other's set that each of two cells dominates, in each pair of runs of the same seed."""
+    ours, theirs = (study.samples[cell].seed.reset_index() for cell in (first, second))
+    pairs = ours.merge(theirs, on="seed")[["run_id_x", "run_id_y"]].to_numpy()
+    sets, maximise = dict(study.fronts(pairs.ravel())), study.problem_records[first[1]].maximise
+
+    def shares(ids: np.ndarray) -> pd.Series:
+        return pd.Series([100 * coverage(sets[a], sets[b], maximise=maximise) for a, b in ids], dtype=float)
+
+    return shares(pairs), shares(pairs[:, ::-1])
+
+
+def mean_coverage(study: ScoredStudy) -> pd.DataFrame:
+    """Mean set coverage in per cent, both ways between the baseline and each other algorithm."""
+    rows = []
+    for algorithm, problem in study.samples:
+        if algorithm != study.baseline and (base := (study.baseline, problem)) in study.samples:
+            directions = (study.baseline, algorithm), (algorithm, study.baseline)
+            for (first, second), shares in zip(directions, coverages(study, base, (algorithm, problem)), strict=True):
+                published = study.published((first, problem), f"coverage:{second}")
+                rows.append((problem, first, second, shares.count(), shares.mean(), shares.std(), published))
+    table = pd.DataFrame(rows, columns=["problem", "algorithm", "other", "pairs", "mean", "sd", "published"])
+    return table.assign(difference=table["mean"] - table.published)

@@ -10,8 +10,8 @@ import numpy as np
 from moealab.analysis.scores import Cell
 from moealab.core.wording import counted, listed, span
 from moealab.report.blocks import Explorer, Section
-from moealab.report.evidence import Evidence, evenly
 from moealab.report.figures import plots
+from moealab.report.scored_study import ScoredStudy, evenly_spaced
 from moealab.store.lifetimes import LifetimeTable, matrix
 
 #: For the points of all runs, before base64 adds a third.
@@ -42,84 +42,82 @@ class Stored(NamedTuple):
     X: np.ndarray | None
 
 
-def section(evidence: Evidence) -> Section:
-    return Section("Explore the archives", [Explorer(partial(gather, evidence))], part="explorer")
+def section(study: ScoredStudy) -> Section:
+    return Section("Explore the archives", [Explorer(partial(gather, study))], part="explorer")
 
 
-def gather(evidence: Evidence) -> tuple[dict[str, Any], str]:
+def gather(study: ScoredStudy) -> tuple[dict[str, Any], str]:
     """The script's data, and where they are a sample."""
-    problems = list(evidence.facts.problem.unique())
-    problems = evenly(problems, max(1, MOST_CELLS * len(problems) // len(evidence.samples)))
-    cells = evenly([cell for cell in evidence.samples if cell[1] in problems], MOST_CELLS)
-    room = min(MOST_BYTES / len(cells), max(USUAL_BYTES / len(cells), CELL_BYTES))
-    runs = {cell: _runs(evidence, cell, room) for cell in cells}
+    problems = list(study.runs.problem.unique())
+    problems = evenly_spaced(problems, max(1, MOST_CELLS * len(problems) // len(study.samples)))
+    cells = evenly_spaced([cell for cell in study.samples if cell[1] in problems], MOST_CELLS)
+    budget_bytes = min(MOST_BYTES / len(cells), max(USUAL_BYTES / len(cells), CELL_BYTES))
+    runs = {cell: _runs(study, cell, budget_bytes) for cell in cells}
     data = {
-        "indicator": evidence.scores(evidence.primary).noun,
-        "problems": [
-            _problem(evidence, name, {a: own for (a, p), own in runs.items() if p == name}) for name in problems
-        ],
+        "indicator": study.scores(study.main_indicator).noun,
+        "problems": [_problem(study, name, {a: own for (a, p), own in runs.items() if p == name}) for name in problems],
     }
-    return data, _extent(evidence, runs)
+    return data, _extent(study, runs)
 
 
-def _problem(evidence: Evidence, name: str, runs: dict[str, list[dict[str, Any]]]) -> dict[str, Any]:
-    front = evidence.yardsticks[name].front
+def _problem(study: ScoredStudy, name: str, runs: dict[str, list[dict[str, Any]]]) -> dict[str, Any]:
+    front = study.reference_data[name].front
     if front is not None and front.shape[1] > 3:  # only its range is drawn
         front = np.array([front.min(axis=0), front.max(axis=0)])
-    colours = plots.pens(evidence.algorithms, list(runs))
+    colours = plots.line_styles(study.algorithms, list(runs))
     return {
         "label": name,
-        "names": evidence.axis_names(name),
-        "front": None if front is None else _packed(front[evenly(range(len(front)), MOST_FRONT_POINTS)]),
-        "frontName": "best of all runs" if name in evidence.pooled else "reference front",
+        "names": study.axis_names(name),
+        "front": None if front is None else _packed(front[evenly_spaced(range(len(front)), MOST_FRONT_POINTS)]),
+        "frontName": "best of all runs" if name in study.pooled_problems else "reference front",
         "algorithms": [
-            {"label": label, "colour": colours[label]["color"], "of": len(evidence.samples[label, name]), "runs": own}
+            {"label": label, "colour": colours[label]["color"], "of": len(study.samples[label, name]), "runs": own}
             for label, own in runs.items()
         ],
     }
 
 
-def _runs(evidence: Evidence, cell: Cell, room: float) -> list[dict[str, Any]]:
-    """A cell's median run, and as many others as fit in `room` bytes."""
-    scores, facts = evidence.scores(evidence.primary), evidence.samples[cell]
+def _runs(study: ScoredStudy, cell: Cell, budget_bytes: float) -> list[dict[str, Any]]:
+    """A cell's median run, and as many others as fit in `budget_bytes` bytes."""
+    scores, info = study.scores(study.main_indicator), study.samples[cell]
     ranked, median = scores.ranked(cell), scores.typical(cell)
     roles = {ranked[-1]: "worst", ranked[0]: "best", median: "median"} if len(ranked) > 1 else {}
-    ids = list(dict.fromkeys([median, *reversed(roles), *facts.index]))
-    width = evidence.cells[cell].config["problem"].get("variables") or 0
-    each = room / min(LEAST_RUNS, len(ids))
-    width = width if width <= MOST_VARIABLES and 4 * width * facts.points[median] < each / 4 else 0
-    stored = _read(evidence, [median], width)[median]
+    ids = list(dict.fromkeys([median, *reversed(roles), *info.index]))
+    width = study.cells[cell].config["problem"].get("variables") or 0
+    each = budget_bytes / min(LEAST_RUNS, len(ids))
+    width = width if width <= MOST_VARIABLES and 4 * width * info.points[median] < each / 4 else 0
+    stored = _read(study, [median], width)[median]
     details = [Detail(frames, MOST_POINTS) for frames in FRAMES[:-2]]
     details += [Detail(FRAMES[-2], points) for points in (MOST_POINTS, 1_000, 500, 250)]
     details += [Detail(FRAMES[-1], points) for points in (250, 120, 60, LEAST_POINTS)]
     for detail in details:
-        first, size = _run(evidence, median, stored, detail)
+        first, size = _run(study, median, stored, detail)
         if size <= each:
             break
-    others = _read(evidence, ids[1 : max(1, int(room / size))], width)
-    made, room = {median: first}, room - size
+    others = _read(study, ids[1 : max(1, int(budget_bytes / size))], width)
+    made, budget_bytes = {median: first}, budget_bytes - size
     for run_id, stored in others.items():
-        run, size = _run(evidence, run_id, stored, detail)
-        if size <= room:
-            made[run_id], room = run, room - size
+        run, size = _run(study, run_id, stored, detail)
+        if size <= budget_bytes:
+            made[run_id], budget_bytes = run, budget_bytes - size
     return [run | {"role": roles.get(run_id, "")} for run_id, run in made.items()]
 
 
-def _read(evidence: Evidence, ids: Sequence[str], width: int) -> dict[str, Stored]:
+def _read(study: ScoredStudy, ids: Sequence[str], width: int) -> dict[str, Stored]:
     """With the `width` variables of the final sets that kept them, unless that is 0."""
-    facts, sets = evidence.facts.loc[list(ids)], dict(evidence.sets(ids))
-    lifetimes = dict(evidence.results._lifetimes(facts.index[facts.record_every > 0]))
-    rows = evidence.results._rows("fronts", facts.index[facts.has_variables & ~facts.cut & (width > 0)], ["x"])
+    info, sets = study.runs.loc[list(ids)], dict(study.fronts(ids))
+    lifetimes = dict(study.results._lifetimes(info.index[info.record_every > 0]))
+    rows = study.results._rows("fronts", info.index[info.has_variables & ~info.cut & (width > 0)], ["x"])
     variables = {run_id: matrix(own["x"], width) for run_id, own in rows}
     return {run_id: Stored(lifetimes.get(run_id), sets[run_id], variables.get(run_id)) for run_id in ids}
 
 
-def _run(evidence: Evidence, run_id: str, stored: Stored, detail: Detail) -> tuple[dict[str, Any], int]:
+def _run(study: ScoredStudy, run_id: str, stored: Stored, detail: Detail) -> tuple[dict[str, Any], int]:
     """One run, and about how many bytes it takes. A row of `F` is shown from its `first` frame to its `last`."""
-    facts, (lifetimes, final, X) = evidence.facts.loc[run_id], stored
-    record, last = evidence.cells[facts.algorithm, facts.problem], int(facts.generations)
-    generations = evenly([*range(0, last, facts.record_every), last], detail.frames)[:-1] if lifetimes else []
-    kept = np.array(evenly(range(len(final)), detail.points), dtype=int)
+    info, (lifetimes, final, X) = study.runs.loc[run_id], stored
+    record, last = study.cells[info.algorithm, info.problem], int(info.generations)
+    generations = evenly_spaced([*range(0, last, info.record_every), last], detail.frames)[:-1] if lifetimes else []
+    kept = np.array(evenly_spaced(range(len(final)), detail.points), dtype=int)
     F, sizes = final[kept], [len(final)]
     first = end = np.full(len(kept), len(generations))
     if lifetimes and generations:
@@ -127,20 +125,20 @@ def _run(evidence: Evidence, run_id: str, stored: Stored, detail: Detail) -> tup
         F, sizes = np.vstack([F, earlier]), [*counts, *sizes]
         first, end = np.concatenate([first, born]), np.concatenate([end, died - 1])
     X = None if X is None else X[kept]
-    score = evidence.scores(evidence.primary).runs.value[run_id]
+    score = study.scores(study.main_indicator).runs.value[run_id]
     run = {
-        "seed": str(facts.seed),  # JavaScript's numbers cannot hold every seed
+        "seed": str(info.seed),  # JavaScript's numbers cannot hold every seed
         "score": float(score) if np.isfinite(score) else None,
-        "generations": [*generations, last] if facts.record_every or last else [None],
+        "generations": [*generations, last] if info.record_every or last else [None],
         "evaluations": [record.initial + generation * record.generation for generation in generations]
-        + [None if np.isnan(facts.evaluations) else int(facts.evaluations)],
+        + [None if np.isnan(info.evaluations) else int(info.evaluations)],
         "sizes": sizes,
         "F": _packed(F),
         "first": _text(first.astype(np.uint8)),
         "last": _text(end.astype(np.uint8)),
         "X": None if X is None else _packed(X.astype(float)),
         "sampled": max(sizes) > detail.points,
-        "skips": bool(lifetimes and len(generations) < -(-last // facts.record_every)),
+        "skips": bool(lifetimes and len(generations) < -(-last // info.record_every)),
     }
     return run, 4 * F.size + 2 * len(F) + 12 * len(sizes) + (0 if X is None else 4 * X.size) + 300
 
@@ -176,15 +174,15 @@ def _text(array: np.ndarray) -> str:
     return base64.b64encode(array.tobytes()).decode()
 
 
-def _extent(evidence: Evidence, runs: dict[Cell, list[dict[str, Any]]]) -> str:
+def _extent(study: ScoredStudy, runs: dict[Cell, list[dict[str, Any]]]) -> str:
     """Where the explorer shows a sample."""
     shown, limits = [run for own in runs.values() for run in own], []
-    if len(runs) < len(evidence.samples):
-        limits.append(f"{len(runs)} of the {len(evidence.samples):,} pairs of algorithm and problem")
-    if any(len(own) < len(evidence.samples[cell]) for cell, own in runs.items()):
+    if len(runs) < len(study.samples):
+        limits.append(f"{len(runs)} of the {len(study.samples):,} pairs of algorithm and problem")
+    if any(len(own) < len(study.samples[cell]) for cell, own in runs.items()):
         counts = [len(own) for own in runs.values()]
         limits.append(
-            f"{len(shown):,} of {counted(len(evidence.facts), 'run')} ({span(min(counts), max(counts))} of an "
+            f"{len(shown):,} of {counted(len(study.runs), 'run')} ({span(min(counts), max(counts))} of an "
             "algorithm on a problem, starting with the median, the best and the worst)"
         )
     if frames := [len(run["sizes"]) for run in shown if run["skips"]]:

@@ -1,5 +1,6 @@
 """Mean ranks over the problems, Friedman's test, the comparisons that follow it, and the critical difference."""
 
+import math
 from collections.abc import Iterator
 from functools import partial
 
@@ -11,32 +12,35 @@ from moealab.analysis.statistics import LEVEL, critical_difference, holm, rank_d
 from moealab.core.wording import counted, p_value
 from moealab.report.blocks import Block, Figure, Section, Table, Text
 from moealab.report.comparisons import overall_p, places, summarise
-from moealab.report.evidence import Evidence
-from moealab.report.figures import plots, score_plots
+from moealab.report.figures import plots
+from moealab.report.scored_study import ScoredStudy
 
 #: Of more algorithms, the diagram is left out and only the first is compared with each other.
 MOST_ALGORITHMS = 30
 
 
-def section(evidence: Evidence) -> Section:
-    scores = evidence.scores(evidence.primary)
-    return Section("Ranks", list(rank_blocks(evidence, scores, evidence.settings.summary)))
+def section(study: ScoredStudy) -> Section:
+    scores = study.scores(study.main_indicator)
+    return Section("Ranks", list(rank_blocks(study, scores, study.settings.summary)))
 
 
-def rank_blocks(evidence: Evidence, scores: Scores, summary: str, prefix: str = "") -> Iterator[Block]:
+def rank_blocks(study: ScoredStudy, scores: Scores, summary: str, prefix: str = "") -> Iterator[Block]:
     """Archives are ranked apart from populations."""
     for group, kind in zip(scores.comparable_groups, ("", "archives_"), strict=False):
-        yield from _ranks(evidence, group, summary, prefix + kind, " Archives are ranked apart." * bool(scores.mixed))
+        yield from _ranks(study, group, summary, prefix + kind, " Archives are ranked apart." * bool(scores.mixed))
 
 
-def _ranks(evidence: Evidence, scores: Scores, summary: str, prefix: str, aside: str) -> Iterator[Block]:
+def _ranks(study: ScoredStudy, scores: Scores, summary: str, prefix: str, aside: str) -> Iterator[Block]:
     """Nothing, unless two algorithms or more have places on two problems or more."""
     table = places(summarise(scores, summary))
     problems, count = table.shape
     if min(problems, count) < 2:
         return
     ranks, (test, p) = table.mean().sort_values(kind="stable"), overall_p(table)
-    reach, by = critical_difference(count, problems), f"the {summary} {scores.noun} on {counted(problems, 'problem')}"
+    critical, by = (
+        critical_difference(count, problems),
+        f"the {summary} {scores.noun} on {counted(problems, 'problem')}",
+    )
     data = pd.DataFrame({"mean_rank": ranks, "best": (table == 1).sum()}).loc[ranks.index].reset_index()
     rows = [
         [Text(name), Text(f"{rank:.2f}", best=rank == ranks.min() < ranks.max()), Text(str(best))]
@@ -45,27 +49,27 @@ def _ranks(evidence: Evidence, scores: Scores, summary: str, prefix: str, aside:
     found = f"By {test} that all rank alike, p = {p:.2g}{', in the chi-squared approximation' * (count > 2)}.{aside}"
     left_out = len(scores.problems) - problems
     note = f"Ranks of {by}; 1 is best. {found}" + f" {left_out} more lack some algorithm's runs." * bool(left_out)
-    data, drawn = data.assign(p=p, critical_difference=reach), count <= MOST_ALGORITHMS
+    data, drawn = data.assign(p=p, critical_difference=critical), count <= MOST_ALGORITHMS
     if drawn:
         joined = (
             "algorithms that Nemenyi's test does not tell apart" if p <= LEVEL else "all, as no difference is shown"
         )
         caption = f"Mean ranks of {by}. {found} A black bar joins {joined} at {LEVEL:g}."
-        pens = plots.pens(evidence.algorithms, ranks.index)
-        draw = partial(score_plots.critical_difference, ranks, reach, p <= LEVEL, pens)
+        styles = plots.line_styles(study.algorithms, ranks.index)
+        draw = partial(_diagram, ranks, critical, p <= LEVEL, styles)
         yield Figure(f"{prefix}critical-difference", caption, draw, "Ranks over the problems")
     header = ["Algorithm", "Mean rank", "Best on"]
-    yield Table(f"{prefix}friedman", "Mean ranks", header, rows, data, note, folded=drawn)
+    yield Table(f"{prefix}friedman", "Mean ranks", header, rows, data, note, collapsed=drawn)
     if count > 2:
-        yield _post_hoc(f"{prefix}post_hoc", ranks, problems, reach, p <= LEVEL)
+        yield _post_hoc(f"{prefix}post_hoc", ranks, problems, critical, p <= LEVEL)
 
 
-def _post_hoc(name: str, ranks: pd.Series, problems: int, reach: float, differ: bool) -> Table:
+def _post_hoc(name: str, ranks: pd.Series, problems: int, critical: float, differ: bool) -> Table:
     first, second = np.triu_indices(len(ranks), 1)
     gaps = ranks.to_numpy()[second] - ranks.to_numpy()[first]
     p = rank_difference_p(gaps, len(ranks), problems)
     data = pd.DataFrame({"algorithm": ranks.index[first], "other": ranks.index[second], "difference": gaps, "p": p})
-    data = data.assign(p_holm=holm(p), holm=differ & (holm(p) <= LEVEL), nemenyi=differ & (gaps >= reach))
+    data = data.assign(p_holm=holm(p), holm=differ & (holm(p) <= LEVEL), nemenyi=differ & (gaps >= critical))
     data = data if len(ranks) <= MOST_ALGORITHMS else data[first == 0]
     rows = [
         [
@@ -78,4 +82,43 @@ def _post_hoc(name: str, ranks: pd.Series, problems: int, reach: float, differ: 
     header = ["Algorithm", "Against", "Difference of ranks", "p", "After Holm", "Differ by Nemenyi's test"]
     note = f"The two-sided z-test of two mean ranks, with Holm's correction over all {counted(len(p), 'pair')}."
     note += f" Bold is significant at {LEVEL:g}." if differ else " None counts, as Friedman's test shows no difference."
-    return Table(name, "Post-hoc comparisons", header, rows, data, note, folded=True)
+    return Table(name, "Post-hoc comparisons", header, rows, data, note, collapsed=True)
+
+
+def cliques(ranks: np.ndarray, critical: float) -> list[tuple[int, int]]:
+    """The first and last index of each longest stretch of the sorted ranks that spans less than `critical`.
+
+    >>> cliques(np.array([1, 1.5, 2.2, 4]), 1)
+    [(0, 1), (1, 2)]
+    """
+    ends = (np.searchsorted(ranks, ranks + critical) - 1).tolist()
+    return [(start, end) for start, end in enumerate(ends) if end > start and (start == 0 or end > ends[start - 1])]
+
+
+def _diagram(ranks: pd.Series, critical: float, differ: bool, styles: dict[str, plots.Style]) -> plots.PanelFigure:
+    """Demšar's diagram of sorted mean ranks, a row for each. Bars join those less than `critical` apart.
+
+    Unless the test over all has shown them to `differ`, one bar joins all.
+    """
+    count, groups = len(ranks), cliques(ranks.to_numpy(), critical if differ else math.inf)
+    names = [plots.wrapped(name, 3.0, 2) + f"  {rank:.2f}" for name, rank in ranks.items()]
+    left = 0.25 + plots.CHARACTER * max(len(line) for name in names for line in name.splitlines())
+    step = 0.32 if any("\n" in name for name in names) else 0.22
+    top = 1.0 + 0.45 * len(groups)
+    size = left + 3.3, 0.65 + step * (count + top + 0.4)
+    figure, (panel,) = plots.panels([""], size=size, margins=(left, 0.4))
+    for row, (name, rank) in enumerate(ranks.items()):
+        colour = styles[name]["color"]
+        panel.plot([0.8, rank, rank], [row, row, -top + 0.6], color=colour, linewidth=0.9)
+        panel.plot(rank, row, "o", color=colour, markersize=5)
+    for level, (first, last) in enumerate(groups):
+        ends = ranks.iloc[[first, last]] + 0.008 * count * np.array([-1, 1])
+        panel.plot(ends, [-top + 0.9 + 0.45 * level] * 2, color="black", linewidth=2.6, solid_capstyle="butt")
+    panel.plot([1, 1 + critical], [-top] * 2, "|-", color="black", linewidth=1)
+    panel.text(1, -top - 0.25, f"critical difference {critical:.2f}", size=8, va="bottom")
+    panel.set(xlim=(0.8, max(count, 1 + critical) + 0.2), ylim=(count - 0.4, -top - 0.4), xlabel="Mean rank; 1 is best")
+    panel.set_xticks(range(1, count + 1, math.ceil(count / 10)))
+    panel.set_yticks(range(count), names, size=9)
+    panel.tick_params(axis="y", length=0)
+    panel.spines["left"].set_visible(False)
+    return figure

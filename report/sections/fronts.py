@@ -3,25 +3,27 @@
 from functools import partial
 
 from moealab.report.blocks import Figure, Section
-from moealab.report.evidence import Evidence
+from moealab.report.comparisons import plotted_algorithms
 from moealab.report.figures import plots
-from moealab.report.figures.score_plots import featured
-from moealab.report.figures.set_plots import Shown, sets_caption, sets_figure
+from moealab.report.figures.front_plots import FrontPanel, fronts_caption, fronts_figure
+from moealab.report.scored_study import ScoredStudy
 
 
-def section(evidence: Evidence) -> Section:
+def section(study: ScoredStudy) -> Section:
     """A figure for each problem with a panel for each algorithm; or the other way round, if that takes no more."""
-    made, scores, which = Section("Fronts"), evidence.scores(evidence.primary), evidence.settings.front
-    chosen = [problem for problem in evidence.settings.front_problems or () if problem in evidence.problems]
-    algorithms, choice = featured(evidence, scores)
-    algorithms, problems = algorithms or evidence.algorithms[: plots.PANELS_A_FIGURE], chosen or evidence.drawn
-    cells = [cell for cell in evidence.samples if cell[0] in algorithms and cell[1] in problems]
+    made, scores, which = Section("Fronts"), study.scores(study.main_indicator), study.settings.front
+    chosen = [problem for problem in study.settings.front_problems or () if problem in study.problems]
+    algorithms, choice = plotted_algorithms(study, scores)
+    algorithms, problems = algorithms or study.algorithms[: plots.PANELS_A_FIGURE], chosen or study.plotted_problems
+    cells = [cell for cell in study.samples if cell[0] in algorithms and cell[1] in problems]
     by_algorithm = not chosen and len(algorithms) <= len(problems)
     for place, subject in enumerate(algorithms if by_algorithm else problems, start=1):
         for suffix, page in plots.pages([cell for cell in cells if cell[0 if by_algorithm else 1] == subject]):
-            shown = [Shown(f"{cell[0]} on {cell[1]}", cell, scores.typical(cell, which)) for cell in page]
-            homes = [problem for _, problem in page]
-            caption = f"The set of the run with the {which} {scores.noun}, {sets_caption(evidence, homes)}.{choice}"
-            draw = partial(sets_figure, evidence, shown)
-            made.blocks.append(Figure(f"fronts-{place}{suffix}", caption, draw, "Fronts", homes))
+            shown = [FrontPanel(f"{cell[0]} on {cell[1]}", cell, scores.typical(cell, which)) for cell in page]
+            shown_under = [problem for _, problem in page]
+            caption = (
+                f"The set of the run with the {which} {scores.noun}, {fronts_caption(study, shown_under)}.{choice}"
+            )
+            draw = partial(fronts_figure, study, shown)
+            made.blocks.append(Figure(f"fronts-{place}{suffix}", caption, draw, "Fronts", shown_under))
     return made

@@ -1,66 +1,178 @@
-"""R-HV and R-IGD, for studies in which algorithms are given an aspiration."""
+"""Algorithms compared by how well they serve an aspiration."""
 
+import json
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from moealab.analysis.indicators.hypervolume import ESTIMATE, MOST_EXACT_OBJECTIVES
+from moealab.analysis.indicators.normalisation import ranges_of
+from moealab.analysis.indicators.r_metrics import RegionalScore, r_metrics
 from moealab.analysis.scores import Scores
-from moealab.analysis.statistics import LEVEL
+from moealab.analysis.statistics import LEVEL, holm
 from moealab.core.settings import show
 from moealab.core.wording import counted, number, p_value
 from moealab.report.blocks import Figure, Remark, Section, Table, Text
-from moealab.report.comparisons import BETTER, UNDECIDED, WORSE, pairs_tested, room_left
-from moealab.report.evidence import Evidence
+from moealab.report.comparisons import BETTER, NOT_COMPARABLE, UNDECIDED, WORSE, pairs_tested, two_sample_test
 from moealab.report.figures import plots
-from moealab.report.figures.score_plots import box_figures
-from moealab.report.figures.set_plots import Shown, sets_caption, sets_figure
-from moealab.report.studies.preference import (
-    Contest,
-    as_scores,
-    aspirations_of,
-    contests,
-    regional_scores,
-    sides_compared,
-    standings,
-    twins,
-)
+from moealab.report.figures.front_plots import FrontPanel, fronts_caption, fronts_figure
+from moealab.report.scored_study import ScoredStudy
 from moealab.report.tables import grid
-from moealab.report.verdict import answer
+from moealab.report.verdict import answer, undetected_difference_note
+from moealab.store.manifest import CellRecord
+from .boxes import box_figures
 from .friedman import rank_blocks
 
 
-def section(evidence: Evidence) -> Section:
-    found = list(contests(evidence))
-    made = Section("Near the aspiration", decides=bool(found))
+class AspirationGroup(NamedTuple):
+    """The algorithms that are compared for one aspiration on one problem."""
+
+    label: str
+    problem: str
+    aspiration: tuple[float, ...]
+    algorithms: list[str]
+
+
+def aspirations_of(cell: CellRecord) -> list[tuple[float, ...]]:
+    """Those that its runs ended with."""
+    settings = cell.config["algorithm"]
+    given = (settings.get("stages") or [settings])[-1].get("aspiration")
+    return [tuple(vector) for vector in np.atleast_2d(given).tolist()] if given else []
+
+
+def aspiration_groups(study: ScoredStudy) -> Iterator[AspirationGroup]:
+    """An algorithm that takes no aspiration enters every contest on its problem. One with `nums=false` enters none."""
+    for problem in study.problems:
+        cells = [study.cells[key] for key in study.samples if key[1] == problem]
+        aspirations = {c.algorithm: aspirations_of(c) for c in cells if c.config["algorithm"].get("nums", True)}
+        distinct = list(dict.fromkeys(vector for vectors in aspirations.values() for vector in vectors))
+        for vector in distinct:
+            algorithms = [algorithm for algorithm, vectors in aspirations.items() if vector in vectors or not vectors]
+            yield AspirationGroup(
+                problem if len(distinct) == 1 else f"{problem} at {show(vector)}", problem, vector, algorithms
+            )
+
+
+def regional_scores(study: ScoredStudy, group: AspirationGroup) -> pd.DataFrame:
+    """R-HV and R-IGD of each run, against the other algorithms' runs of its seed."""
+    runs = pd.concat([study.samples[algorithm, group.problem] for algorithm in group.algorithms])
+    sets, against = dict(study.fronts(runs.index)), study.reference_data[group.problem]
+    scale = np.ones(len(group.aspiration))
+    if study.settings.region_scale == "ranges" and against.front is not None:
+        scale = ranges_of(against.front)
+    options = {"width": study.settings.region_width, "scale": scale, "maximise": against.maximise}
+    scores: dict[str, RegionalScore] = {}
+    for ids in runs.groupby("seed").groups.values():
+        found = r_metrics([sets[run] for run in ids], group.aspiration, against.front, **options)  # type: ignore[arg-type]
+        scores.update(zip(ids, found, strict=True))
+    table = pd.DataFrame([scores[run] for run in runs.index], runs.index)
+    return table.assign(problem=group.label, algorithm=runs.algorithm, seed=runs.seed)
+
+
+def as_scores(study: ScoredStudy, found: Sequence[AspirationGroup], scores: pd.DataFrame, name: str) -> Scores:
+    """`r_hv` or `r_igd` from the `regional_scores` of all contests, with each contest as a problem."""
+    cells = {(algorithm, one.label): (algorithm, one.problem) for one in found for algorithm in one.algorithms}
+    return Scores(
+        name,
+        name.upper().replace("_", "-"),
+        "higher" if name == "r_hv" else "lower",
+        scores.assign(value=scores[name], empty=scores[name].isna()),
+        {key: len(study.cells[cell].seeds) for key, cell in cells.items()},
+        emptiness="has an empty set",
+        failures={key: study.failures[cell] for key, cell in cells.items() if cell in study.failures},
+        archives={key: study.archives[cell] for key, cell in cells.items()},
+    )
+
+
+def median_table(scores: Scores) -> pd.DataFrame:
+    """Median and IQR of `r_hv` or `r_igd`, each algorithm tested against the one with the best median on its row.
+
+    A run that failed or whose set was emptied ranks last, and the median is NaN if it falls on such a run.
+    """
+    rows = []
+    for problem in scores.problems:
+        samples, alike = scores.on(problem), problem not in scores.mixed
+        medians = {label: np.median(sample.losses) for label, sample in samples.items()}
+        best, second = [*sorted(medians, key=lambda label: medians[label]), ""][:2]
+        for label, sample in samples.items():
+            kept, defined = sample.losses[np.isfinite(sample.losses)], bool(np.isfinite(medians[label]))
+            rows.append(
+                {
+                    "problem": problem,
+                    "algorithm": label,
+                    "runs": len(sample.losses) - sample.failed,
+                    "emptied": sample.empty,
+                    "median": scores.loss(medians[label]) + 0.0 if defined else np.nan,
+                    "iqr": np.ptp(np.quantile(kept, [0.25, 0.75])) if len(kept) else np.nan,
+                    "best": label == best and defined and alike,
+                    "second": len(samples) > 2 and label == second and defined and alike,
+                    "p": np.nan if label == best else two_sample_test(sample, samples[best], "rank_sum").p,
+                    "failed": sample.failed,
+                }
+            )
+    table = pd.DataFrame(rows)
+    return table.assign(p_holm=table.groupby("problem").p.transform(holm))
+
+
+def sides_compared(scores: Scores, sides: Mapping[str, tuple[list[str], list[str]]]) -> tuple[pd.DataFrame, pd.Series]:
+    """Two sides of algorithms on each problem: the test of every pair across them, and each problem's verdict.
+
+    The first side is better if one of its algorithms is shown to beat all of the second's, and worse the other way
+    round. All pairs are one family for Holm's correction, so picking each side's best is allowed for.
+    """
+    pairs = [(problem, one, other) for problem, (first, second) in sides.items() for one in first for other in second]
+    data = pairs_tested(scores, pairs, "rank_sum")
+
+    def verdict(rows: pd.DataFrame) -> str:
+        for word, side in (BETTER, rows.algorithm), (WORSE, rows.other):
+            if (rows.verdict == word).groupby(side).all().any():
+                return word
+        return NOT_COMPARABLE if (rows.verdict == NOT_COMPARABLE).any() else UNDECIDED
+
+    return data, pd.Series({problem: verdict(rows) for problem, rows in data.groupby("problem", sort=False)})
+
+
+def cell_pairs(study: ScoredStudy, key: str) -> Iterator[dict[object, CellRecord]]:
+    """Each pair of cells with runs that differ only in the algorithm's two-valued setting `key`, by its value."""
+    alike: dict[str, dict[object, CellRecord]] = {}
+    for cell in map(study.cells.__getitem__, study.samples):
+        if key in (settings := cell.config["algorithm"]) and aspirations_of(cell):
+            shared = json.dumps([cell.problem, settings | {key: None}], sort_keys=True)
+            alike.setdefault(shared, {})[settings[key]] = cell
+    return (pair for pair in alike.values() if len(pair) == 2)
+
+
+def section(study: ScoredStudy) -> Section:
+    found = list(aspiration_groups(study))
+    made = Section("Near the aspiration", replaces_answer=bool(found))
     if not found:
         return made
-    scores = pd.concat([regional_scores(evidence, contest) for contest in found])
-    volumes, distances = (as_scores(evidence, found, scores, name) for name in ("r_hv", "r_igd"))
-    sentences, headlines = answer(volumes, "median", evidence.settings.test)
-    tally, pairs = _nums_against_the_rest(evidence, found, volumes)
-    made.verdict.extend([*sentences, *tally, *_forms(evidence, found, volumes)])
-    made.blocks.append(_table(evidence, found, volumes))
-    made.blocks.extend([*rank_blocks(evidence, volumes, "median", "r_hv_"), _table(evidence, found, distances), *pairs])
-    made.blocks.extend(_cost(evidence))
-    for place, contest in enumerate(found, start=1):
-        alone = contest.label == contest.problem
-        text = headlines[contest.label] if alone else f"{contest.label}: {headlines[contest.label]}"
-        made.blocks.append(Remark(contest.problem, text, headline=alone))
-        if contest.problem in evidence.drawn:
-            made.blocks.extend(_figures(evidence, contest, volumes, place))
-    homes = {contest.label: contest.problem for contest in found if contest.problem in evidence.drawn}
-    made.blocks.extend(box_figures(evidence, volumes, "r_hv_boxes", homes))
+    scores = pd.concat([regional_scores(study, group) for group in found])
+    volumes, distances = (as_scores(study, found, scores, name) for name in ("r_hv", "r_igd"))
+    sentences, headlines = answer(volumes, "median", study.settings.test)
+    tally, pairs = _nums_against_the_rest(study, found, volumes)
+    made.verdict.extend([*sentences, *tally, *_subproblem_origins(study, found, volumes)])
+    made.blocks.append(_table(study, found, volumes))
+    made.blocks.extend([*rank_blocks(study, volumes, "median", "r_hv_"), _table(study, found, distances), *pairs])
+    made.blocks.extend(_cost(study))
+    for place, group in enumerate(found, start=1):
+        alone = group.label == group.problem
+        text = headlines[group.label] if alone else f"{group.label}: {headlines[group.label]}"
+        made.blocks.append(Remark(group.problem, text, headline=alone))
+        if group.problem in study.plotted_problems:
+            made.blocks.extend(_figures(study, group, volumes, place))
+    shown_under = {group.label: group.problem for group in found if group.problem in study.plotted_problems}
+    made.blocks.extend(box_figures(study, volumes, "r_hv_boxes", shown_under))
     return made
 
 
-def _table(evidence: Evidence, found: Sequence[Contest], scores: Scores) -> Table:
-    name, data, problems = scores.name, standings(scores), {contest.label: contest.problem for contest in found}
-    data["published"] = [evidence.published((row.algorithm, problems[row.problem]), name) for row in data.itertuples()]
+def _table(study: ScoredStudy, found: Sequence[AspirationGroup], scores: Scores) -> Table:
+    name, data, problems = scores.name, median_table(scores), {group.label: group.problem for group in found}
+    data["published"] = [study.published((row.algorithm, problems[row.problem]), name) for row in data.itertuples()]
     data["difference"] = data["median"] - data.published
 
     def cell(row: Any) -> Text:
@@ -72,23 +184,23 @@ def _table(evidence: Evidence, found: Sequence[Contest], scores: Scores) -> Tabl
         remarks += [f"{row.failed} failed"] if row.failed else []
         return text._replace(second=row.second, remark="; ".join(remarks))
 
-    scale = "the objectives' own units" if evidence.settings.region_scale == "units" else "units of the front's ranges"
+    scale = "the objectives' own units" if study.settings.region_scale == "units" else "units of the front's ranges"
     note = (
         f"Median (interquartile range); {'higher' if name == 'r_hv' else 'lower'} is better. "
         f"† is worse than the best by the two-sided Wilcoxon rank-sum test at {LEVEL:g}, with Holm's correction over "
         "the row. A set that the other algorithms' sets of its seed dominate entirely is emptied and ranks last; a "
-        f"dash means that most were. In {scale}, the region is {evidence.settings.region_width:g} wide and the "
+        f"dash means that most were. In {scale}, the region is {study.settings.region_width:g} wide and the "
         "worst point lies 2 beyond the aspiration."
     )
     if name == "r_igd":
         note += " The reference front has few points in the region when there are many objectives."
-    elif any(len(contest.aspiration) > MOST_EXACT_OBJECTIVES for contest in found):
+    elif any(len(group.aspiration) > MOST_EXACT_OBJECTIVES for group in found):
         note += f" With more than {MOST_EXACT_OBJECTIVES} objectives the volume is {ESTIMATE}."
     header, rows, _, published = grid(data, "algorithm", cell)
-    return Table(name, scores.title, header, rows, data, note + published, folded=name == "r_igd")
+    return Table(name, scores.title, header, rows, data, note + published, collapsed=name == "r_igd")
 
 
-def _tally(verdicts: pd.Series, tests: pd.DataFrame) -> str:
+def _counts_sentence(verdicts: pd.Series, tests: pd.DataFrame) -> str:
     """How the first of two sides fared."""
     counts, corrected = verdicts.value_counts(), counted(tests.attrs["family"], "test")
     return (
@@ -98,14 +210,14 @@ def _tally(verdicts: pd.Series, tests: pd.DataFrame) -> str:
 
 
 def _nums_against_the_rest(
-    evidence: Evidence, found: Sequence[Contest], volumes: Scores
+    study: ScoredStudy, found: Sequence[AspirationGroup], volumes: Scores
 ) -> tuple[list[str], list[Table]]:
     sides = {}
-    for contest in found:
-        cells = [evidence.cells[algorithm, contest.problem] for algorithm in contest.algorithms]
+    for group in found:
+        cells = [study.cells[algorithm, group.problem] for algorithm in group.algorithms]
         biased = [cell.algorithm for cell in cells if "nums" in cell.config["algorithm"] and aspirations_of(cell)]
         if 0 < len(biased) < len(cells):
-            sides[contest.label] = biased, [name for name in contest.algorithms if name not in biased]
+            sides[group.label] = biased, [name for name in group.algorithms if name not in biased]
     if not sides:
         return [], []
     data, verdicts = sides_compared(volumes, sides)
@@ -116,29 +228,31 @@ def _nums_against_the_rest(
     ]
     header = ["Problem", "With NUMS", "Without", "p", "After Holm", "The first is"]
     note = f"The rank-sum test of R-HV, with Holm's correction over all {counted(data.attrs['family'], 'test')}."
-    table = Table("nums_pairs", "With NUMS against without, pair by pair", header, rows, data, note, folded=True)
+    table = Table("nums_pairs", "With NUMS against without, pair by pair", header, rows, data, note, collapsed=True)
     lead = "Row by row, the best algorithm with NUMS against all without is"
-    return [f"{lead} {_tally(verdicts, data)}{room_left(data[data.side == UNDECIDED])}"], [table]
+    return [f"{lead} {_counts_sentence(verdicts, data)}{undetected_difference_note(data[data.side == UNDECIDED])}"], [
+        table
+    ]
 
 
-def _forms(evidence: Evidence, found: Sequence[Contest], volumes: Scores) -> list[str]:
+def _subproblem_origins(study: ScoredStudy, found: Sequence[AspirationGroup], volumes: Scores) -> list[str]:
     pairs = [
-        (contest.label, pair["ideal"].algorithm, pair["aspiration"].algorithm)
-        for pair in twins(evidence, "subproblem")
-        for contest in found
-        if contest.problem == pair["ideal"].problem and pair["ideal"].algorithm in contest.algorithms
+        (group.label, pair["ideal"].algorithm, pair["aspiration"].algorithm)
+        for pair in cell_pairs(study, "subproblem")
+        for group in found
+        if group.problem == pair["ideal"].problem and pair["ideal"].algorithm in group.algorithms
     ]
     if not pairs:
         return []
     data = pairs_tested(volumes, pairs, "rank_sum")
     lead = "Against measuring subproblems from the aspiration, measuring them from the ideal point is"
-    return [f"{lead} {_tally(data.verdict, data)}{room_left(data)}"]
+    return [f"{lead} {_counts_sentence(data.verdict, data)}{undetected_difference_note(data)}"]
 
 
-def _cost(evidence: Evidence) -> list[Table]:
+def _cost(study: ScoredStudy) -> list[Table]:
     rows = []
-    for pair in () if evidence.facts.cut.any() else twins(evidence, "nums"):
-        times = [evidence.samples[pair[key].algorithm, pair[key].problem].cpu_seconds.mean() for key in (True, False)]
+    for pair in () if study.runs.cut.any() else cell_pairs(study, "nums"):
+        times = [study.samples[pair[key].algorithm, pair[key].problem].cpu_seconds.mean() for key in (True, False)]
         objectives = pair[True].config["problem"]["objectives"]
         rows.append((pair[True].algorithm, objectives, pair[True].problem, *times))
     if not rows:
@@ -151,19 +265,19 @@ def _cost(evidence: Evidence) -> list[Table]:
     ]
     header = ["Algorithm", "Objectives", "With NUMS", "Without", "Change"]
     note = "The mean over runs and problems. The mapping is done once; the rest of a change is that the search differs."
-    return [Table("nums_cost", "CPU seconds per run, with and without NUMS", header, texts, data, note, folded=True)]
+    return [Table("nums_cost", "CPU seconds per run, with and without NUMS", header, texts, data, note, collapsed=True)]
 
 
-def _figures(evidence: Evidence, contest: Contest, volumes: Scores, place: int) -> Iterator[Figure]:
-    which, wish = evidence.settings.front, np.array([contest.aspiration])
+def _figures(study: ScoredStudy, group: AspirationGroup, volumes: Scores, place: int) -> Iterator[Figure]:
+    which, aspiration = study.settings.front, np.array([group.aspiration])
     caption = (
-        f"The set of the run with the {which} R-HV, {sets_caption(evidence, [contest.problem])}. The aspiration, "
-        f"{show(contest.aspiration)}, is in black."
+        f"The set of the run with the {which} R-HV, {fronts_caption(study, [group.problem])}. The aspiration, "
+        f"{show(group.aspiration)}, is in black."
     )
-    for suffix, algorithms in plots.pages(contest.algorithms):
+    for suffix, algorithms in plots.pages(group.algorithms):
         shown = [
-            Shown(name, (name, contest.problem), volumes.typical((name, contest.label), which), wish)
+            FrontPanel(name, (name, group.problem), volumes.typical((name, group.label), which), aspiration)
             for name in algorithms
         ]
-        draw = partial(sets_figure, evidence, shown)
-        yield Figure(f"preference-{place}{suffix}", caption, draw, "Fronts", [contest.problem] * len(shown))
+        draw = partial(fronts_figure, study, shown)
+        yield Figure(f"preference-{place}{suffix}", caption, draw, "Fronts", [group.problem] * len(shown))

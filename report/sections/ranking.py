@@ -1,26 +1,77 @@
-"""Mean and variance with the best two marked, beside a paper's table, and the ranks over all problems."""
+"""Algorithms ranked over all problems, and held against a paper's table, by the first indicator."""
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from moealab.analysis.indicators.registry import INDICATORS
 from moealab.analysis.statistics import LEVEL
 from moealab.core.wording import counted, number
 from moealab.report.blocks import Notes, Section, Table, Text
-from moealab.report.comparisons import places, room_left
-from moealab.report.evidence import Evidence
-from moealab.report.studies.ranking import TOLERANCE, agreement, standings
+from moealab.report.comparisons import compare, places
+from moealab.report.scored_study import ScoredStudy
 from moealab.report.tables import hint, run_remarks
+from moealab.report.verdict import undetected_difference_note
+
+#: A mean that is worse than the published one by more than this share of it is pointed out.
+TOLERANCE = 0.02
+#: A published mark is a number: 1 if the baseline was the better.
+MARKS = {1.0: "+", 0.0: "≈", -1.0: "−"}
 
 
-def section(evidence: Evidence) -> Section:
-    data = standings(evidence)
-    made = Section("Means and variances", [_ranks(evidence, data), _means(evidence, data)], part="own")
+def compare_with_published(study: ScoredStudy) -> pd.DataFrame:
+    """`compare`, by means and the rank-sum test, with how each mean stands to the published figures.
+
+    `shortfall` is the share by which it is worse than its own published mean, and `reaches` says whether it is as good
+    as the best published mean of the problem. `mark` is the test from the baseline's side, without correction.
+    """
+    name, indicator = study.main_indicator, INDICATORS[study.main_indicator]
+    data = compare(study.scores(name), study.baseline)
+    # A mean over only the runs that found something does not compete with one over all.
+    loss = indicator.loss(data["mean"]).where(data["empty"] + data.failed == 0, np.inf)
+    printed = indicator.loss(data.published)
+    best_printed = printed.groupby(data.problem).transform("min")
+    return data.assign(
+        variance=data.sd**2,
+        mark=np.select([data.p.isna(), data.p > LEVEL, data.a12 < 0.5], ["", "≈", "+"], "−"),
+        published_variance=[study.published(cell, f"{name}_variance") for cell in study.cells],
+        published_mark=[MARKS.get(study.published(cell, f"{name}_mark"), "") for cell in study.cells],
+        published_place=printed.groupby(data.problem).rank(),
+        shortfall=(loss - printed) / printed.abs(),
+        reaches=loss <= best_printed,
+    )
+
+
+class Agreement(NamedTuple):
+    """How our means agree with the published ones. A count that shuffled labels would reach too shows nothing."""
+
+    near: float  # means within the tolerance, either way
+    no_worse: float  # means that are better, or within it
+    same_best: float  # problems on which the best of the paper's algorithms is the paper's best
+
+
+def agreement(compared: pd.DataFrame, indicator: str) -> tuple[Agreement, Agreement]:
+    """The agreement of the rows that have a published mean, and its expectation if the labels were shuffled."""
+    loss, counts = INDICATORS[indicator].loss, np.zeros((2, 3))
+    for _, rows in compared.groupby("problem"):
+        printed = loss(rows.published.to_numpy())
+        ours = np.where(np.isinf(rows.shortfall), np.inf, loss(rows["mean"].to_numpy()))
+        # Each of our means against each published one. The diagonal has the true labels.
+        excess, allowed = ours[:, None] - printed, TOLERANCE * np.abs(printed)
+        is_best = np.outer(np.arange(len(ours)) == ours.argmin(), printed == printed.min())
+        for column, met in enumerate((np.abs(excess) <= allowed, excess <= allowed, is_best)):
+            counts[:, column] += met.trace(), met.sum() / len(met)
+    return Agreement(*counts[0]), Agreement(*counts[1])
+
+
+def section(study: ScoredStudy) -> Section:
+    data = compare_with_published(study)
+    made = Section("Means and variances", [_ranks(study, data), _means(study, data)], part="own")
     compared, short = data[data.shortfall.notna()], data[data.shortfall > TOLERANCE]
     if len(compared):
-        found, shuffled = agreement(compared, evidence.primary)
+        found, shuffled = agreement(compared, study.main_indicator)
         made.verdict.append(
             f"{found.no_worse:.0f} of {counted(len(compared), 'mean')} with a published figure are no more than "
             f"{TOLERANCE:.0%} worse than it, and {found.near:.0f} are within {TOLERANCE:.0%} either way. The best "
@@ -38,8 +89,8 @@ def section(evidence: Evidence) -> Section:
     return made
 
 
-def _ranks(evidence: Evidence, data: pd.DataFrame) -> Table:
-    table = places(data[~data.problem.isin(evidence.scores(evidence.primary).mixed)])
+def _ranks(study: ScoredStudy, data: pd.DataFrame) -> Table:
+    table = places(data[~data.problem.isin(study.scores(study.main_indicator).mixed)])
     groups = data.groupby("algorithm", sort=False)
     columns = {
         "mean_rank": table.mean(),
@@ -59,7 +110,7 @@ def _ranks(evidence: Evidence, data: pd.DataFrame) -> Table:
             Text(str(row.best)),
             Text(
                 ""
-                if row.algorithm == evidence.baseline
+                if row.algorithm == study.baseline
                 else f"{row.baseline_better} / {row.no_difference} / {row.baseline_worse}"
             ),
             Text(str(row.reaches_best_published)),
@@ -67,29 +118,29 @@ def _ranks(evidence: Evidence, data: pd.DataFrame) -> Table:
         for row in summary.itertuples()
     ]
     note = (
-        f"Ranks of the mean {evidence.scores(evidence.primary).noun} on {counted(len(table), 'problem')}; "
-        f"1 is best. The counts are of problems: + is one on which {evidence.baseline} is the better."
+        f"Ranks of the mean {study.scores(study.main_indicator).noun} on {counted(len(table), 'problem')}; "
+        f"1 is best. The counts are of problems: + is one on which {study.baseline} is the better."
     )
     width = len(header) - data.published.isna().all()
     return Table("ranks", "Ranks over all problems", header[:width], [row[:width] for row in rows], summary, note)
 
 
-def _means(evidence: Evidence, data: pd.DataFrame) -> Table:
+def _means(study: ScoredStudy, data: pd.DataFrame) -> Table:
     found, rows = {(row.problem, row.algorithm): row for row in data.itertuples()}, []
-    for problem in evidence.problems:
-        cells = [found.get((problem, algorithm)) for algorithm in evidence.algorithms]
+    for problem in study.problems:
+        cells = [found.get((problem, algorithm)) for algorithm in study.algorithms]
         rows.append([Text(problem), *(Text("") if row is None else _ours(row) for row in cells)])
         if any(row is not None and not math.isnan(row.published) for row in cells):
             rows.append([Text("published", quiet=True), *(Text("") if row is None else _theirs(row) for row in cells)])
-    indicator = INDICATORS[evidence.primary]
+    indicator = INDICATORS[study.main_indicator]
     note = (
         f"Mean (variance); {indicator.better} is better. Marks, the other way round from the overview's: "
-        f"{evidence.baseline} is better (+) or worse (−) than this algorithm, or no difference is shown (≈), by the "
+        f"{study.baseline} is better (+) or worse (−) than this algorithm, or no difference is shown (≈), by the "
         f"two-sided Wilcoxon rank-sum test at {LEVEL:g}. A mark in brackets does not survive Holm's correction over "
         f"the table's {counted(int(data.p.count()), 'test')}. The test compares ranks, so a few poor runs can "
-        f"put a mean on the other side of its mark.{room_left(data)}"
+        f"put a mean on the other side of its mark.{undetected_difference_note(data)}"
     )
-    return Table("means", indicator.title, ["Problem", *evidence.algorithms], rows, data, note)
+    return Table("means", indicator.title, ["Problem", *study.algorithms], rows, data, note)
 
 
 def _ours(row: Any) -> Text:

@@ -4,16 +4,16 @@ from typing import Any
 
 from moealab.core.wording import span
 from moealab.report.blocks import Section, Table, Text
-from moealab.report.evidence import Evidence
+from moealab.report.scored_study import ScoredStudy
 from moealab.report.tables import grid
 
 KINDS = {True: "archive", False: "population", None: "not known"}
 
 
-def section(evidence: Evidence) -> Section:
-    sizes = evidence.facts.groupby(["problem", "algorithm"], sort=False).points
+def section(study: ScoredStudy) -> Section:
+    sizes = study.runs.groupby(["problem", "algorithm"], sort=False).points
     data = sizes.agg(runs="size", median="median", least="min", most="max").reset_index()
-    data["kind"] = [KINDS[evidence.archives[cell]] for cell in zip(data.algorithm, data.problem, strict=True)]
+    data["kind"] = [KINDS[study.archives[cell]] for cell in zip(data.algorithm, data.problem, strict=True)]
 
     def cell(row: Any) -> Text:
         extent = f"({span(row.least, row.most)})" if row.least < row.most else ""

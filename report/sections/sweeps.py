@@ -14,8 +14,8 @@ from moealab.core.settings import show
 from moealab.core.wording import number
 from moealab.report.blocks import Figure, Section
 from moealab.report.comparisons import summarise
-from moealab.report.evidence import Evidence
 from moealab.report.figures import plots
+from moealab.report.scored_study import ScoredStudy
 
 #: Beyond these, an axis labels only some of its values, and a heat map's cells show no numbers.
 MOST_TICKS, MOST_NUMBERED = 10, 5
@@ -33,51 +33,51 @@ class Sweep(NamedTuple):
     values: dict[Cell, tuple[Any, ...]]
 
 
-def section(evidence: Evidence) -> Section:
-    made, scores, summary = Section("Swept settings"), evidence.scores(evidence.primary), evidence.settings.summary
+def section(study: ScoredStudy) -> Section:
+    made, scores, summary = Section("Swept settings"), study.scores(study.main_indicator), study.settings.summary
     table = summarise(scores, summary).set_index(["algorithm", "problem"])
     table = table[[summary, f"{summary}_low", f"{summary}_high"]].dropna(subset=summary)
     lines: dict[tuple[str, str], list[Sweep]] = {}
     maps = []
-    for sweep in sweeps(evidence, list(table.index)):
+    for sweep in sweeps(study, list(table.index)):
         if len(sweep.keys) == 1:
             lines.setdefault((sweep.problem, sweep.keys[0]), []).append(sweep)
         else:
             maps.append(sweep)
     about = f"The {summary} {scores.noun} against"
 
-    def homes(page: Sequence[Sweep], count: int) -> list[str]:
+    def shown_under(page: Sequence[Sweep], count: int) -> list[str]:
         problems = [sweep.problem for sweep in page]
-        return problems if count > MOST_IN_OVERVIEW and set(problems) <= set(evidence.problems) else []
+        return problems if count > MOST_IN_OVERVIEW and set(problems) <= set(study.problems) else []
 
     def rest(count: int) -> str:
         return f" These are the first {MOST_PANELS} of {count} panels." if count > MOST_PANELS else ""
 
     caption = f"{about} a swept setting, with its 95% bootstrap interval; {scores.better} is better.{rest(len(lines))}"
     for suffix, page in plots.pages(list(lines.values())[:MOST_PANELS]):
-        draw = partial(_lines, evidence, table, page)
+        draw = partial(_lines, study, table, page)
         made.blocks.append(
-            Figure(f"sweep{suffix}", caption, draw, made.title, homes([one[0] for one in page], len(lines)))
+            Figure(f"sweep{suffix}", caption, draw, made.title, shown_under([one[0] for one in page], len(lines)))
         )
     caption = f"{about} two swept settings; {scores.better} is better, and {_shade(scores)}.{rest(len(maps))}"
     caption += " A cell is the mean over the other swept settings." if any(len(one.keys) > 2 for one in maps) else ""
     for suffix, some in plots.pages(maps[:MOST_PANELS]):
         draw = partial(_heat_maps, scores, table[summary], some)
-        made.blocks.append(Figure(f"sweep-map{suffix}", caption, draw, made.title, homes(some, len(maps))))
+        made.blocks.append(Figure(f"sweep-map{suffix}", caption, draw, made.title, shown_under(some, len(maps))))
     return made
 
 
-def sweeps(evidence: Evidence, cells: Sequence[Cell]) -> Iterator[Sweep]:
+def sweeps(study: ScoredStudy, cells: Sequence[Cell]) -> Iterator[Sweep]:
     """A swept key shows in the labels, in brackets after what they share."""
     for side, group in enumerate(("algorithm", "problem")):
         families: dict[Cell, list[Cell]] = {}
         for cell in cells:
             stem = cell[side].partition("(")[0]
-            if side or cell[1] in evidence.drawn:
+            if side or cell[1] in study.plotted_problems:
                 families.setdefault((cell[0], stem) if side else (stem, cell[1]), []).append(cell)
         for (subject, problem), members in families.items():
-            given = [(evidence.records[cell[1]] if side else evidence.cells[cell]).identity for cell in members]
-            resolved = [evidence.cells[cell].config[group] | own for cell, own in zip(members, given, strict=True)]
+            given = [(study.problem_records[cell[1]] if side else study.cells[cell]).identity for cell in members]
+            resolved = [study.cells[cell].config[group] | own for cell, own in zip(members, given, strict=True)]
             labelled = [key for own in given for key in own if any(f"{key}=" in cell[side] for cell in members)]
             counts = {key: len({show(own.get(key)) for own in resolved}) for key in labelled}
             if keys := tuple(sorted((key for key in counts if counts[key] > 1), key=lambda key: -counts[key])):
@@ -100,25 +100,25 @@ def _tick(axis: Any, places: Sequence[float], texts: Sequence[str], inches: floa
     """Label evenly spaced values: as many as fit along so many inches, or a line of text each with 0."""
     each = 0.07 * min(max(map(len, texts)) + 1, 9) if inches else 0
     every = math.ceil(len(texts) / min(MOST_TICKS, inches // each if each else math.inf))
-    room = inches / len(texts[::every]) if inches else 0.75
-    axis.set_ticks(places[::every], [plots.wrapped(text, max(1.15 * room, 0.3), 1) for text in texts[::every]])
+    spacing = inches / len(texts[::every]) if inches else 0.75
+    axis.set_ticks(places[::every], [plots.wrapped(text, max(1.15 * spacing, 0.3), 1) for text in texts[::every]])
 
 
-def _lines(evidence: Evidence, table: pd.DataFrame, groups: Sequence[Sequence[Sweep]]) -> plots.Sheet:
+def _lines(study: ScoredStudy, table: pd.DataFrame, groups: Sequence[Sequence[Sweep]]) -> plots.PanelFigure:
     subjects = list(dict.fromkeys(sweep.subject for group in groups for sweep in group))
     # Where the algorithm is swept, each point is another algorithm with its own colour, and the line is grey.
     whole = {sweep.subject for group in groups for sweep in group if all(c[0] == sweep.subject for c in sweep.values)}
     key = {
         name: (
-            plots.pen(evidence.algorithms.index(name))
+            plots.line_style(study.algorithms.index(name))
             if name in whole
-            else plots.pen(len(plots.COLOURS) * place) | GREY
+            else plots.line_style(len(plots.COLOURS) * place) | GREY
         )
         | {"marker": plots.MARKERS[place % len(plots.MARKERS)], "markersize": 4, "linewidth": 1}
         for place, name in enumerate(subjects)
     }
-    sheet, axes = plots.panels([group[0].problem for group in groups], key=key)
-    scores = evidence.scores(evidence.primary)
+    figure, axes = plots.panels([group[0].problem for group in groups], key=key)
+    scores = study.scores(study.main_indicator)
     for group, panel in zip(groups, axes, strict=True):
         steps = _steps([value for sweep in group for (value,) in sweep.values.values()])
         places = {text: place if value is None else value for place, (text, value) in enumerate(steps.items())}
@@ -126,7 +126,7 @@ def _lines(evidence: Evidence, table: pd.DataFrame, groups: Sequence[Sequence[Sw
             points = sorted((places[show(value)], cell) for cell, (value,) in sweep.values.items())
             x, cells, style = [place for place, _ in points], [cell for _, cell in points], key[sweep.subject]
             middle, low, high = table.loc[cells].to_numpy().T
-            colours = [plots.pen(evidence.algorithms.index(cell[0]))["color"] for cell in cells]
+            colours = [plots.line_style(study.algorithms.index(cell[0]))["color"] for cell in cells]
             panel.plot(x, middle, **style | {"marker": None})
             panel.vlines(x, low, high, colors=colours, linewidth=1.2)
             panel.scatter(x, middle, 18, colours, marker=style["marker"], zorder=3)
@@ -141,11 +141,11 @@ def _lines(evidence: Evidence, table: pd.DataFrame, groups: Sequence[Sequence[Sw
             plots.logarithmic(panel, "y", *panel.dataLim.intervaly)
         plots.label(panel, group[0].keys[0], scores.title)
         panel.grid(alpha=0.25, linewidth=0.5)
-    return sheet
+    return figure
 
 
-def _heat_maps(scores: Scores, centres: Mapping[Cell, float], found: Sequence[Sweep]) -> plots.Sheet:
-    sheet, axes = plots.panels([f"{sweep.subject} on {sweep.problem}" for sweep in found], margins=(1.1, 0.7))
+def _heat_maps(scores: Scores, centres: Mapping[Cell, float], found: Sequence[Sweep]) -> plots.PanelFigure:
+    figure, axes = plots.panels([f"{sweep.subject} on {sweep.problem}" for sweep in found], margins=(1.1, 0.7))
     for sweep, panel in zip(found, axes, strict=True):
         across, down = (list(_steps([values[place] for values in sweep.values.values()])) for place in (0, 1))
         rows = pd.DataFrame([(show(own[0]), show(own[1]), centres[cell]) for cell, own in sweep.values.items()])
@@ -153,7 +153,7 @@ def _heat_maps(scores: Scores, centres: Mapping[Cell, float], found: Sequence[Sw
         colours = {"lower": "viridis_r", "higher": "viridis", "nearer 0": "PuOr"}[scores.better]
         norm = CenteredNorm() if scores.better == "nearer 0" else Normalize()
         mesh = panel.pcolormesh(range(len(across)), range(len(down)), values, cmap=colours, norm=norm)
-        bar = sheet.colorbar(mesh, cax=panel.inset_axes((1.04, 0, 0.06, 1)))
+        bar = figure.colorbar(mesh, cax=panel.inset_axes((1.04, 0, 0.06, 1)))
         bar.ax.tick_params(labelsize=7, length=2, pad=1)
         bar.ax.yaxis.offsetText.set(size=7)
         bar.formatter.set_powerlimits((-3, 5))  # type: ignore[attr-defined]
@@ -165,4 +165,4 @@ def _heat_maps(scores: Scores, centres: Mapping[Cell, float], found: Sequence[Sw
         _tick(panel.xaxis, range(len(across)), across, 1.5)
         _tick(panel.yaxis, range(len(down)), down, 0)
         plots.label(panel, *sweep.keys[:2])
-    return sheet
+    return figure

@@ -1,17 +1,121 @@
-"""Whether reversing the order of MOEA/D's weights moves its set, and which objective the standard order favours."""
+"""Michalak's test of symmetry: does reversing the order of MOEA/D's weights move its set?
 
-from collections.abc import Sequence
+Two cells make a pair if one has the weights in standard order and the other reversed, and nothing else but their
+random streams differs. Delta(g) = S'(g) - S(g) is the reversed run's offset less that of the standard run of its seed.
+"""
+
+import json
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from moealab.analysis.statistics import LEVEL
+from moealab.analysis.statistics import LEVEL, holm, t_test
+from moealab.core.settings import show
 from moealab.core.wording import number, span
 from moealab.report.blocks import Figure, Section, Table, Text
-from moealab.report.evidence import Evidence
-from moealab.report.figures import symmetry_plots
-from moealab.report.studies.symmetry import NOT_TESTABLE, RAW_ONLY, SIGNIFICANT, Pair, closed_form, pairs_of
+from moealab.report.figures import plots
+from moealab.report.scored_study import ScoredStudy
+from moealab.store.manifest import CellRecord
+
+SIGNIFICANT, RAW_ONLY, NOT_SIGNIFICANT, NOT_TESTABLE = (
+    "significant",
+    "significant only before correction",
+    "not significant",
+    "not testable",
+)
+
+
+@dataclass(frozen=True)
+class Pair:
+    standard: CellRecord
+    reversed: CellRecord
+    variant: str  # the problem and the settings that tell it from the study's first pair, T and the order apart
+    tests: pd.DataFrame  # a row for each generation: see `tested_deltas`
+
+    @property
+    def neighbours(self) -> int:
+        return int(self.standard.config["algorithm"]["neighbours"])
+
+    @property
+    def order(self) -> str:
+        return str(self.standard.config["algorithm"]["order"])
+
+    @property
+    def bias(self) -> Fraction:
+        """The first objective's mean weight less the second's, over the standard arm's real neighbourhoods."""
+        first, second = map(Fraction, self.standard.mean_weights or ())
+        return first - second
+
+    @property
+    def final(self) -> Any:
+        """The test at the last generation."""
+        return next(self.tests.iloc[-1:].itertuples())
+
+
+def closed_form(settings: dict[str, Any]) -> Fraction | None:
+    """The bias of one lattice for two objectives: (H - 2k + 1) / (H (H + 1)) for T = 2k, and 0 for an odd T."""
+    if len(settings["divisions"]) != 1:
+        return None
+    (h,), size = settings["divisions"], settings["neighbours"]
+    side = {"higher": 1, "lower": -1}.get(settings["ties"], 0) * (1 if settings["weight_order"] == "standard" else -1)
+    return side * Fraction(h - size + 1, h * (h + 1)) if size % 2 == 0 else Fraction(0)
+
+
+def tested_deltas(deltas: np.ndarray, generations: np.ndarray) -> pd.DataFrame:
+    """Student's test of each column of `(pairs, generations)`. The generations are one family for Holm's correction."""
+    test = t_test(deltas)
+    p_holm = holm(test.p)
+    outcomes = [np.isnan(test.p), p_holm <= LEVEL, test.p <= LEVEL]
+    result = np.select(outcomes, [NOT_TESTABLE, SIGNIFICANT, RAW_ONLY], NOT_SIGNIFICANT)
+    columns = {"delta": test.mean, "p": test.p, "p_holm": p_holm, "low": test.low, "high": test.high}
+    return pd.DataFrame({"generation": generations, **columns, "pairs": test.size, "result": result})
+
+
+def pairs_of(study: ScoredStudy) -> list[Pair]:
+    """Every pair that has runs of the same seed in both arms, by variant, order of visits and T."""
+    arms: dict[str, dict[str, CellRecord]] = {}
+    for key, cell in study.cells.items():
+        if len(cell.mean_weights or ()) == 2 and key in study.samples:
+            shared = json.dumps(_settings(cell, "weight_order", "stream"), sort_keys=True)
+            arms.setdefault(shared, {}).setdefault(cell.config["algorithm"]["weight_order"], cell)
+    pairs: list[Pair] = []
+    for both in (both for both in arms.values() if len(both) == 2):
+        tests = _tests(study, both["standard"], both["reversed"])
+        if tests is not None:
+            first = pairs[0].standard if pairs else both["standard"]
+            ours, theirs = (_settings(cell, "neighbours", "order", "stream") for cell in (both["standard"], first))
+            variant = ", ".join(f"{key}={show(value)}" for key, value in ours.items() if value != theirs.get(key))
+            pairs.append(Pair(both["standard"], both["reversed"], variant, tests))
+    variants = list(dict.fromkeys(pair.variant for pair in pairs))
+    return sorted(pairs, key=lambda pair: (variants.index(pair.variant), pair.order, pair.neighbours))
+
+
+def _settings(cell: CellRecord, *without: str) -> dict[str, Any]:
+    settings = {"problem": cell.problem, **cell.config["algorithm"]}
+    return {key: value for key, value in settings.items() if key not in without}
+
+
+def _tests(study: ScoredStudy, standard: CellRecord, mirror: CellRecord) -> pd.DataFrame | None:
+    arms = [study.samples[cell.algorithm, cell.problem] for cell in (standard, mirror)]
+    arms = [runs[runs.seed.isin(other.seed)] for runs, other in zip(arms, arms[::-1], strict=True)]
+    if arms[0].empty:
+        return None
+    # The generations that all these runs recorded. The paper starts at 1: a mirrored generation 0 has no offset.
+    last, every = int(arms[0].generations.iloc[0]), math.lcm(*pd.concat(arms).record_every)
+    generations = [*(range(every, last, every) if every else ()), last]
+    against, offsets = study.reference_data[standard.problem], []
+    for runs in arms:
+        lifetimes = study.results._lifetimes(runs.index)
+        found = {run: table.scores(against, ["offset"], generations)["offset"] for run, table in lifetimes}
+        offsets.append(np.array([found[run] for run in runs.index]))
+    return tested_deltas(offsets[1] - offsets[0], np.array(generations))
+
 
 TITLE = "Symmetry"
 METHOD = (
@@ -21,17 +125,19 @@ METHOD = (
 )
 
 
-def section(evidence: Evidence) -> Section:
-    pairs = pairs_of(evidence)
+def section(study: ScoredStudy) -> Section:
+    pairs = pairs_of(study)
     if not pairs:
         missing = (
             "Nothing is compared: that takes two objectives, and MOEA/D runs of the same seeds that differ only in "
             "algorithm.weight_order and algorithm.stream."
         )
-        return Section(TITLE, [*_theory(evidence)], [missing], "own")
-    series = list(dict.fromkeys(map(symmetry_plots.series_of, pairs)))
-    groups = {name: [pair for pair in pairs if symmetry_plots.series_of(pair) == name] for name in series}
-    made = Section(TITLE, verdict=[verdict(name, group) for name, group in groups.items()], part="own", decides=True)
+        return Section(TITLE, [*_theory(study)], [missing], "own")
+    series = list(dict.fromkeys(map(series_of, pairs)))
+    groups = {name: [pair for pair in pairs if series_of(pair) == name] for name in series}
+    made = Section(
+        TITLE, verdict=[verdict(name, group) for name, group in groups.items()], part="own", replaces_answer=True
+    )
     counts = [pair.final.pairs for pair in pairs]
     made.verdict.append(
         f"T is the size of a neighbourhood. Each finding rests on {span(min(counts), max(counts))} pairs of runs, and "
@@ -48,19 +154,17 @@ def section(evidence: Evidence) -> Section:
                 "after correction (dark) and only before it (pale)."
             )
             made.blocks.append(_table(name, title, some))
-            made.blocks.append(Figure(f"{name}-deltas", caption, partial(symmetry_plots.deltas, some, series)))
+            made.blocks.append(Figure(f"{name}-deltas", caption, partial(deltas, some, series)))
     caption = "The last Δ for each T, beside the bias that the neighbourhoods of the standard order have in theory."
-    made.blocks.append(
-        Figure("symmetry-final", caption, partial(symmetry_plots.final_deltas, pairs, series), "Δ against T")
-    )
+    made.blocks.append(Figure("symmetry-final", caption, partial(final_deltas, pairs, series), "Δ against T"))
     for order in dict.fromkeys(pair.order for pair in main):
-        draw = partial(symmetry_plots.pooled_fronts, evidence, [pair for pair in main if pair.order == order])
+        draw = partial(pooled_fronts, study, [pair for pair in main if pair.order == order])
         caption = (
             f"The final sets of all runs with {order} order, pooled for each arm, over the front in grey. The "
-            f"points are a sample of at most {symmetry_plots.MOST_POINTS_DRAWN:,} an arm; the insets show how all lie."
+            f"points are a sample of at most {MOST_POINTS_DRAWN:,} an arm; the insets show how all lie."
         )
         made.blocks.append(Figure(f"symmetry-fronts-{order}", caption, draw, f"Fronts with {order} order"))
-    made.blocks.extend(_theory(evidence))
+    made.blocks.extend(_theory(study))
     return made
 
 
@@ -104,7 +208,7 @@ def _table(name: str, title: str, pairs: Sequence[Pair]) -> Table:
         counts = f"{results.isin([SIGNIFICANT, RAW_ONLY]).sum()} / {(results == SIGNIFICANT).sum()} of {len(results)}"
         rows.append(
             [
-                Text(symmetry_plots.series_of(pair)),
+                Text(series_of(pair)),
                 Text(str(pair.neighbours)),
                 Text(str(final.pairs)),
                 Text(
@@ -122,10 +226,10 @@ def _table(name: str, title: str, pairs: Sequence[Pair]) -> Table:
     return Table(name, title, header, rows, pd.concat(frames), METHOD)
 
 
-def _theory(evidence: Evidence) -> list[Table]:
+def _theory(study: ScoredStudy) -> list[Table]:
     """Each distinct set of neighbourhoods in the study, for any number of objectives."""
     found = {}
-    for cell in evidence.manifest.cells:
+    for cell in study.manifest.cells:
         if cell.mean_weights:
             settings, weights = cell.config["algorithm"], [Fraction(weight) for weight in cell.mean_weights]
             key = (
@@ -149,3 +253,97 @@ def _theory(evidence: Evidence) -> list[Table]:
     texts = [[Text(str(value)) for value in row] for row in sorted(rows)]
     data = pd.DataFrame(sorted(rows), columns=columns)
     return [Table("symmetry_theory", "The neighbourhoods in theory", header, texts, data, note)] if rows else []
+
+
+#: Of the points of all an arm's final sets, an even sample of about this many is drawn.
+MOST_POINTS_DRAWN = 3_000
+
+
+def series_of(pair: Pair) -> str:
+    """What a pair has in common with those that differ from it only in T."""
+    return ", ".join(filter(None, [f"{pair.order} order", pair.variant]))
+
+
+def _by_size(pairs: Sequence[Pair], key: Mapping[str, plots.Style]) -> tuple[plots.PanelFigure, dict[int, Any]]:
+    sizes = sorted({pair.neighbours for pair in pairs})
+    figure, axes = plots.panels([f"T = {size}" for size in sizes], across=4 if len(sizes) > 6 else 3, key=key)
+    return figure, dict(zip(sizes, axes, strict=True))
+
+
+def deltas(pairs: Sequence[Pair], series: Sequence[str]) -> plots.PanelFigure:
+    """Delta(g) with its band, a panel for each T. Strips at the top mark the significant generations."""
+    shown = list(dict.fromkeys(map(series_of, pairs)))
+    figure, axes = _by_size(pairs, {name: {"color": plots.line_style(series.index(name))["color"]} for name in shown})
+    for pair in pairs:
+        panel, tests = axes[pair.neighbours], pair.tests
+        colour, height = (
+            plots.line_style(series.index(series_of(pair)))["color"],
+            0.975 - 0.045 * shown.index(series_of(pair)),
+        )
+        panel.fill_between(tests.generation, tests.low, tests.high, color=colour, alpha=0.2, linewidth=0)
+        panel.plot(tests.generation, tests.delta, color=colour, linewidth=1.2, marker="o" if len(tests) == 1 else None)
+        step = np.diff(tests.generation, prepend=0)
+        for result, alpha in (RAW_ONLY, 0.3), (SIGNIFICANT, 1.0):
+            marked = (tests.result == result).to_numpy()
+            edges = np.flatnonzero(np.diff(marked, prepend=False, append=False)).reshape(-1, 2)
+            spans = [(tests.generation[start] - step[start], step[start:end].sum()) for start, end in edges]
+            strip = {"color": colour, "alpha": alpha, "linewidth": 0, "transform": panel.get_xaxis_transform()}
+            panel.broken_barh(spans, (height - 0.015, 0.03), **strip)
+    values = np.concatenate([[0], *(pair.tests[["low", "delta", "high"]].to_numpy().ravel() for pair in pairs)])
+    low, high = np.nanmin(values), np.nanmax(values)
+    span = high - low or 1
+    for panel in axes.values():
+        panel.axhline(0, color="black", linewidth=0.6)
+        panel.set(xlabel="Generation", ylabel="Δ", ylim=(low - 0.05 * span, high + (0.06 + 0.06 * len(shown)) * span))
+    return figure
+
+
+def final_deltas(pairs: Sequence[Pair], series: Sequence[str]) -> plots.PanelFigure:
+    """The last Delta against T, beside the bias of the neighbourhoods. The marker tells even T from odd."""
+    key = {name: {"color": plots.line_style(index)["color"]} for index, name in enumerate(series)}
+    key |= {name: {"color": "black", "markersize": 5, **_parity(name == "even T")} for name in ("even T", "odd T")}
+    figure, (measured, theory) = plots.panels(["Measured at the last generation", "Theory"], key=key, size=(4.9, 3))
+    sizes = sorted({pair.neighbours for pair in pairs})
+    for pair in pairs:
+        index, final = series.index(series_of(pair)), pair.final
+        place = sizes.index(pair.neighbours) + 0.6 * ((index + 0.5) / len(series) - 0.5)
+        colour = plots.line_style(index)["color"]
+        style = {"color": colour, "markersize": 5, **_parity(pair.neighbours % 2 == 0)}
+        measured.plot([place, place], [final.low, final.high], color=colour, linewidth=1)
+        measured.plot(place, final.delta, **style)
+        theory.plot(place, float(pair.bias), **style)
+    for panel, label in (measured, "Δ, with its 95% interval"), (theory, "Mean weight of f₁ less that of f₂"):
+        panel.axhline(0, color="black", linewidth=0.6, zorder=0)
+        panel.set(xlabel="T", ylabel=label, xticks=range(len(sizes)), xticklabels=sizes)
+    return figure
+
+
+def _parity(even: bool) -> dict[str, Any]:
+    return {"linestyle": "none", "marker": "o"} if even else {"linestyle": "none", "marker": "s", "mfc": "white"}
+
+
+def pooled_fronts(study: ScoredStudy, pairs: Sequence[Pair]) -> plots.PanelFigure:
+    """All final sets of each arm together, a panel for each T: as points, and as their spread along the front."""
+    colours = plots.COLOURS[5], plots.COLOURS[4]
+    dots = [{"color": colour, "marker": "o", "linestyle": "none"} for colour in colours]
+    figure, axes = _by_size(pairs, dict(zip(("standard weights", "reversed weights"), dots, strict=True)))
+    for pair in pairs:
+        panel, front = axes[pair.neighbours], study.reference_data[pair.standard.problem].front
+        inset, pooled = panel.inset_axes((0.52, 0.66, 0.47, 0.32)), []
+        for cell in pair.standard, pair.reversed:
+            sets = study.fronts(study.samples[cell.algorithm, cell.problem].index)
+            pooled.append(np.concatenate([F for _, F in sets]))
+        if front is not None:
+            panel.plot(*front.T, ".", color=plots.FRONT_COLOUR, markersize=2, markeredgewidth=0)
+        offsets = [(F[:, 1] - F[:, 0]) / math.sqrt(2) for F in pooled]
+        bins = np.histogram_bin_edges(np.concatenate(offsets), 30)
+        for F, along, colour in zip(pooled, offsets, colours, strict=True):
+            sample = F[:: 1 + len(F) // MOST_POINTS_DRAWN]
+            panel.plot(*sample.T, ".", color=colour, markersize=2.5, markeredgewidth=0, alpha=0.5, rasterized=True)
+            inset.stairs(np.histogram(along, bins)[0] / max(len(along), 1), bins, color=colour)
+        inset.set(yticks=[])
+        inset.set_xlabel("(f₂ − f₁)/√2", fontsize=7, labelpad=1)
+        inset.tick_params(labelsize=7, pad=1)
+        inset.spines[["left", "top", "right"]].set_visible(False)
+        plots.label(panel, *study.axis_names(pair.standard.problem))
+    return figure

@@ -8,33 +8,33 @@ import pandas as pd
 from moealab.analysis.scores import Scores
 from moealab.core.wording import counted
 from moealab.report.blocks import Figure, Section, Table, Text
-from moealab.report.evidence import Evidence, evenly
+from moealab.report.comparisons import plotted_algorithms
 from moealab.report.figures import plots
-from moealab.report.figures.score_plots import featured
+from moealab.report.scored_study import ScoredStudy, evenly_spaced
 
 #: How far each target is from the best value found, as a share of the way back to the first generation.
 GAPS = np.logspace(-0.2, -4, 20)
 MOST_STEPS = 200
 
 
-def section(evidence: Evidence) -> Section:
-    made, scores = Section("Targets"), evidence.scores(evidence.primary)
-    data, problems = shares_reached(evidence.history(scores.name), scores)
+def section(study: ScoredStudy) -> Section:
+    made, scores = Section("Targets"), study.scores(study.main_indicator)
+    data, problems = shares_reached(study.history(scores.name), scores)
     if not problems:
         return made
-    algorithms, choice = featured(evidence, scores)
+    algorithms, choice = plotted_algorithms(study, scores)
     about = (
         f"On each of {counted(problems, 'problem')}, {len(GAPS)} targets close the gap between the median first "
         f"{scores.noun} and the best that any run reached, in even ratios until {GAPS[-1]:.2%} of it is left."
     )
     caption = f"The share of targets that a run has reached, as the mean over runs and problems. {about}{choice}"
-    pens = plots.pens(evidence.algorithms, [name for name in algorithms if name in set(data.algorithm)])
-    made.blocks.append(Figure("targets", caption, partial(_draw, data, pens), "Targets reached"))
+    styles = plots.line_styles(study.algorithms, [name for name in algorithms if name in set(data.algorithm)])
+    made.blocks.append(Figure("targets", caption, partial(_draw, data, styles), "Targets reached"))
     wide = data.pivot(index="algorithm", columns="evaluations", values="share").loc[data.algorithm.unique()]
-    budgets = evenly(wide.columns, 6)[1:]
+    budgets = evenly_spaced(wide.columns, 6)[1:]
     rows = [[Text(name), *(Text(f"{share:.1%}") for share in shares)] for name, shares in wide[budgets].iterrows()]
     header, title = ["Algorithm", *(f"{budget:,}" for budget in budgets)], "Targets reached, by evaluations"
-    made.blocks.append(Table("targets", title, header, rows, data, about, folded=True))
+    made.blocks.append(Table("targets", title, header, rows, data, about, collapsed=True))
     return made
 
 
@@ -45,7 +45,7 @@ def shares_reached(history: pd.DataFrame, scores: Scores) -> tuple[pd.DataFrame,
     """
     history = history.assign(loss=scores.loss(history.value).fillna(np.inf)).sort_values("evaluations", kind="stable")
     algorithms = [name for name in scores.algorithms if name in set(history.algorithm.unique())]
-    steps = np.array(evenly(history.evaluations.unique(), MOST_STEPS), dtype=np.int64)
+    steps = np.array(evenly_spaced(history.evaluations.unique(), MOST_STEPS), dtype=np.int64)
     found = []
     for problem, rows in history.groupby("problem"):
         firsts = rows[np.isfinite(rows.loss)].groupby("run_id").loss.first()
@@ -65,12 +65,12 @@ def shares_reached(history: pd.DataFrame, scores: Scores) -> tuple[pd.DataFrame,
     return pd.DataFrame(columns).assign(share=shares), len(found)
 
 
-def _draw(data: pd.DataFrame, pens: dict[str, plots.Style]) -> plots.Sheet:
-    sheet, (panel,) = plots.panels([""], key=pens, size=(5.0, 3.0))
-    for name, pen in pens.items():
+def _draw(data: pd.DataFrame, styles: dict[str, plots.Style]) -> plots.PanelFigure:
+    figure, (panel,) = plots.panels([""], key=styles, size=(5.0, 3.0))
+    for name, style in styles.items():
         own = data[data.algorithm == name]
-        panel.plot(own.evaluations, own.share, drawstyle="steps-post", linewidth=1.3, **pen)
-    plots.count_evaluations(panel)
+        panel.plot(own.evaluations, own.share, drawstyle="steps-post", linewidth=1.3, **style)
+    plots.evaluations_axis(panel)
     panel.set(ylabel="Targets reached", ylim=(0, 1.01), xlim=(0, None))
     panel.yaxis.set_major_formatter("{x:.0%}")
-    return sheet
+    return figure

@@ -9,7 +9,7 @@ from rich.console import Console
 from rich.text import Text
 
 from moealab.report.blocks import Table
-from moealab.report.markup import full_note
+from moealab.report.table_formats import full_note
 from moealab.store.reader import Results
 from .terminal import plain_table
 

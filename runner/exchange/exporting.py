@@ -16,8 +16,8 @@ from moealab.analysis.indicators.registry import INDICATORS
 from moealab.core.confined_files import SCRATCH, check_folder, inside
 from moealab.core.errors import BadInput
 from moealab.core.wording import counted, listed
-from moealab.report.evidence import Evidence
-from moealab.report.markup import as_csv
+from moealab.report.scored_study import ScoredStudy
+from moealab.report.table_formats import as_csv
 from moealab.store.lifetimes import matrix
 from moealab.store.reader import Results
 from moealab.store.schemas import SINCE_FORMAT_2
@@ -38,14 +38,14 @@ def export(folder: Path, to: Path | None, variables: bool, overwrite: bool) -> l
     results = Results(folder)
     if not len(results._runs):
         raise BadInput(f"{folder} has no finished run to export.")
-    evidence = Evidence(results)
+    study = ScoredStudy(results)
     is_own, to = to is None, (to or folder / EXPORT).expanduser()
     try:
         if is_own:
             check_folder(to)
         if not overwrite and to.exists() and any(to.iterdir()):
             raise BadInput(f"{to} is not empty. Give --overwrite to replace files of the same names, or another --to.")
-        files = {inside(to, *name.split("/")): pieces for name, pieces in _files(evidence, variables)}
+        files = {inside(to, *name.split("/")): pieces for name, pieces in _files(study, variables)}
         to.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(prefix=SCRATCH, dir=to) as scratch:
             for number, pieces in enumerate(files.values()):
@@ -59,9 +59,9 @@ def export(folder: Path, to: Path | None, variables: bool, overwrite: bool) -> l
     lines = [f"Exported {counted(len(results._runs), 'run')} to {to}: indicators.csv, summary.csv and fronts{os.sep}."]
     if empty := int((results._runs.points == 0).sum()):
         lines.append(f"{counted(empty, 'run')} found no feasible point, and other tools will see no set for them.")
-    if failed := sum(map(len, evidence.failures.values())):
+    if failed := sum(map(len, study.failures.values())):
         lines.append(
-            f"{counted(failed, 'run')} of {listed(list(dict.fromkeys(cell[0] for cell in evidence.failures)))} failed. "
+            f"{counted(failed, 'run')} of {listed(list(dict.fromkeys(cell[0] for cell in study.failures)))} failed. "
             "The means and medians are of the other runs, and may flatter: the report ranks failed runs last."
         )
     if variables and (bare := int((~results._runs.has_variables).sum())):
@@ -85,22 +85,22 @@ def file_names(labels: Iterable[str]) -> dict[str, str]:
     return names
 
 
-def _files(evidence: Evidence, variables: bool) -> Iterator[tuple[str, Iterable[str]]]:
+def _files(study: ScoredStudy, variables: bool) -> Iterator[tuple[str, Iterable[str]]]:
     """Each file's path, and its text in pieces, so that only one batch is in memory at a time."""
-    results, runs = evidence.results, evidence.runs.reset_index()
-    problems, algorithms = file_names(evidence.problems), file_names(evidence.algorithms)
-    records, stems = {record.label: record for record in evidence.manifest.problems}, {}
+    results, runs = study.results, study.scored_runs.reset_index()
+    problems, algorithms = file_names(study.problems), file_names(study.algorithms)
+    records, stems = {record.label: record for record in study.manifest.problems}, {}
     for (algorithm, problem), cell in runs.groupby(["algorithm", "problem"], sort=False):
         stems[algorithm, problem] = stem = f"fronts/{problems[problem]}/{algorithms[algorithm]}"
         names = records[problem].names or [f"f{n + 1}" for n in range(len(records[problem].maximise))]
-        width = evidence.cells[algorithm, problem].config["problem"]["variables"]
+        width = study.cells[algorithm, problem].config["problem"]["variables"]
         yield f"{stem}.csv", _front_table(results, cell, names, width if variables and cell.has_variables.any() else 0)
-        yield f"{stem}.txt", _front_sets(results, cell, evidence.failures.get((algorithm, problem), []))
-    for problem, against in evidence.yardsticks.items():
+        yield f"{stem}.txt", _front_sets(results, cell, study.failures.get((algorithm, problem), []))
+    for problem, against in study.reference_data.items():
         if against.front is not None:
             yield f"references/{problems[problem]}.txt", [_rows(against.front)]
     yield "indicators.csv", [as_csv(runs[RUN_COLUMNS])]
-    yield "summary.csv", [as_csv(_summary(evidence, runs, stems))]
+    yield "summary.csv", [as_csv(_summary(study, runs, stems))]
 
 
 def _front_table(results: Results, cell: pd.DataFrame, names: Sequence[str], width: int) -> Iterator[str]:
@@ -132,16 +132,16 @@ def _rows(points: np.ndarray) -> str:
     return "".join(" ".join(map(repr, point)) + "\n" for point in points.tolist())
 
 
-def _summary(evidence: Evidence, runs: pd.DataFrame, stems: Mapping[tuple[str, str], str]) -> pd.DataFrame:
+def _summary(study: ScoredStudy, runs: pd.DataFrame, stems: Mapping[tuple[str, str], str]) -> pd.DataFrame:
     cells = runs.groupby(["algorithm", "problem"], sort=False)
     summary = cells[[*INDICATORS, "cpu_seconds"]].agg(["mean", "std", "median"])
     summary.columns = ["_".join(pair) for pair in summary.columns]
     summary.insert(0, "runs", cells.size())
     summary.insert(1, "empty_runs", cells.points.agg(lambda points: int((points == 0).sum())))
-    references = (evidence.yardsticks[problem].reference for _, problem in summary.index)
+    references = (study.reference_data[problem].reference for _, problem in summary.index)
     summary["hv_reference"] = [None if point is None else str(point.tolist()) for point in references]
     summary["fronts"] = [stems[pair] for pair in summary.index]
     # Programs may read the columns by position, so those that came later stand after all the others.
     later = [column for column in summary if column.rpartition("_")[0] in SINCE_FORMAT_2]
-    failed = [len(evidence.failures.get(pair, ())) for pair in summary.index]
+    failed = [len(study.failures.get(pair, ())) for pair in summary.index]
     return summary[[*summary.columns.drop(later), *later]].assign(failed_runs=failed).reset_index()

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 
 from moealab.core.errors import BadInput, unknown
 from moealab.core.settings import values_of
+from moealab.report.cautions.algorithm_settings import scale_notices
 from moealab.report.cautions.notes import planned_notes
-from moealab.report.cautions.scaling import scale_notices
 from moealab.store.ids import run_id
 from moealab.store.manifest import DAMAGED, FORMAT, CellRecord, Manifest
 from moealab.store.writer import FolderContents

@@ -9,7 +9,15 @@ from scipy import stats
 from moealab.analysis import statistics
 from moealab.analysis.scores import Sample
 from moealab.analysis.statistics import holm, least_rank_sum_p, rank_sum, signed_rank, vargha_delaney
-from moealab.report.comparisons import TEST_TITLES, against_leaders, compare, duel, overall_p, places, summarise
+from moealab.report.comparisons import (
+    TEST_TITLES,
+    compare,
+    compare_with_best,
+    overall_p,
+    places,
+    summarise,
+    two_sample_test,
+)
 from moealab.report.verdict import answer
 from reports import scores_of
 
@@ -119,7 +127,7 @@ def too_often(rejections):
 def test_corrected_tests_of_equal_algorithms_reject_no_more_often_than_their_level(test):
     seeds, studies = np.arange(12), np.random.default_rng(0).normal(size=(400, 5, 12))
     samples = [[Sample(seeds, seeds, values, values, 0) for values in study] for study in studies]
-    p = np.array([[duel(other, baseline, test).p for other in others] for baseline, *others in samples])
+    p = np.array([[two_sample_test(other, baseline, test).p for other in others] for baseline, *others in samples])
     assert not too_often([holm(family).min() <= 0.05 for family in p])
     assert too_often(p.min(axis=1) <= 0.05)
 
@@ -130,7 +138,7 @@ def test_neither_the_table_nor_the_answer_tells_equal_algorithms_apart_more_ofte
     random, found = np.random.default_rng(0), []
     for _ in range(600):
         scores = scores_of(random.normal(size=(2, 3, 10)))
-        table, leaders = compare(scores, "a", test=test), against_leaders(scores, "mean", test)
+        table, leaders = compare(scores, "a", test=test), compare_with_best(scores, "mean", test)
         found.append([(p <= 0.05).any() for p in (table.p_holm, leaders.p_holm, table.p)])
     in_table, in_answer, uncorrected = np.transpose(found)
     assert not too_often(in_table)

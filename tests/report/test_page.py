@@ -14,9 +14,9 @@ from markdown_it import MarkdownIt
 
 from moealab.analysis import Report
 from moealab.report.blocks import Table, Text
-from moealab.report.evidence import Evidence
-from moealab.report.markup import as_latex
+from moealab.report.scored_study import ScoredStudy
 from moealab.report.sections import explorer
+from moealab.report.table_formats import as_latex
 from moealab.runner import run
 from reports import AWKWARD, SMALL, prose
 from support import bowls
@@ -77,7 +77,7 @@ def test_the_latex_compiles(awkward):
 
 def test_a_small_explorer_keeps_real_points_and_says_what_it_left_out(awkward, monkeypatch):
     monkeypatch.setattr(explorer, "MOST_BYTES", 21 * 4_000)
-    found, sentence = explorer.gather(Evidence(awkward))
+    found, sentence = explorer.gather(ScoredStudy(awkward))
     assert re.search(r"shows a sample: \d+ of 63 runs .* only some of the points", sentence)
     shown = found["problems"][2]["algorithms"][0]["runs"][0]
     runs = awkward.runs[(awkward.runs.problem == "=2*2") & (awkward.runs.algorithm == AWKWARD[0])]

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from moealab.report.cautions.constraint_rules import constraint_rule_cautions
+from moealab.report.cautions.algorithm_settings import constraint_rule_cautions
 from moealab.runner import load, run
 
 IDS = {

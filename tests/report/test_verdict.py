@@ -11,10 +11,10 @@ import pytest
 from moealab.analysis import Report
 from moealab.analysis.indicators.normalisation import flat_objectives
 from moealab.problems import Problem
-from moealab.report.cautions.scaling import range_ratio
+from moealab.report.cautions.algorithm_settings import range_ratio
 from moealab.report.comparisons import TEST_TITLES, compare
-from moealab.report.studies.preference import sides_compared
-from moealab.report.studies.ranking import agreement
+from moealab.report.sections.preference import sides_compared
+from moealab.report.sections.ranking import agreement
 from moealab.report.verdict import answer
 from moealab.runner import RunsFailed, run
 from moealab.runner.study.config import load_config

@@ -8,8 +8,8 @@ import pytest
 
 from moealab.analysis import hypervolume, igd
 from moealab.problems import BadInput, Problem
-from moealab.report.cautions.provenance import cautions
-from moealab.report.evidence import Evidence
+from moealab.report.cautions.results import cautions
+from moealab.report.scored_study import ScoredStudy
 from moealab.runner import load, run, steer
 from moealab.runner.study import catalogue
 from support import bowls, fronts_of, shipped, slow_front
@@ -23,7 +23,7 @@ def quickly(problem, algorithm="nsga2", overrides=(), **keys):
 
 
 def told(results):
-    return " ".join(cautions(Evidence(results)))
+    return " ".join(cautions(ScoredStudy(results)))
 
 
 def test_a_refused_pairing_names_all_the_algorithms_that_can(cli):
@@ -61,12 +61,12 @@ def test_unlike_ranges_of_a_pooled_front_are_pointed_out_after_it():
 
 def test_without_a_front_all_runs_share_one_that_comes_from_them_all():
     results = quickly(bowls(maximise=[False, True]), ["nsga2", "moead"])
-    evidence, sets = Evidence(results), {run_id: results.front(run_id) for run_id in results.runs.run_id}
+    study, sets = ScoredStudy(results), {run_id: results.front(run_id) for run_id in results.runs.run_id}
     front = slow_front(np.concatenate(list(sets.values())) * [1, -1]) * [1, -1]
     reference = np.array([front[:, 0].max(), front[:, 1].min()]) + 0.1 * np.ptp(front, axis=0) * [1, -1]
     for run_id, F in sets.items():
-        assert evidence.runs.igd[run_id] == pytest.approx(igd(F, front))
-        assert evidence.runs.hv[run_id] == pytest.approx(hypervolume(F, reference, maximise=[False, True]))
+        assert study.scored_runs.igd[run_id] == pytest.approx(igd(F, front))
+        assert study.scored_runs.hv[run_id] == pytest.approx(hypervolume(F, reference, maximise=[False, True]))
     assert "no true front is known" in told(results)
 
 
@@ -77,14 +77,14 @@ def test_a_run_with_no_feasible_point_is_counted_and_ranks_last():
     assert 0 < empty.sum() < len(empty) == 12
     assert f"{empty.sum()} runs found no feasible point" in told(results)
     for name in ("igd", "igd_plus", "hv"):
-        (sample,) = Evidence(results).scores(name).samples.values()
+        (sample,) = ScoredStudy(results).scores(name).samples.values()
         assert sample.losses[empty].min() > sample.losses[~empty].max()
 
 
 def test_names_reach_the_folder_and_change_no_id():
     before, after = quickly(bowls()), quickly(bowls(names=["cost", "mass"]))
     assert before.runs.run_id.tolist() == after.runs.run_id.tolist()
-    assert Evidence(after).axis_names(after.runs.problem[0]) == ["cost", "mass"]
+    assert ScoredStudy(after).axis_names(after.runs.problem[0]) == ["cost", "mass"]
 
 
 def test_steering_keeps_the_names_as_text():

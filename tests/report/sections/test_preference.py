@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from moealab.analysis import r_metrics
-from moealab.report.studies.preference import standings
+from moealab.report.sections.preference import median_table
 from moealab.runner import run
 from moealab.runner.driver import plan_study
 from moealab.runner.study.overrides import parse
@@ -39,7 +39,7 @@ def test_units_and_signs_do_not_matter():
 
 def test_emptied_runs_rank_last():
     values = np.arange(9.0), [9, 10, 11, 12, 13, 14, 15, np.nan, np.nan], [99] + [np.nan] * 8
-    table = standings(scores_of([values], "higher"))
+    table = median_table(scores_of([values], "higher"))
     np.testing.assert_array_equal(table["median"], [4, 11, np.nan])
     assert table.best.tolist() == [False, True, False]
     assert table.emptied.tolist() == [0, 2, 8]

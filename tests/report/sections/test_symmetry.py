@@ -13,8 +13,8 @@ from moealab.algorithms.parts.random_numbers import generator
 from moealab.analysis import offset
 from moealab.analysis.indicators.registry import ReferenceData
 from moealab.core.settings import values_of
-from moealab.report.studies.symmetry import closed_form
-from moealab.report.studies.symmetry import tested_deltas as analysed
+from moealab.report.sections.symmetry import closed_form
+from moealab.report.sections.symmetry import tested_deltas as analysed
 from moealab.runner import run
 from moealab.store.lifetimes import LifetimeTable
 from support import bowls, shipped

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from moealab.analysis.scores import Cell
-from moealab.report.evidence import Evidence, evenly
+from moealab.report.scored_study import ScoredStudy, evenly_spaced
 from . import plots
 
 #: Of a larger set or front, an even sample is drawn.
@@ -17,7 +17,7 @@ MOST_UNLIKE = 20
 MOST_TICKS = 10
 
 
-class Shown(NamedTuple):
+class FrontPanel(NamedTuple):
     """What one panel shows."""
 
     title: str
@@ -26,29 +26,29 @@ class Shown(NamedTuple):
     aspirations: np.ndarray | None = None
 
 
-def sets_figure(evidence: Evidence, shown: Sequence[Shown]) -> plots.Sheet:
+def fronts_figure(study: ScoredStudy, shown: Sequence[FrontPanel]) -> plots.PanelFigure:
     """A panel for each run's set. Those on one problem share their ranges."""
     problems = [one.cell[1] for one in shown]
-    solid = [len(evidence.records[problem].maximise) == 3 for problem in problems]
-    sheet, axes = plots.panels([one.title for one in shown], solid)
-    sets = dict(evidence.sets(one.run_id for one in shown))
+    is_3d = [len(study.problem_records[problem].maximise) == 3 for problem in problems]
+    figure, axes = plots.panels([one.title for one in shown], is_3d)
+    sets = dict(study.fronts(one.run_id for one in shown))
     for one, problem, panel in zip(shown, problems, axes, strict=True):
-        colour = plots.pen(evidence.algorithms.index(one.cell[0]))["color"]
-        front, names = evidence.yardsticks[problem].front, evidence.axis_names(problem)
-        draw_set(panel, sets[one.run_id], front, colour, names, one.aspirations)
+        colour = plots.line_style(study.algorithms.index(one.cell[0]))["color"]
+        front, names = study.reference_data[problem].front, study.axis_names(problem)
+        draw_front(panel, sets[one.run_id], front, colour, names, one.aspirations)
     for problem in set(problems):
         plots.share_limits([panel for panel, own in zip(axes, problems, strict=True) if own == problem])
-    return sheet
+    return figure
 
 
-def sets_caption(evidence: Evidence, problems: Sequence[str]) -> str:
+def fronts_caption(study: ScoredStudy, problems: Sequence[str]) -> str:
     """What the grey is."""
-    pooled = "the best of all runs" if set(problems) <= set(evidence.pooled) else "the reference front"
-    many = all(len(evidence.records[problem].maximise) > 3 for problem in problems)
+    pooled = "the best of all runs" if set(problems) <= set(study.pooled_problems) else "the reference front"
+    many = all(len(study.problem_records[problem].maximise) > 3 for problem in problems)
     return f"a line for each point, over the range of {pooled} in grey" if many else f"over {pooled} in grey"
 
 
-def draw_set(
+def draw_front(
     panel: Any,
     points: np.ndarray,
     front: np.ndarray | None,
@@ -69,7 +69,7 @@ def draw_set(
             panel.plot(*aspirations.T, "*", color="black", markersize=8, markeredgewidth=0)
         plots.label(panel, *names)
     if len(points) == 0:
-        plots.say(panel, "no feasible point")
+        plots.write_message(panel, "no feasible point")
 
 
 def _draw_lines(
@@ -96,9 +96,9 @@ def _draw_lines(
     if aspirations is not None:
         panel.plot(axis, ((aspirations - low) / size).T, "*--", color="black", linewidth=0.8, markersize=5)
     ticks = axis[:: -(-len(axis) // MOST_TICKS)]
-    room = (plots.WIDTH - plots.LEFT - plots.RIGHT) / len(ticks)
-    labels = [plots.wrapped(names[tick], max(1.25 * room, 0.25), 3) for tick in ticks]
-    if all(len(word) * plots.CHARACTER <= max(1.25 * room, 0.25) for tick in ticks for word in names[tick].split()):
+    spacing = (plots.WIDTH - plots.LEFT - plots.RIGHT) / len(ticks)
+    labels = [plots.wrapped(names[tick], max(1.25 * spacing, 0.25), 3) for tick in ticks]
+    if all(len(word) * plots.CHARACTER <= max(1.25 * spacing, 0.25) for tick in ticks for word in names[tick].split()):
         panel.set_xticks(ticks, labels, size=7.5)
     else:
         panel.set_xticks(ticks, [str(tick + 1) for tick in ticks])
@@ -107,4 +107,4 @@ def _draw_lines(
 
 
 def _sample(points: np.ndarray, most: int) -> np.ndarray:
-    return points if len(points) <= most else points[evenly(range(len(points)), most)]
+    return points if len(points) <= most else points[evenly_spaced(range(len(points)), most)]

@@ -15,17 +15,17 @@ from moealab.core.errors import BadInput, unknown
 from moealab.core.settings import configure, show
 from moealab.store.ids import run_id
 from moealab.store.reader import Results
-from .settings import ReportSettings, brought_up_to_date
+from .settings import ReportSettings, stored_settings
 
 #: One point for all problems, or one for each of some problems.
-Reference = ArrayLike | Mapping[str, ArrayLike]
+ReferencePoints = ArrayLike | Mapping[str, ArrayLike]
 
 #: A pooled reference set is thinned to this many points, so that scoring stays linear in the number of runs.
 MOST_POOLED_POINTS = 2_000
 SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
 
-class Evidence:
+class ScoredStudy:
     """A folder's runs, with their sets at the end or within a `budget`, and what they are measured against.
 
     Stored scores are used where they hold, and the rest are computed from the stored sets. The runs on a problem with
@@ -35,49 +35,49 @@ class Evidence:
     def __init__(
         self,
         results: Results,
-        changes: Mapping[str, Any] | None = None,
-        reference: Reference | None = None,
+        overrides: Mapping[str, Any] | None = None,
+        reference: ReferencePoints | None = None,
         budget: int | None = None,
     ) -> None:
-        self.results, self.manifest, self.changes = results, results._manifest, dict(changes or {})
-        self.settings = configure(ReportSettings, brought_up_to_date(self.manifest) | self.changes, "report.")
+        self.results, self.manifest, self.overrides = results, results._manifest, dict(overrides or {})
+        self.settings = configure(ReportSettings, stored_settings(self.manifest) | self.overrides, "report.")
         self.cells = {(cell.algorithm, cell.problem): cell for cell in self.manifest.cells}
-        self.records = {record.label: record for record in self.manifest.problems}
+        self.problem_records = {record.label: record for record in self.manifest.problems}
         self.algorithms = list(dict.fromkeys(cell.algorithm for cell in self.manifest.cells))
-        self.problems = list(self.records)
-        self.pooled = [record.label for record in self.manifest.problems if not record.has_front]
+        self.problems = list(self.problem_records)
+        self.pooled_problems = [record.label for record in self.manifest.problems if not record.has_front]
         self.baseline = self.settings.baseline if self.settings.baseline in self.algorithms else self.algorithms[0]
-        self.primary: str = self.settings.indicators[0]
-        if self.changes.get("baseline") not in (None, self.baseline):
-            raise unknown("baseline", self.changes["baseline"], self.algorithms)
-        self.references = {} if reference is None else self._references(reference)
+        self.main_indicator: str = self.settings.indicators[0]
+        if self.overrides.get("baseline") not in (None, self.baseline):
+            raise unknown("baseline", self.overrides["baseline"], self.algorithms)
+        self.reference_points = {} if reference is None else self._checked_points(reference)
         self.budget = budget
         #: The runs by `run_id`, with `generations`, `evaluations` and `points` as they stood within the budget, and
         #: whether that `cut` them short. Scores come from `scores` or `runs`.
-        self.facts = results._runs.set_index("run_id").assign(cut=False)
-        self.facts = self.facts.fillna({"generations": 0}).astype({"generations": int, "evaluations": float})
-        self._cut_sets: dict[str, np.ndarray] = {}
+        self.runs = results._runs.set_index("run_id").assign(cut=False)
+        self.runs = self.runs.fillna({"generations": 0}).astype({"generations": int, "evaluations": float})
+        self._cut_fronts: dict[str, np.ndarray] = {}
         if budget is not None:
             self._stop_at(budget)
         self.scores, self.history = cache(self._scores), cache(self._history)
 
     @cached_property
-    def yardsticks(self) -> dict[str, ReferenceData]:
+    def reference_data(self) -> dict[str, ReferenceData]:
         """What each problem's runs are measured against."""
-        return {problem: self._yardstick(problem) for problem in self.problems}
+        return {problem: self._reference_data(problem) for problem in self.problems}
 
     @cached_property
-    def runs(self) -> pd.DataFrame:
+    def scored_runs(self) -> pd.DataFrame:
         """The runs by `run_id`, with every indicator."""
         found = {name: self.scores(name).runs.value for name in (*INDICATORS, "cpu_seconds")}
         if self.budget is not None:
-            found |= dict(self.facts[["generations", "evaluations", "points"]].items())
-        return self.results._runs.set_index("run_id").loc[self.facts.index].assign(**found)
+            found |= dict(self.runs[["generations", "evaluations", "points"]].items())
+        return self.results._runs.set_index("run_id").loc[self.runs.index].assign(**found)
 
     @cached_property
     def samples(self) -> dict[Cell, pd.DataFrame]:
         """The `facts` of each algorithm and problem that has runs, in order of seed."""
-        return dict(iter(self.facts.groupby(["algorithm", "problem"], sort=False)))
+        return dict(iter(self.runs.groupby(["algorithm", "problem"], sort=False)))
 
     @cached_property
     def failures(self) -> dict[Cell, list[int]]:
@@ -94,34 +94,34 @@ class Evidence:
         return {key: cell.config["algorithm"].get("external") for key, cell in self.cells.items()}
 
     @cached_property
-    def drawn(self) -> list[str]:
+    def plotted_problems(self) -> list[str]:
         """The problems that get figures."""
-        return evenly(list(self.facts.problem.unique()), self.settings.most_drawn)
+        return evenly_spaced(list(self.runs.problem.unique()), self.settings.most_drawn)
 
     def axis_names(self, problem: str) -> list[str]:
         """What the figures call a problem's objectives."""
-        record = self.records[problem]
+        record = self.problem_records[problem]
         names = record.names or [f"f{place}".translate(SUBSCRIPTS) for place in range(1, len(record.maximise) + 1)]
         return [f"{name} (max)" if most else name for name, most in zip(names, record.maximise, strict=True)]
 
-    def sets(self, run_ids: Iterable[str]) -> Iterator[tuple[str, np.ndarray]]:
+    def fronts(self, run_ids: Iterable[str]) -> Iterator[tuple[str, np.ndarray]]:
         """The set by which each run is judged, in no fixed order."""
         ids = list(run_ids)
-        yield from ((run, self._cut_sets[run]) for run in ids if run in self._cut_sets)
-        yield from self.results._final_fronts(run for run in ids if run not in self._cut_sets)
+        yield from ((run, self._cut_fronts[run]) for run in ids if run in self._cut_fronts)
+        yield from self.results._final_fronts(run for run in ids if run not in self._cut_fronts)
 
     def published(self, cell: Cell, name: str) -> float:
         """A paper's figure for a cell. NaN if there is none, or if we now measure something else."""
-        other = (cell in self.samples and self.samples[cell].cut.any()) if self._cut_sets else False
-        other |= name.partition("_")[0] == "hv" and cell[1] in self.references
+        other = (cell in self.samples and self.samples[cell].cut.any()) if self._cut_fronts else False
+        other |= name.partition("_")[0] == "hv" and cell[1] in self.reference_points
         return np.nan if other else self.cells[cell].published.get(name, np.nan)
 
     def _scores(self, name: str) -> Scores:
         """An indicator of each run's set, or `cpu_seconds`."""
-        runs, values = self.facts, self.facts.reindex(columns=[name])[name].astype(float)
+        runs, values = self.runs, self.runs.reindex(columns=[name])[name].astype(float)
         if name in INDICATORS:
-            stale = runs.index[values.isna() | runs.cut | runs.problem.isin(self._remeasured(name))]
-            found = {run: self.yardsticks[runs.at[run, "problem"]].score(name, F) for run, F in self.sets(stale)}
+            stale = runs.index[values.isna() | runs.cut | runs.problem.isin(self._rescored_problems(name))]
+            found = {run: self.reference_data[runs.at[run, "problem"]].score(name, F) for run, F in self.fronts(stale)}
             values.loc[list(found)] = np.array(list(found.values()))
             title, better, empty = INDICATORS[name].title, INDICATORS[name].better, runs.points == 0
         else:
@@ -134,28 +134,31 @@ class Evidence:
 
     def _history(self, name: str) -> pd.DataFrame:
         """An indicator's `value` at the scored generations of the runs on the `drawn` problems."""
-        runs, columns = self.facts[self.facts.problem.isin(self.drawn)], ["algorithm", "problem", "evaluations"]
+        runs, columns = (
+            self.runs[self.runs.problem.isin(self.plotted_problems)],
+            ["algorithm", "problem", "evaluations"],
+        )
         stored = self.results._history.reindex(columns=["run_id", "generation", *columns, name])
         earlier = stored[stored.generation < runs.generations.reindex(stored.run_id).to_numpy()]
         by_run = earlier.groupby("run_id", sort=False)
         counts, rows, values = by_run[name].count(), by_run.indices, earlier[name].to_numpy(float, copy=True)
-        stale = counts.index[(counts == 0) | runs.problem[counts.index].isin(self._remeasured(name))]
+        stale = counts.index[(counts == 0) | runs.problem[counts.index].isin(self._rescored_problems(name))]
         generations = earlier.generation.to_numpy()
         for run, lifetimes in self.results._lifetimes(stale):
-            against = self.yardsticks[runs.at[run, "problem"]]
+            against = self.reference_data[runs.at[run, "problem"]]
             values[rows[run]] = lifetimes.scores(against, [name], generations[rows[run]])[name]
         last = runs.loc[counts.index, columns].assign(value=self.scores(name).runs.value[counts.index]).reset_index()
         return pd.concat([earlier[["run_id", *columns]].assign(value=values), last], ignore_index=True)
 
-    def _remeasured(self, name: str) -> list[str]:
+    def _rescored_problems(self, name: str) -> list[str]:
         """The problems on which the stored values of an indicator are not the ones wanted."""
-        return [*self.pooled, *(self.references if name == "hv" else ())]
+        return [*self.pooled_problems, *(self.reference_points if name == "hv" else ())]
 
     def _stop_at(self, budget: int) -> None:
         """Take each run back to its last recorded generation within the budget. One that has none is left out."""
         if isinstance(budget, bool) or not isinstance(budget, int | np.integer) or budget < 1:
             raise BadInput(f"budget={show(budget)}: must be a whole number of evaluations, at least 1.")
-        runs = self.facts
+        runs = self.runs
         records = [self.cells[key] for key in zip(runs.algorithm, runs.problem, strict=True)]
         first, step = np.array([cell.initial for cell in records]), np.array([cell.generation for cell in records])
         every = runs.record_every.to_numpy(int)
@@ -172,25 +175,25 @@ class Evidence:
             evaluations=runs.evaluations.mask(cut, first + step * generation),
         )[known | ~cut]
         lifetimes = self.results._lifetimes(runs.index[runs.cut])
-        self._cut_sets = {run: table.at(runs.at[run, "generations"]) for run, table in lifetimes}
-        sizes = pd.Series({run: len(F) for run, F in self._cut_sets.items()}, dtype=int)
-        self.facts = runs.assign(points=sizes.reindex(runs.index).fillna(runs.points).astype(int))
+        self._cut_fronts = {run: table.at(runs.at[run, "generations"]) for run, table in lifetimes}
+        sizes = pd.Series({run: len(F) for run, F in self._cut_fronts.items()}, dtype=int)
+        self.runs = runs.assign(points=sizes.reindex(runs.index).fillna(runs.points).astype(int))
 
-    def _references(self, given: Reference) -> dict[str, np.ndarray]:
+    def _checked_points(self, given: ReferencePoints) -> dict[str, np.ndarray]:
         points = {}
         for problem, point in (given if isinstance(given, Mapping) else dict.fromkeys(self.problems, given)).items():
-            if problem not in self.records:
+            if problem not in self.problem_records:
                 raise unknown("problem of a reference point", str(problem), self.problems)
-            size = len(self.records[problem].maximise)
+            size = len(self.problem_records[problem].maximise)
             try:
                 points[problem] = np.asarray_chkfinite(point, dtype=np.float64).reshape(size)
             except (TypeError, ValueError):
                 raise BadInput(f"reference={show(point)}: {problem} needs {size} finite numbers.") from None
         return points
 
-    def _yardstick(self, problem: str) -> ReferenceData:
+    def _reference_data(self, problem: str) -> ReferenceData:
         known = self.results._reference_data(problem)
-        front, reference = known.front, self.references.get(problem, known.reference)
+        front, reference = known.front, self.reference_points.get(problem, known.reference)
         if front is None:
             runs = self.results._runs
             if sets := [F for _, F in self.results._final_fronts(runs.run_id[runs.problem == problem]) if len(F)]:
@@ -199,7 +202,7 @@ class Evidence:
         return ReferenceData.of(known.maximise, front, reference)
 
 
-def evenly(items: Sequence[Any], most: int) -> list[Any]:
+def evenly_spaced(items: Sequence[Any], most: int) -> list[Any]:
     """At most so many of the items, evenly spaced from the first to the last."""
     return [items[place] for place in np.linspace(0, len(items) - 1, min(len(items), most)).round().astype(int)]
 

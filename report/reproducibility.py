@@ -1,0 +1,108 @@
+"""The text that tells a reader how the numbers were obtained, and how to obtain them again."""
+
+import json
+import shlex
+from collections.abc import Iterator, Sequence
+
+from moealab.analysis.indicators.hypervolume import ESTIMATE, MOST_ESTIMATED_OBJECTIVES, is_estimated
+from moealab.analysis.indicators.normalisation import ranges_of
+from moealab.core.settings import show
+from moealab.core.wording import counted, listed
+from moealab.store.manifest import STUDY
+from .blocks import Notes, Remark, Section
+from .scored_study import ScoredStudy
+
+MOST_TRACEBACKS = 5
+MOST_SEEDS = 20
+
+
+def study_size(study: ScoredStudy) -> str:
+    """The size of the study, in a line."""
+    sizes = counted(len(study.algorithms), "algorithm"), counted(len(study.problems), "problem")
+    return f"{counted(len(study.runs), 'run')} of {sizes[0]} on {sizes[1]}."
+
+
+def rescoring_note(study: ScoredStudy) -> str:
+    """What a table or figure must say of the budget and the reference point, as it may be read without the page."""
+    text = f" Each run's set is its last recorded one within {study.budget:,} evaluations." if study.budget else ""
+    points: dict[str, list[str]] = {}
+    for problem, point in study.reference_points.items():
+        points.setdefault(show(point.tolist()), []).append(problem)
+    chosen = "; ".join(f"{point} on {listed(problems)}" for point, problems in points.items())
+    return f"{text} The hypervolume's reference point is {chosen}." if chosen else text
+
+
+def reference_remarks(study: ScoredStudy) -> Iterator[Remark]:
+    """Each problem's size, reference front and reference point."""
+    budgets = {cell.problem: cell.config["evaluations"] for cell in study.manifest.cells}
+    for problem, record in study.problem_records.items():
+        size = counted(len(record.maximise), "objective")
+        size += f", {counted(budgets[problem], 'evaluation')} a run" if budgets.get(problem) else ""
+        yield Remark(problem, f"{size}. {_measured_against(study, problem)}")
+
+
+def _measured_against(study: ScoredStudy, problem: str) -> str:
+    against = study.reference_data[problem]
+    if against.front is None or against.reference is None:
+        return "No run has a feasible point, so there is nothing to measure against."
+    origin = (
+        "non-dominated among all runs' final sets, as no true front is known"
+        if problem in study.pooled_problems
+        else "of the reference front"
+    )
+    text = (
+        f"Distances are from {counted(len(against.front), 'point')} {origin}, and the normalised ones divide the "
+        f"objectives by its ranges ({', '.join(f'{size:.4g}' for size in ranges_of(against.front))}); "
+        f"hypervolume up to ({', '.join(f'{value:.6g}' for value in against.reference)})"
+    )
+    if len(against.maximise) > MOST_ESTIMATED_OBJECTIVES:
+        return f"{text}, which is not computed beyond {MOST_ESTIMATED_OBJECTIVES} objectives."
+    largest = study.runs.points[study.runs.problem == problem].max()
+    return f"{text}, by {ESTIMATE}." if is_estimated(largest, len(against.maximise)) else f"{text}."
+
+
+def reproduction(study: ScoredStudy) -> Section:
+    """Commands, settings, versions, failures and missing runs."""
+    manifest, runs, made = study.manifest, study.results._runs, Section("How to reproduce it", part="last")
+    repeats = f"; its {STUDY} repeats the last run" if (study.results.path / STUDY).exists() else ""
+    made.blocks.append(Notes(f"The commands that filled the folder{repeats}:", manifest.commands, True))
+    made.blocks.append(Notes("This report, from the results in DIR:", [_command(study)], True))
+    algorithms, problems = [], []
+    for algorithm in study.algorithms:
+        configs = [cell.config["algorithm"] for cell in manifest.cells if cell.algorithm == algorithm]
+        values = {key: list(dict.fromkeys(show(config.get(key)) for config in configs)) for key in configs[0]}
+        algorithms.append(f"{algorithm}: " + ", ".join(f"{key}={' or '.join(seen)}" for key, seen in values.items()))
+    for problem, config in {cell.problem: cell.config for cell in manifest.cells}.items():
+        values = {**config["problem"], "evaluations": config["evaluations"]}
+        problems.append(f"{problem}: " + ", ".join(f"{key}={show(value)}" for key, value in values.items()))
+    made.blocks.extend([Notes("The algorithms' settings:", algorithms), Notes("The problems' settings:", problems)])
+    if versions := [", ".join(map(" ".join, json.loads(text).items())) for text in runs.versions.dropna().unique()]:
+        made.blocks.append(Notes("Versions:", versions))
+    if manifest.source and any(cell.published for cell in manifest.cells):
+        made.blocks.append(f"Published figures: {manifest.source}")
+    done = runs.groupby(["algorithm", "problem"]).seed.agg(set).to_dict()
+    lacking = {key: sorted(set(cell.seeds) - done.get(key, set())) for key, cell in study.cells.items()}
+    missing = [f"{key[0]} on {key[1]}: {_seeds(seeds)}" for key, seeds in lacking.items() if seeds]
+    made.blocks.append(Notes("Missing runs:", missing) if missing else "No run is missing, and none has failed.")
+    failures = list(study.results.failures.groupby(["algorithm", "problem", "error"], sort=False))
+    for (algorithm, problem, _), alike in failures[:MOST_TRACEBACKS]:
+        lead = f"{algorithm} on {problem} failed for {_seeds(list(alike.seed))}:"
+        made.blocks.append(Notes(lead, [alike.traceback.iloc[0]], True))
+    if len(failures) > MOST_TRACEBACKS:
+        made.blocks.append("The folder's failures/ has the tracebacks of the other failures.")
+    return made
+
+
+def _seeds(seeds: Sequence[int]) -> str:
+    return f"seed{'s' * (len(seeds) > 1)} {listed([str(seed) for seed in seeds], MOST_SEEDS)}"
+
+
+def _command(study: ScoredStudy) -> str:
+    words = [f"report.{key}={show(value)}" for key, value in study.overrides.items()]
+    words += [] if study.budget is None else ["--budget", str(study.budget)]
+    points = {problem: show(point.tolist())[1:-1] for problem, point in study.reference_points.items()}
+    if len(points) == len(study.problems) and len(set(points.values())) == 1:
+        words.append(f"--reference={points[study.problems[0]]}")
+    else:
+        words += [f"--reference={problem}={point}" for problem, point in points.items()]
+    return shlex.join(["moealab", "report", "DIR", *words])

@@ -1,1 +1,0 @@
-"""The analyses that are particular to one of the reproduced papers."""
