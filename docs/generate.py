@@ -114,7 +114,7 @@ def settings_page() -> Blocks:
 
 
 def algorithm_sections() -> Blocks:
-    """A key that several algorithms have is shown once, as the first of them has it. Each algorithm then adds the rest."""
+    """A key that several algorithms have is shown once, as the first has it. Each algorithm then adds the rest."""
     algorithms = settings_of("algorithm")
     shared: dict[tuple[str, ...], dict[str, Setting]] = defaultdict(dict)
     for key in dict.fromkeys(key for settings in algorithms.values() for key in settings):

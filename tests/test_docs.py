@@ -118,7 +118,9 @@ def test_every_key_of_an_algorithm_is_documented(cli, name):
 
 
 def test_every_key_of_a_problem_or_an_executor_is_documented(cli):
-    sections = re.split(r"^#+ ", GENERATED["settings"].read_text("utf-8"), flags=re.MULTILINE)
+    sections = re.split(
+        r"^#+ ", GENERATED["settings"].read_text("utf-8").partition("## Executors")[2], flags=re.MULTILINE
+    )
     for group in ("problem", "executor"):
         for name in catalogue.names(group):
             (text,) = (text for text in sections if text.startswith(f"`{name}`\n") or f"\n| `{name}` |" in text)
