@@ -88,6 +88,8 @@ nav:
           - reference/problems/tsp.md
       - reference/results.md
       - reference/statistics.md
+      - reference/file-formats.md
+      - reference/limits.md
       - reference/performance.md
       - reference/glossary.md
       - reference/architecture.md

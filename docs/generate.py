@@ -21,7 +21,7 @@ from moealab.core.settings import allowed, show
 from moealab.runner import steer
 from moealab.runner.cli import parser
 from moealab.runner.study import catalogue
-from moealab.runner.study.keys import CHOOSING, Key, group_keys, study_keys
+from moealab.runner.study.keys import CHOICE_KEYS, Key, group_keys, study_keys
 
 FOLDER = Path(__file__).parent / "reference"
 NOTICE = "<!-- Generated from the code by `python docs/generate.py`. Do not edit this page. -->"
@@ -94,7 +94,7 @@ def settings_page() -> Blocks:
         executor. The value `null` leaves a key unset."""
     )
     yield "## Choosing what to run"
-    yield table(["Key", "Value"], ([f"`{key}`", prose(meaning)] for key, meaning in CHOOSING.items()))
+    yield table(["Key", "Value"], ([f"`{key}`", prose(meaning)] for key, meaning in CHOICE_KEYS.items()))
     yield "These are the shipped [studies](../studies/README.md):"
     studies = catalogue.names("study")
     yield table(["Study", "Title"], ([f"`{name}`", prose(catalogue.summary("study", name))] for name in studies))
