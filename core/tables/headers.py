@@ -26,6 +26,8 @@ _UNITS = (
 )
 #: What makes no difference to a unit: spaces, brackets, and the marks of products and powers.
 _UNIT_MARKS = re.compile(r"[\s_.*^·⋅()\[\]]|-(?!\d)")
+#: A unit whose prefix means one thing in lower case and another in upper case: milli or mega, pico or peta.
+_CASED_PREFIX = re.compile(r"[mMpP]([A-Z\u03a9\u2126]\w*|[gmstl]|eV|bar|bit|bps)")
 
 
 def words(name: str) -> str:
@@ -69,13 +71,15 @@ def name_and_unit(label: str) -> tuple[str, str]:
 
 
 def units_differ(label: str, other: str) -> bool:
-    """Whether two labels of one quantity both give a unit, and not the same."""
+    """Whether two labels of one quantity give different units. Letter case counts only in a prefix, as in mW and MW."""
     (name, unit), (other_name, other_unit) = name_and_unit(label), name_and_unit(other)
     # Beside `time in queue (s)`, the end of `time in queue` is no unit.
     names = compact_name(name), compact_name(other_name)
     if names[0] != names[1] and (compact_name(label) == names[1] or compact_name(other) == names[0]):
         return False
-    return bool(unit and other_unit) and _unit_spelt(unit) != _unit_spelt(other_unit)
+    symbols = zip(re.findall(r"[^\W\d_]+", unit), re.findall(r"[^\W\d_]+", other_unit), strict=False)
+    rescaled = any(_CASED_PREFIX.fullmatch(one) and two == one[0].swapcase() + one[1:] for one, two in symbols)
+    return rescaled or (bool(unit and other_unit) and _unit_spelt(unit) != _unit_spelt(other_unit))
 
 
 def columns_named(pattern: re.Pattern[str], header: Sequence[str]) -> list[int]:
