@@ -16,6 +16,7 @@ from moealab.runner.study.spellings import resolve_name
 from moealab.runner.study.study import Study, compose_study, single
 from moealab.store.manifest import MANIFEST, Manifest, ProblemRecord
 from moealab.store.reader import Results
+from moealab.store.writer import check_usable
 
 
 class Destination(NamedTuple):
@@ -32,6 +33,7 @@ def find_destination(problem: str, overrides: Mapping[str, Sequence[Any]]) -> De
     """A problem that the folder has is taken as it is there, unless the overrides say more about it than its label."""
     output = single("output", overrides.get("output", [None]))
     folder = _study(problem, overrides).output if output is None else Path(str(output)).expanduser()
+    check_usable(folder)  # before anything in it is read, which might go through a link
     old = Manifest.read(folder) if (folder / MANIFEST).exists() else None
     held = {record.label: record for record in old.problems} if old else {}
     if old and set(overrides) <= {"output"} and (record := _meant(problem, held)):

@@ -73,7 +73,6 @@ class Import:
 def plan_import(request: ImportRequest) -> Import:
     """Read and check everything, and write nothing."""
     destination = find_destination(request.problem, request.overrides)
-    writer.check_usable(destination.folder)
     basis, record = writer.read_contents(destination.folder), destination.record
     shape = Shape(
         record.label, record.maximise, record.names, destination.config["variables"], destination.reference_data.front

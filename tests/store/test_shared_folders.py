@@ -115,8 +115,7 @@ FOLDERS = [*TABLES, "earlier", "failures", "checkpoints", "damaged", "references
 @pytest.mark.parametrize(
     ("name", "target", "lines"),
     [
-        *((name, "own", [RUN, f"{RUN} --dry-run", SLURM]) for name in FOLDERS),
-        *((name, "own", [IMPORT]) for name in FOLDERS if name != "references"),  # it names a missing front first
+        *((name, "own", [RUN, f"{RUN} --dry-run", IMPORT, SLURM]) for name in FOLDERS),
         *((name, "own/file", [RUN, IMPORT, SLURM]) for name in (".lock", "study.yaml")),
         ("manifest.json", "second/manifest.json", [RUN, IMPORT, SLURM]),
         ("report", "own", ["report theirs"]),
