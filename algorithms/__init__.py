@@ -1,4 +1,4 @@
-"""Algorithms, their parts, and the engine that runs them. Reach the algorithms by name through `moealab.runner`."""
+"""The shipped algorithms, one file each, and the public names for writing your own. Run them by `moealab.runner`."""
 
 from moealab.algorithms.custom.moead_variant import MOEADVariant
 from moealab.algorithms.custom.space import Space

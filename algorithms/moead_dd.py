@@ -5,21 +5,31 @@ in which each child stands until one of the N + 1 has been chosen to go.
 """
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from moealab.algorithms.parts.algorithm import Clock, Evaluate, Schedule, ask, tell
-from moealab.algorithms.parts.constraints import ConstraintHandling, IdealRule, any_feasible, follow_ranges, move_ideal
-from moealab.algorithms.parts.incremental_sorting import ABSENT, Levels, arrive, depart, levels_of
-from moealab.algorithms.parts.neighbourhoods import Neighbourhoods
-from moealab.algorithms.parts.normalisation import Normalising, Scale
-from moealab.algorithms.parts.operators.variation import Variation, breed
+from moealab.algorithms.parts.algorithm import Algorithm, Clock, Evaluate, Schedule, ask, tell
+from moealab.algorithms.parts.constraints import (
+    RULE_HELP,
+    ConstraintRule,
+    IdealRule,
+    any_feasible,
+    former_rule,
+    initial_ideal,
+    move_ideal,
+    update_scale,
+)
+from moealab.algorithms.parts.incremental_sorting import ABSENT, Levels, insert_row, levels_of, remove_row
+from moealab.algorithms.parts.neighbourhoods import Neighbourhood, Neighbourhoods
+from moealab.algorithms.parts.normalisation import NORMALISE_HELP, Scale
+from moealab.algorithms.parts.operators.variation import Operators, Variation, make_child
 from moealab.algorithms.parts.random_numbers import Stream, chance, distinct_pair
 from moealab.algorithms.parts.selection import vacate
-from moealab.algorithms.parts.solutions import Solutions, joined, put, unused
+from moealab.algorithms.parts.solutions import Solutions, copy_solution, empty_solutions, joined
 from moealab.algorithms.parts.weights.directions import Directions, along_and_across, directions, nearest
-from moealab.algorithms.parts.weights.settings import Neighbourly
+from moealab.algorithms.parts.weights.settings import Weights
+from moealab.algorithms.preferences.nums_preference import NUMS
 from moealab.core.compiler import kernel
 from moealab.core.settings import setting
 from moealab.problems import Problem
@@ -34,9 +44,9 @@ class Regions(NamedTuple):
     penalty: float
     home: np.ndarray  # each row's region
     values: np.ndarray  # each row's PBI in that region
-    counts: np.ndarray  # each region's number of members, and the sum of their PBI, as of the last `take_census`
+    counts: np.ndarray  # each region's number of members, and the sum of their PBI, as of the last `count_members`
     sums: np.ndarray
-    excess: np.ndarray  # room for f - z
+    excess: np.ndarray  # scratch space for f - z
 
 
 class MOEADDState(NamedTuple):
@@ -46,28 +56,37 @@ class MOEADDState(NamedTuple):
     neighbourhoods: Neighbourhoods
     near: np.ndarray  # for each region, whether it is in the current neighbourhood; all false between steps
     pool: np.ndarray
-    variation: Variation
+    operators: Operators
     locality: float
     rule: IdealRule
 
 
 @dataclass(frozen=True)
-class MOEADD(ConstraintHandling, Normalising, Neighbourly):
+class MOEADD(Algorithm):
     """MOEA/DD: each child enters, and the worst by level, crowding of its region and PBI leaves."""
 
+    variation: Variation = Variation()
+    weights: Weights = Weights()
+    neighbourhood: Neighbourhood = Neighbourhood()
+    preference: NUMS = NUMS()
+    normalise: bool = setting(False, NORMALISE_HELP)
+    constraint_rule: ConstraintRule = setting("feasible_first", RULE_HELP)
     penalty: float = setting(5.0, "theta, the penalty of PBI", least=0)
     locality: float = setting(0.9, "delta, the probability of mating in the neighbouring regions", least=0, most=1)
+
+    def former_defaults(self, problem: Problem) -> dict[str, Any]:
+        return former_rule(problem)
 
     def schedule(self, problem: Problem) -> Schedule:
         return Schedule(initial=self.size(problem), offspring=1, generation=self.size(problem))
 
     def start(self, problem: Problem, random: np.random.Generator, evaluate: Evaluate) -> MOEADDState:
-        size, frame = self.size(problem), self.frame(problem)
+        size, ranges = self.size(problem), self.weights.ranges(problem)
         members = evaluate(self.sample(problem, random))
-        scale = self.scale(frame.span, frame.fixed)
+        scale, feasible_first = ranges.scale(self.normalise), self.constraint_rule == "feasible_first"
         regions = Regions(
-            directions(self.weights(problem) * frame.span * scale.factors),
-            np.minimum(self.first_ideal(members, members.F.min(axis=0)), frame.ideal),
+            directions(self.weights.vectors(problem, size) * ranges.span * scale.factors),
+            np.minimum(initial_ideal(members, members.F.min(axis=0), feasible_first), ranges.ideal),
             scale,
             self.penalty,
             home=np.zeros(size + 1, dtype=np.int64),
@@ -78,15 +97,15 @@ class MOEADD(ConstraintHandling, Normalising, Neighbourly):
         )
         locate(regions, members.F, 0)
         return MOEADDState(
-            joined(members, unused(1, members)),
+            joined(members, empty_solutions(1, members)),
             regions,
             levels_of(members.F, spare=1),
-            self.neighbourhoods(problem, random),
+            self.neighbourhood.among(self.weights.points(problem, size), random),
             near=np.zeros(size, dtype=np.bool_),
             pool=np.arange(size),
-            variation=self.variation(problem),
+            operators=self.variation.operators(problem),
             locality=self.locality,
-            rule=IdealRule(self.feasible_first, frame.ideal),
+            rule=IdealRule(feasible_first, ranges.ideal),
         )
 
 
@@ -96,7 +115,7 @@ def reproduce(state: MOEADDState, clock: Clock, stream: Stream, offspring: Solut
     X, pool, regions, count = state.population.X, state.pool, state.regions, 0
     if regions.scale.follows and clock.born == 0:
         feasible_only = state.rule.feasible_first
-        follow_ranges(regions.scale.factors, regions.ideal, state.population, feasible_only, clock.generation == 1)
+        update_scale(regions.scale.factors, regions.ideal, state.population, feasible_only, clock.generation == 1)
         locate(regions, state.population.F[:-1], 0)
     if chance(stream, state.locality):
         neighbours = state.neighbourhoods.members[clock.born, : state.neighbourhoods.sizes[clock.born]]
@@ -110,24 +129,24 @@ def reproduce(state: MOEADDState, clock: Clock, stream: Stream, offspring: Solut
     first, second = distinct_pair(stream, count if count >= 2 else len(pool))
     if count >= 2:
         first, second = pool[first], pool[second]
-    breed(state.variation, stream, (X[first], X[second], X[first]), offspring.X[0])
+    make_child(state.operators, stream, (X[first], X[second], X[first]), offspring.X[0])
 
 
 @tell.of(MOEADDState)
 def update(state: MOEADDState, clock: Clock, stream: Stream, offspring: Solutions) -> None:
     population, regions, level, spare = state.population, state.regions, state.levels.level, len(state.pool)
     moved = move_ideal(regions.ideal, state.rule, population.V, offspring.F[0], offspring.V[0])
-    put(offspring, 0, population, spare)
+    copy_solution(offspring, 0, population, spare)
     locate(regions, population.F, 0 if moved else spare)
-    arrive(state.levels, population.F, spare)
+    insert_row(state.levels, population.F, spare)
     if state.rule.feasible_first and not any_feasible(population.V):
-        leaver = largest_violation(population.V)  # even if alone in its region, or feasibility may never be reached
+        worst = largest_violation(population.V)  # even if alone in its region, or feasibility may never be reached
     else:
-        leaver = choose_leaver(regions, level, population.V)
-    depart(state.levels, population.F, leaver)
-    put(population, spare, population, leaver)
-    regions.home[leaver], regions.values[leaver] = regions.home[spare], regions.values[spare]
-    level[leaver], level[spare] = level[spare], ABSENT
+        worst = choose_worst(regions, level, population.V)
+    remove_row(state.levels, population.F, worst)
+    copy_solution(population, spare, population, worst)
+    regions.home[worst], regions.values[worst] = regions.home[spare], regions.values[spare]
+    level[worst], level[spare] = level[spare], ABSENT
     vacate(population, spare)
 
 
@@ -143,7 +162,7 @@ def locate(regions: Regions, F: np.ndarray, start: int) -> None:
 
 
 @kernel
-def take_census(regions: Regions) -> None:
+def count_members(regions: Regions) -> None:
     for j in range(len(regions.counts)):
         regions.counts[j], regions.sums[j] = 0, 0.0
     for row in range(len(regions.home)):
@@ -152,9 +171,9 @@ def take_census(regions: Regions) -> None:
 
 
 @kernel
-def choose_leaver(regions: Regions, level: np.ndarray, V: np.ndarray) -> int:
+def choose_worst(regions: Regions, level: np.ndarray, V: np.ndarray) -> int:
     """The worst of the most crowded region that the last level touches. A member alone in its region is spared."""
-    take_census(regions)
+    count_members(regions)
     last, infeasible = 0, False
     for row in range(len(V)):
         last = max(last, level[row])

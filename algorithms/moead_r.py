@@ -13,17 +13,17 @@ from moealab.algorithms.parts.algorithm import Clock, Evaluate, ask, tell
 from moealab.algorithms.parts.hypervolume_contributions import choose_by_contribution
 from moealab.algorithms.parts.neighbourhoods import Neighbourhoods, rebuild
 from moealab.algorithms.parts.random_numbers import Stream
-from moealab.algorithms.parts.repair import by_subproblem, direct
-from moealab.algorithms.parts.scalarisers import Subproblems, aim, scalarise, towards
-from moealab.algorithms.parts.selection import extent
-from moealab.algorithms.parts.solutions import Solutions, put, unused
+from moealab.algorithms.parts.repair import guide_by_subproblem, guide_repair
+from moealab.algorithms.parts.scalarisers import Subproblems, scalarise, set_weights, with_reference_points
+from moealab.algorithms.parts.selection import objective_range
+from moealab.algorithms.parts.solutions import Solutions, copy_solution, empty_solutions
 from moealab.algorithms.parts.weights.lattice import MOST_POPULATION
 from moealab.core.compiler import allocating_kernel, kernel
 from moealab.core.errors import BadInput
 from moealab.core.settings import setting
 from moealab.problems import Problem
 from moealab.problems.repair import RepairGuide
-from .moead import MOEAD, MOEADState, recast, reproduce, revalue, update
+from .moead import MOEAD, MOEADState, refresh_values, reproduce, update
 
 Reassign = Literal["none", "population", "archive"]
 NONE, POPULATION, ARCHIVE = range(3)
@@ -86,7 +86,7 @@ class MOEADR(MOEAD):
         return replace(super().resolved(problem), rays=self._rays(problem))
 
     def check(self, problem: Problem) -> None:
-        if self.is_biased:
+        if self.preference.is_biased:
             raise BadInput(
                 "MOEA/DR finds its own reference points, so it takes no aspiration. Set algorithm.nums=false."
             )
@@ -110,12 +110,12 @@ class MOEADR(MOEAD):
         )
         references = References(
             points=np.zeros(population.F.shape),
-            archive=unused(self.archive, kept),
+            archive=empty_solutions(self.archive, kept),
             counts=np.zeros(2, dtype=np.int64),
             slopes=np.sqrt((rays**2).sum(axis=0)) / rays,
             policy=policy,
         )
-        return MOEADRState(population, moead._replace(population=unused(0, population)), references)
+        return MOEADRState(population, moead._replace(population=empty_solutions(0, population)), references)
 
     def _rays(self, problem: Problem) -> int:
         usual = 0 if problem.objectives <= MOST_EXACT_OBJECTIVES else USUAL_RAYS
@@ -125,10 +125,9 @@ class MOEADR(MOEAD):
 @kernel
 def current(state: MOEADRState) -> MOEADState:
     """The MOEA/D of the moment: on the weights until the first update, and on d+ from then on (line 22)."""
-    goals, references = state.moead.goals, state.references
-    return recast(
-        state.moead, state.population, towards(goals, references.points) if references.counts[UPDATES] else goals
-    )
+    subproblems, references = state.moead.subproblems, state.references
+    subproblems = with_reference_points(subproblems, references.points) if references.counts[UPDATES] else subproblems
+    return MOEADState(state.population, subproblems, *state.moead[2:])
 
 
 @ask.of(MOEADRState)
@@ -137,10 +136,10 @@ def mate(state: MOEADRState, clock: Clock, stream: Stream, offspring: Solutions)
     reproduce(current(state), clock, stream, offspring)
 
 
-@direct.of(MOEADRState)
+@guide_repair.of(MOEADRState)
 def improve(state: MOEADRState, clock: Clock, stream: Stream, guide: RepairGuide) -> None:
-    """Line 8. A repair works with weights, which `follow` keeps pointed at the reference points."""
-    by_subproblem(state.moead.goals, state.moead.order[clock.born], guide, 0)
+    """Line 8. A repair works with weights, which `redirect_weights` keeps pointed at the reference points."""
+    guide_by_subproblem(state.moead.subproblems, state.moead.order[clock.born], guide, 0)
 
 
 @tell.of(MOEADRState)
@@ -155,10 +154,10 @@ def replace_and_archive(state: MOEADRState, clock: Clock, stream: Stream, offspr
             admit(references, population, row)
     admit(references, offspring, 0)
     if references.counts[HELD] == len(references.archive.V):
-        renew(references, population, state.moead.goals, state.moead.neighbourhoods)
+        update_reference_points(references, population, state.moead.subproblems, state.moead.neighbourhoods)
         references.counts[HELD] = 0
         references.counts[UPDATES] += 1
-        revalue(current(state))
+        refresh_values(current(state))
 
 
 @kernel
@@ -177,50 +176,52 @@ def admit(references: References, solutions: Solutions, row: int) -> None:
             return
         if worse:
             if kept < member:
-                put(archive, member, archive, kept)
+                copy_solution(archive, member, archive, kept)
             kept += 1
-    put(solutions, row, archive, kept)
+    copy_solution(solutions, row, archive, kept)
     references.counts[HELD] = kept + 1
 
 
 @allocating_kernel
-def renew(references: References, population: Solutions, goals: Subproblems, neighbourhoods: Neighbourhoods) -> None:
+def update_reference_points(
+    references: References, population: Solutions, subproblems: Subproblems, neighbourhoods: Neighbourhoods
+) -> None:
     """Line 21, and the step that the paper leaves out: new neighbourhoods and members to suit the new points."""
     points, archive, policy = references.points, references.archive, references.policy
     chosen = np.empty(len(points), dtype=np.int64)
     choose_by_contribution(archive.F, policy.margin, references.slopes, chosen)
     for i in range(points.shape[1]):
-        low, high = extent(archive.F, i)
+        low, high = objective_range(archive.F, i)
         for j in range(len(points)):
             points[j, i] = low + (archive.F[chosen[j], i] - low) * policy.expansion - policy.translation * (high - low)
-    follow(goals, archive.F, chosen)
+    redirect_weights(subproblems, archive.F, chosen)
     if policy.reassign != NONE:
-        rebuild(neighbourhoods, points, goals.scale)
+        rebuild(neighbourhoods, points, subproblems.scale)
     if policy.reassign == POPULATION:
-        reassign(population, towards(goals, points))
+        reassign(population, with_reference_points(subproblems, points))
     elif policy.reassign == ARCHIVE:
         for j in range(len(points)):
-            put(archive, chosen[j], population, j)
+            copy_solution(archive, chosen[j], population, j)
 
 
 @allocating_kernel
-def follow(goals: Subproblems, F: np.ndarray, chosen: np.ndarray) -> None:
+def redirect_weights(subproblems: Subproblems, F: np.ndarray, chosen: np.ndarray) -> None:
     """Turn the weights towards the chosen rows of `F`."""
-    weights = np.empty(goals.coefficients.shape)
+    weights = np.empty(subproblems.coefficients.shape)
     for j in range(len(weights)):
-        for i in range(len(goals.ideal)):
-            weights[j, i] = max((F[chosen[j], i] - goals.ideal[i]) * goals.scale[i], 1e-100)
-    aim(goals, weights)
+        for i in range(len(subproblems.ideal)):
+            weights[j, i] = max((F[chosen[j], i] - subproblems.ideal[i]) * subproblems.scale[i], 1e-100)
+    set_weights(subproblems, weights)
 
 
 @allocating_kernel
-def reassign(population: Solutions, goals: Subproblems) -> None:
+def reassign(population: Solutions, subproblems: Subproblems) -> None:
     """Give each subproblem the member that is best for it. One member may go to several."""
     before = Solutions(population.X.copy(), population.F.copy(), population.V.copy())
     for j in range(len(before.V)):
-        best, least = j, (before.V[j], scalarise(goals, j, before.F[j]))
+        best, least = j, (before.V[j], scalarise(subproblems, j, before.F[j]))
         for row in range(len(before.V)):
-            standing = (before.V[row], scalarise(goals, j, before.F[row]))
-            if standing < least:
-                best, least = row, standing
-        put(before, best, population, j)
+            fitness = (before.V[row], scalarise(subproblems, j, before.F[row]))
+            if fitness < least:
+                best, least = row, fitness
+        copy_solution(before, best, population, j)

@@ -9,16 +9,16 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from moealab.algorithms.parts.algorithm import Clock, Evaluate, Schedule, ask, tell
-from moealab.algorithms.parts.neighbourhoods import Neighbourhoods
-from moealab.algorithms.parts.normalisation import Normalising, rescale
-from moealab.algorithms.parts.operators.variation import Differing, Variation, breed
+from moealab.algorithms.parts.algorithm import Algorithm, Clock, Evaluate, Schedule, ask, tell
+from moealab.algorithms.parts.neighbourhoods import Neighbourhood, Neighbourhoods
+from moealab.algorithms.parts.normalisation import NORMALISE_HELP, rescale
+from moealab.algorithms.parts.operators.variation import DEVariation, Operators, make_child
 from moealab.algorithms.parts.random_numbers import Stream, below, chance, distinct_pair
 from moealab.algorithms.parts.scalarisers import ACHIEVEMENT, AUGMENTATION, Subproblems, scalarise
-from moealab.algorithms.parts.selection import extent, merged
-from moealab.algorithms.parts.solutions import Solutions, copy, lower_ideal, put
-from moealab.algorithms.parts.weights.settings import Neighbourly
-from moealab.algorithms.preferences.anchoring import Subproblem, anchor, check_form, goals_of
+from moealab.algorithms.parts.selection import merged, objective_range
+from moealab.algorithms.parts.solutions import Solutions, copy, copy_solution, lower_ideal
+from moealab.algorithms.parts.weights.settings import Weights
+from moealab.algorithms.preferences.nums_preference import SubproblemNUMS
 from moealab.core.compiler import allocating_kernel, kernel
 from moealab.core.errors import BadInput
 from moealab.core.settings import setting
@@ -54,29 +54,31 @@ class Lines(NamedTuple):
 
 class STMState(NamedTuple):
     population: Solutions
-    goals: Subproblems
+    subproblems: Subproblems
     lines: Lines
     neighbourhoods: Neighbourhoods
     allocation: Allocation
-    variation: Variation
+    operators: Operators
     locality: float
     normalise: bool
 
 
 @dataclass(frozen=True)
-class MOEADSTM(Normalising, Differing, Neighbourly):
+class MOEADSTM(Algorithm):
     """MOEA/D-STM: MOEA/D whose survivors are a stable matching of subproblems with parents and children."""
 
+    variation: DEVariation = DEVariation(crossover="de")
+    weights: Weights = Weights()
+    neighbourhood: Neighbourhood = Neighbourhood()
+    preference: SubproblemNUMS = SubproblemNUMS()
+    normalise: bool = setting(False, NORMALISE_HELP)
     locality: float = setting(0.9, "delta, the probability of mating in the neighbourhood", least=0, most=1)
-    crossover: Literal["de", "sbx"] = setting("de", "differential evolution, or simulated binary crossover")
     allocation: Literal["dynamic", "all"] = setting(
         "dynamic", "who breeds between two matchings: a fifth of the subproblems, chosen by recent progress, or all"
     )
-    subproblem: Subproblem = setting("ideal", "with an aspiration, measure from the ideal point or from the aspiration")
 
     def check(self, problem: Problem) -> None:
         super().check(problem)
-        check_form(self, self.subproblem, "tchebycheff_dividing", problem)
         if (size := self.size(problem)) > MOST_STM_POPULATION:
             raise BadInput(f"algorithm.population={size}: MOEA/D-STM takes up to {MOST_STM_POPULATION:,}.")
 
@@ -86,21 +88,30 @@ class MOEADSTM(Normalising, Differing, Neighbourly):
         return Schedule(initial=size, offspring=active, generation=size // active * active)
 
     def start(self, problem: Problem, random: np.random.Generator, evaluate: Evaluate) -> STMState:
-        weights, frame = self.weights(problem), self.frame(problem)
-        population = evaluate(self.sample(problem, random))
-        goals = goals_of(self, self.subproblem, "tchebycheff_dividing", 0.0, 1e-6, problem)
-        goals.ideal[:] = population.F.min(axis=0)
-        anchor(goals, self, problem)
+        size, ranges = self.size(problem), self.weights.ranges(problem)
+        population, weights = evaluate(self.sample(problem, random)), self.weights.vectors(problem, size)
+        subproblems = self.weights.subproblems(problem, size, "tchebycheff_dividing", 0.0, 1e-6)
+        subproblems.ideal[:] = population.F.min(axis=0)
+        ranges.impose(subproblems.ideal, subproblems.scale)
         units = weights / np.sqrt((weights**2).sum(axis=1, keepdims=True))
-        lines = Lines(units, np.minimum(frame.ideal, population.F.min(axis=0)), 1 / frame.span, frame.fixed)
-        order, axes = np.arange(len(weights)), np.unique(self.even_points(problem).argmax(axis=0))
+        lines = Lines(units, np.minimum(ranges.ideal, population.F.min(axis=0)), 1 / ranges.span, ranges.fixed)
+        order, axes = np.arange(len(weights)), np.unique(self.weights.even_points(problem, size).argmax(axis=0))
         if dynamic := self.allocation == "dynamic":
             order = np.concatenate([axes, np.setdiff1d(order, axes)])
         steps = np.zeros(1, dtype=np.int64)
         allocation = Allocation(dynamic, problem.objectives, order, np.ones(len(order)), population.F.copy(), steps)
-        near = self.neighbourhoods(problem, random)
-        normalise = self.normalise and not frame.fixed
-        return STMState(population, goals, lines, near, allocation, self.variation(problem), self.locality, normalise)
+        near = self.neighbourhood.among(self.weights.points(problem, size), random)
+        normalise = self.normalise and not ranges.fixed
+        return STMState(
+            population,
+            subproblems,
+            lines,
+            near,
+            allocation,
+            self.variation.operators(problem),
+            self.locality,
+            normalise,
+        )
 
 
 @kernel
@@ -128,33 +139,33 @@ def reproduce(state: STMState, clock: Clock, stream: Stream, offspring: Solution
             first, second = state.neighbourhoods.members[i, first], state.neighbourhoods.members[i, second]
         else:
             first, second = distinct_pair(stream, len(X))
-        breed(state.variation, stream, (X[first], X[second], X[i]), offspring.X[row])
+        make_child(state.operators, stream, (X[first], X[second], X[i]), offspring.X[row])
 
 
 @tell.of(STMState)
 def update(state: STMState, clock: Clock, stream: Stream, offspring: Solutions) -> None:
     for row in range(clock.children):
         lower_ideal(state.lines.ideal, offspring.F[row])
-    if state.goals.kind != ACHIEVEMENT:
-        copy(state.lines.ideal, state.goals.ideal)
+    if state.subproblems.kind != ACHIEVEMENT:
+        copy(state.lines.ideal, state.subproblems.ideal)
     if state.normalise and clock.born == 0:
-        rescale(state.goals.scale, state.lines.ideal, state.population.F, clock.generation == 1)
-    survive(state.population, state.goals, state.lines, offspring, clock.children)
+        rescale(state.subproblems.scale, state.lines.ideal, state.population.F, clock.generation == 1)
+    survive(state.population, state.subproblems, state.lines, offspring, clock.children)
     state.allocation.steps[0] += 1
     if state.allocation.dynamic and state.allocation.steps[0] % UTILITY_PERIOD == 0:
-        update_utilities(state.allocation, state.goals, state.population.F)
+        update_utilities(state.allocation, state.subproblems, state.population.F)
 
 
 @allocating_kernel
-def survive(population: Solutions, goals: Subproblems, lines: Lines, offspring: Solutions, children: int) -> None:
+def survive(population: Solutions, subproblems: Subproblems, lines: Lines, offspring: Solutions, children: int) -> None:
     F, V = merged(population, offspring, children)
-    partners = stable_partners(values_to(goals, F, V), distances_from(lines, F, V))
+    partners = stable_partners(values_to(subproblems, F, V), distances_from(lines, F, V))
     parents = Solutions(population.X.copy(), F, V)
     for j in range(len(partners)):
         if partners[j] >= len(partners):
-            put(offspring, partners[j] - len(partners), population, j)
+            copy_solution(offspring, partners[j] - len(partners), population, j)
         elif partners[j] != j:
-            put(parents, partners[j], population, j)
+            copy_solution(parents, partners[j], population, j)
 
 
 @allocating_kernel
@@ -168,17 +179,17 @@ def scaled_columns(F: np.ndarray, V: np.ndarray, origin: np.ndarray, scale: np.n
 
 
 @allocating_kernel
-def values_to(goals: Subproblems, F: np.ndarray, V: np.ndarray) -> np.ndarray:
+def values_to(subproblems: Subproblems, F: np.ndarray, V: np.ndarray) -> np.ndarray:
     """`scalarise` of each solution for each subproblem, or a measure of its violation: `(subproblems, solutions)`."""
-    columns = scaled_columns(F, V, goals.ideal, goals.scale)
-    values, sums = np.empty((len(goals.coefficients), len(F))), np.empty(len(F))
-    augmentation = AUGMENTATION if goals.kind == ACHIEVEMENT else 0.0
+    columns = scaled_columns(F, V, subproblems.ideal, subproblems.scale)
+    values, sums = np.empty((len(subproblems.coefficients), len(F))), np.empty(len(F))
+    augmentation = AUGMENTATION if subproblems.kind == ACHIEVEMENT else 0.0
     for j in range(len(values)):
         row = values[j]
         for c in range(len(F)):
             row[c], sums[c] = -np.inf, 0.0
         for i in range(len(columns)):
-            column, coefficient = columns[i], goals.coefficients[j, i]
+            column, coefficient = columns[i], subproblems.coefficients[j, i]
             for c in range(len(F)):
                 row[c] = max(row[c], coefficient * column[c])
                 sums[c] += coefficient * column[c]
@@ -191,7 +202,7 @@ def values_to(goals: Subproblems, F: np.ndarray, V: np.ndarray) -> np.ndarray:
 def distances_from(lines: Lines, F: np.ndarray, V: np.ndarray) -> np.ndarray:
     """Each solution's squared distance from each weight's line, less its own squared length, which changes no order."""
     for i in range(0 if lines.fixed else F.shape[1]):
-        span = extent(F, i)[1] - lines.ideal[i]
+        span = objective_range(F, i)[1] - lines.ideal[i]
         lines.scale[i] = 1 / span if span > 1e-100 else 1.0
     columns = scaled_columns(F, V, lines.ideal, lines.scale)
     distances = np.zeros((len(lines.units), len(F)))
@@ -207,11 +218,11 @@ def distances_from(lines: Lines, F: np.ndarray, V: np.ndarray) -> np.ndarray:
 
 
 @kernel
-def update_utilities(allocation: Allocation, goals: Subproblems, F: np.ndarray) -> None:
+def update_utilities(allocation: Allocation, subproblems: Subproblems, F: np.ndarray) -> None:
     """A subproblem that has gained more than a thousandth gets the utility 1, and the others lose up to 5%."""
     for j in range(len(F)):
-        old = scalarise(goals, j, allocation.earlier[j])
-        gain = (old - scalarise(goals, j, F[j])) / abs(old)
+        old = scalarise(subproblems, j, allocation.earlier[j])
+        gain = (old - scalarise(subproblems, j, F[j])) / abs(old)
         gain = max(gain, 0.0) if math.isfinite(gain) else 0.0
         allocation.utilities[j] = 1.0 if gain > 0.001 else allocation.utilities[j] * (0.95 + 50 * gain)
         copy(F[j], allocation.earlier[j])
@@ -219,7 +230,7 @@ def update_utilities(allocation: Allocation, goals: Subproblems, F: np.ndarray) 
 
 @allocating_kernel
 def stable_partners(values: np.ndarray, distances: np.ndarray) -> np.ndarray:
-    """Each subproblem's solution in the stable matching that is best for the subproblems.
+    """Each subproblem's solution in the stable matching that is best for the subproblems (Gale and Shapley).
 
     Both arrays are `(subproblems, solutions)` and finite, with no fewer solutions than subproblems. A subproblem
     prefers the lesser value and a solution the lesser distance; both give a tie to the lower index.

@@ -9,19 +9,20 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from moealab.algorithms.parts.algorithm import Clock, Evaluate, Schedule, ask, tell
-from moealab.algorithms.parts.elite import (
-    Ranking,
-    choose_elite,
-    ranking,
-    shelve,
-)
-from moealab.algorithms.parts.normalisation import Normalising, rescale
-from moealab.algorithms.parts.operators.variation import Genetic, Variation, breed
+from moealab.algorithms.parts.algorithm import Algorithm, Clock, Evaluate, Schedule, ask, tell
+from moealab.algorithms.parts.elite import Ranking, choose_elite, ranking, record_solution
+from moealab.algorithms.parts.normalisation import NORMALISE_HELP, rescale
+from moealab.algorithms.parts.operators.variation import Operators, Variation, make_child
 from moealab.algorithms.parts.random_numbers import Stream, distinct_pair
-from moealab.algorithms.parts.repair import by_subproblem, direct, draw_weights, first_population, probes
-from moealab.algorithms.parts.scalarisers import Subproblems, scalarise, subproblems
-from moealab.algorithms.parts.solutions import Solutions, joined, lower_ideal, put, unused
+from moealab.algorithms.parts.repair import (
+    draw_weights,
+    guide_by_subproblem,
+    guide_repair,
+    ideal_point_evaluations,
+    initial_population,
+)
+from moealab.algorithms.parts.scalarisers import Subproblems, make_subproblems, scalarise
+from moealab.algorithms.parts.solutions import Solutions, copy_solution, empty_solutions, joined, lower_ideal
 from moealab.core.compiler import kernel
 from moealab.core.errors import BadInput
 from moealab.core.settings import setting
@@ -35,17 +36,19 @@ MOST_NUMBERS = 100_000_000
 class MOGLSState(NamedTuple):
     population: Solutions  # CS, as a ring: solution number k, counting from 0, has the row k modulo K S
     added: np.ndarray  # its one entry is how many solutions have ever joined CS
-    goal: Subproblems  # the one subproblem of the current child
+    subproblem: Subproblems  # the one subproblem of the current child
     elite: np.ndarray  # TEP: rows of CS, the best first
     ranking: Ranking
-    variation: Variation
+    operators: Operators
     normalise: bool
 
 
 @dataclass(frozen=True)
-class MOGLS(Normalising, Genetic):
+class MOGLS(Algorithm):
     """MOGLS: each child has a random scalar subproblem, and parents from among the best solutions to it."""
 
+    variation: Variation = Variation()
+    normalise: bool = setting(False, NORMALISE_HELP)
     external: bool = setting(True, "report the external population; false reports the front of the current solutions")
     elite: int = setting(20, "K, the temporary elite; up to K times the population of solutions are kept", least=2)
     scalariser: Literal["weighted_sum", "tchebycheff"] = setting(
@@ -64,37 +67,42 @@ class MOGLS(Normalising, Genetic):
 
     def schedule(self, problem: Problem) -> Schedule:
         size = self.size(problem)
-        return Schedule(initial=size + probes(problem, self.scalariser), offspring=1, generation=size)
+        return Schedule(initial=size + ideal_point_evaluations(problem, self.scalariser), offspring=1, generation=size)
 
-    def held(self, problem: Problem) -> int:
+    def solutions_held(self, problem: Problem) -> int:
         return self.elite * self.size(problem)
 
     def start(self, problem: Problem, random: np.random.Generator, evaluate: Evaluate) -> MOGLSState:
         size = self.size(problem)
-        goals = subproblems(self.scalariser, 0.0, 0.0, random.dirichlet(np.ones(problem.objectives), size))
-        first = first_population(self, goals, problem, random, evaluate)
-        current = joined(first, unused(self.held(problem) - size, first))
-        goal, elite = goals._replace(coefficients=goals.coefficients[:1]), np.zeros(self.elite, dtype=np.int64)
-        variation = self.variation(problem)
-        return MOGLSState(current, np.array([size]), goal, elite, ranking(current, size), variation, self.normalise)
+        subproblems = make_subproblems(self.scalariser, 0.0, 0.0, random.dirichlet(np.ones(problem.objectives), size))
+        first = initial_population(self, subproblems, problem, random, evaluate)
+        current = joined(first, empty_solutions(self.solutions_held(problem) - size, first))
+        subproblem, elite = (
+            subproblems._replace(coefficients=subproblems.coefficients[:1]),
+            np.zeros(self.elite, dtype=np.int64),
+        )
+        operators = self.variation.operators(problem)
+        return MOGLSState(
+            current, np.array([size]), subproblem, elite, ranking(current, size), operators, self.normalise
+        )
 
 
 @ask.of(MOGLSState)
 def reproduce(state: MOGLSState, clock: Clock, stream: Stream, offspring: Solutions) -> None:
     """Step 1: a random weight, the K best solutions for it, and a child of two of them."""
-    goal, elite, X = state.goal, state.elite, state.population.X
+    subproblem, elite, X = state.subproblem, state.elite, state.population.X
     if state.normalise and clock.born == 0:
-        rescale(goal.scale, goal.ideal, state.population.F, clock.generation == 1)
-    draw_weights(stream, goal.coefficients[0])
-    choose_elite(state.ranking, goal, state.population.V, state.added[0], elite)
+        rescale(subproblem.scale, subproblem.ideal, state.population.F, clock.generation == 1)
+    draw_weights(stream, subproblem.coefficients[0])
+    choose_elite(state.ranking, subproblem, state.population.V, state.added[0], elite)
     first, second = distinct_pair(stream, len(elite))
-    breed(state.variation, stream, (X[elite[first]], X[elite[second]], X[elite[first]]), offspring.X[0])
+    make_child(state.operators, stream, (X[elite[first]], X[elite[second]], X[elite[first]]), offspring.X[0])
 
 
-@direct.of(MOGLSState)
+@guide_repair.of(MOGLSState)
 def improve(state: MOGLSState, clock: Clock, stream: Stream, guide: RepairGuide) -> None:
     """Step 2: a problem's repair works for the weight that was drawn."""
-    by_subproblem(state.goal, 0, guide, 0)
+    guide_by_subproblem(state.subproblem, 0, guide, 0)
 
 
 @kernel
@@ -102,7 +110,7 @@ def beats(state: MOGLSState, f: np.ndarray, violation: float, row: int) -> bool:
     """Whether the child is better than a current solution: the lesser violation wins, and then the lesser value."""
     if violation != state.population.V[row]:
         return violation < state.population.V[row]
-    return scalarise(state.goal, 0, f) < scalarise(state.goal, 0, state.population.F[row])
+    return scalarise(state.subproblem, 0, f) < scalarise(state.subproblem, 0, state.population.F[row])
 
 
 @kernel
@@ -118,7 +126,7 @@ def repeats(state: MOGLSState, f: np.ndarray, violation: float, row: int) -> boo
 def update(state: MOGLSState, clock: Clock, stream: Stream, offspring: Solutions) -> None:
     """Steps 3 and 4. The engine keeps the external population of step 5, which the search never reads."""
     f, violation, better = offspring.F[0], offspring.V[0], False
-    lower_ideal(state.goal.ideal, f)
+    lower_ideal(state.subproblem.ideal, f)
     # A new ideal point can change which of the elite is worst, so beating any of them is what counts.
     for row in state.elite[::-1]:
         better = better or beats(state, f, violation, row)
@@ -126,6 +134,6 @@ def update(state: MOGLSState, clock: Clock, stream: Stream, offspring: Solutions
             return
     if better:
         row = state.added[0] % len(state.population.V)  # once CS is full, that of its oldest solution
-        shelve(state.ranking, row, f, violation)
-        put(offspring, 0, state.population, row)
+        record_solution(state.ranking, row, f, violation)
+        copy_solution(offspring, 0, state.population, row)
         state.added[0] += 1

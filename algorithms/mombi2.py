@@ -8,14 +8,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from moealab.algorithms.parts.algorithm import Clock, Evaluate, ask, tell
+from moealab.algorithms.parts.algorithm import Algorithm, Clock, Evaluate, ask, tell
 from moealab.algorithms.parts.argsort import sort_rows
-from moealab.algorithms.parts.normalisation import Normalising, Scale, rescale
-from moealab.algorithms.parts.operators.variation import Variation, breed_pairs
+from moealab.algorithms.parts.normalisation import NORMALISE_HELP, Scale, rescale
+from moealab.algorithms.parts.operators.variation import Operators, Variation, make_children
 from moealab.algorithms.parts.random_numbers import Stream
-from moealab.algorithms.parts.selection import extent, hold_tournaments, merged, take_places
+from moealab.algorithms.parts.selection import binary_tournaments, merged, objective_range, replace_population
 from moealab.algorithms.parts.solutions import Solutions, copy, lower_ideal
-from moealab.algorithms.parts.weights.settings import Weighted
+from moealab.algorithms.parts.weights.settings import Weights
+from moealab.algorithms.preferences.nums_preference import NUMS
 from moealab.core.compiler import allocating_kernel, kernel
 from moealab.core.errors import BadInput
 from moealab.core.settings import setting
@@ -40,19 +41,23 @@ class Bounds(NamedTuple):
 
 class MOMBI2State(NamedTuple):
     population: Solutions
-    standing: np.ndarray  # (population, 3): the violation, the R2 rank and the squared norm. Less is better.
+    fitness: np.ndarray  # (population, 3): the violation, the R2 rank and the squared norm. Less is better.
     factors: np.ndarray  # the inverse of each weight
     bounds: Bounds
     scale: Scale  # if it follows the population, it sets the upper bounds in the place of the paper's rules
     entrants: np.ndarray  # a permutation of the members, for the tournaments
     mates: np.ndarray
-    variation: Variation
+    operators: Operators
 
 
 @dataclass(frozen=True)
-class MOMBI2(Normalising, Weighted):
+class MOMBI2(Algorithm):
     """MOMBI-II: ranks a solution by the best place that any weight's achievement function gives it."""
 
+    variation: Variation = Variation()
+    weights: Weights = Weights()
+    preference: NUMS = NUMS()
+    normalise: bool = setting(False, NORMALISE_HELP)
     zero_weight: float = setting(1e-2, "what stands in for a weight of zero", least=1e-100, most=1)
     most_variance: float = setting(0.5, "alpha: while a maximum varies more, all share one upper bound", least=0)
     least_range: float = setting(1e-3, "epsilon: an objective with less range takes the largest upper bound", least=0)
@@ -64,25 +69,27 @@ class MOMBI2(Normalising, Weighted):
             raise BadInput(f"algorithm.population={size}: must be at most {MOST_WEIGHTS:,}, as memory grows with N^2.")
 
     def start(self, problem: Problem, random: np.random.Generator, evaluate: Evaluate) -> MOMBI2State:
-        size, m, weights = self.size(problem), problem.objectives, self.weights(problem)
-        population = evaluate(self.sample(problem, random))
-        ideal, upper = np.array([extent(population.F, i) for i in range(m)]).T.copy()
+        size, m = self.size(problem), problem.objectives
+        population, weights = evaluate(self.sample(problem, random)), self.weights.vectors(problem, size)
+        ideal, upper = np.array([objective_range(population.F, i) for i in range(m)]).T.copy()
         records, recorded, marks = np.zeros((self.record, m)), np.zeros(1, dtype=np.int64), np.zeros(m, dtype=np.int64)
         bounds = Bounds(ideal, upper, records, recorded, marks, self.most_variance, self.least_range)
-        if (frame := self.frame(problem)).fixed:
-            bounds = bounds._replace(ideal=np.minimum(ideal, frame.ideal), upper=frame.ideal + frame.span, fixed=True)
+        if (ranges := self.weights.ranges(problem)).fixed:
+            bounds = bounds._replace(
+                ideal=np.minimum(ideal, ranges.ideal), upper=ranges.ideal + ranges.span, fixed=True
+            )
         factors = 1 / np.where(weights == 0, self.zero_weight, weights)
-        standing = appraise(population.F, population.V, factors, bounds, size)
-        mates, scale = np.zeros(size + size % 2, dtype=np.int64), self.scale(frame.span, frame.fixed)
+        fitness = assign_fitness(population.F, population.V, factors, bounds, size)
+        mates, scale = np.zeros(size + size % 2, dtype=np.int64), ranges.scale(self.normalise)
         return MOMBI2State(
-            population, standing, factors, bounds, scale, np.arange(size), mates, self.variation(problem)
+            population, fitness, factors, bounds, scale, np.arange(size), mates, self.variation.operators(problem)
         )
 
 
 @ask.of(MOMBI2State)
 def reproduce(state: MOMBI2State, clock: Clock, stream: Stream, offspring: Solutions) -> None:
-    hold_tournaments(state.standing, state.entrants, stream, state.mates)
-    breed_pairs(state.variation, stream, state.population.X, state.mates, offspring.X[: clock.children])
+    binary_tournaments(state.fitness, state.entrants, stream, state.mates)
+    make_children(state.operators, stream, state.population.X, state.mates, offspring.X[: clock.children])
 
 
 @tell.of(MOMBI2State)
@@ -95,18 +102,18 @@ def update(state: MOMBI2State, clock: Clock, stream: Stream, offspring: Solution
             state.bounds.upper[i] = state.bounds.ideal[i] + 1 / state.scale.factors[i]
     elif not state.bounds.fixed:
         move_upper(state.bounds, state.population.F)
-    survive(state.population, state.standing, state.factors, state.bounds, offspring, clock.children)
+    survive(state.population, state.fitness, state.factors, state.bounds, offspring, clock.children)
 
 
 @kernel
 def move_upper(bounds: Bounds, F: np.ndarray) -> None:
     """Move the upper bounds by what the parents' maxima have lately done."""
     upper, records, length = bounds.upper, bounds.records, len(bounds.records)
-    if extent(F, 0)[1] == -np.inf:  # no evaluation has succeeded yet
+    if objective_range(F, 0)[1] == -np.inf:  # no evaluation has succeeded yet
         return
     maxima = records[bounds.recorded[0] % length]
     for i in range(len(upper)):
-        maxima[i] = extent(F, i)[1]
+        maxima[i] = objective_range(F, i)[1]
         upper[i] = upper[i] if upper[i] > -np.inf else maxima[i]
     bounds.recorded[0] += 1
     if bounds.recorded[0] < length:
@@ -116,7 +123,7 @@ def move_upper(bounds: Bounds, F: np.ndarray) -> None:
         unsettled |= variance(records, i) > bounds.most_variance
         largest, largest_upper = max(largest, maxima[i]), max(largest_upper, upper[i])
     for i in range(len(upper)):
-        low, high = extent(records, i)
+        low, high = objective_range(records, i)
         bounds.marks[i] = max(bounds.marks[i] - 1, 0)
         if unsettled:
             upper[i] = largest
@@ -141,7 +148,7 @@ def variance(records: np.ndarray, i: int) -> float:
 @allocating_kernel
 def survive(
     population: Solutions,
-    standing: np.ndarray,
+    fitness: np.ndarray,
     factors: np.ndarray,
     bounds: Bounds,
     offspring: Solutions,
@@ -149,35 +156,35 @@ def survive(
 ) -> None:
     """Keep the best N of parents and children."""
     F, V = merged(population, offspring, children)
-    standings, order = appraise(F, V, factors, bounds, len(standing)), np.arange(len(F))
-    sort_rows(standings, order)
-    holders = take_places(population, offspring, order[: len(standing)])
-    for place in range(len(standing)):
-        copy(standings[holders[place]], standing[place])
+    all_fitness, order = assign_fitness(F, V, factors, bounds, len(fitness)), np.arange(len(F))
+    sort_rows(all_fitness, order)
+    holders = replace_population(population, offspring, order[: len(fitness)])
+    for place in range(len(fitness)):
+        copy(all_fitness[holders[place]], fitness[place])
 
 
 @allocating_kernel
-def appraise(F: np.ndarray, V: np.ndarray, factors: np.ndarray, bounds: Bounds, wanted: int) -> np.ndarray:
-    """Each row's standing. Only feasible rows get a rank, and no more ranks are given out once `wanted` have one."""
-    standing, scaled = np.zeros((len(F), 3)), np.zeros(F.shape)
+def assign_fitness(F: np.ndarray, V: np.ndarray, factors: np.ndarray, bounds: Bounds, wanted: int) -> np.ndarray:
+    """Each row's fitness. Only feasible rows get a rank, and no more ranks are given out once `wanted` have one."""
+    fitness, scaled = np.zeros((len(F), 3)), np.zeros(F.shape)
     rows, feasible = np.empty(len(F), dtype=np.int64), 0
     for row in range(len(F)):
-        standing[row, 0], standing[row, 1] = V[row], np.inf
+        fitness[row, 0], fitness[row, 1] = V[row], np.inf
         if V[row] == 0:
             for i in range(F.shape[1]):
                 span = bounds.upper[i] - bounds.ideal[i]
                 scaled[row, i] = (F[row, i] - bounds.ideal[i]) / (span if span > 0 else 1.0)
-                standing[row, 2] += scaled[row, i] ** 2
+                fitness[row, 2] += scaled[row, i] ** 2
             rows[feasible] = row
             feasible += 1
-    sort_rows(standing, rows[:feasible])  # by norm, which breaks the ties of each weight's order
+    sort_rows(fitness, rows[:feasible])  # by norm, which breaks the ties of each weight's order
     columns = np.empty((F.shape[1], feasible))
     for place in range(feasible):
         copy(scaled[rows[place]], columns[:, place])
     ranks = best_places(columns, factors, min(wanted, feasible))
     for place in range(feasible):
-        standing[rows[place], 1] = ranks[place]
-    return standing
+        fitness[rows[place], 1] = ranks[place]
+    return fitness
 
 
 @allocating_kernel

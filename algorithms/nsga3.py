@@ -9,15 +9,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from moealab.algorithms.parts.algorithm import Clock, Evaluate, ask, tell
+from moealab.algorithms.parts.algorithm import Algorithm, Clock, Evaluate, ask, tell
 from moealab.algorithms.parts.hyperplane import Hyperplane, fit, hyperplane
-from moealab.algorithms.parts.operators.variation import Variation, breed_pairs
+from moealab.algorithms.parts.operators.variation import Operators, Variation, make_children
 from moealab.algorithms.parts.random_numbers import Stream, below, draw_next
-from moealab.algorithms.parts.selection import hold_tournaments, merged, take_places
+from moealab.algorithms.parts.selection import binary_tournaments, merged, replace_population
 from moealab.algorithms.parts.solutions import Solutions
 from moealab.algorithms.parts.sorting import by_front
 from moealab.algorithms.parts.weights.directions import Directions, along_and_across, directions, nearest
-from moealab.algorithms.parts.weights.settings import Weighted
+from moealab.algorithms.parts.weights.settings import Weights
+from moealab.algorithms.preferences.nums_preference import NUMS
 from moealab.core.compiler import allocating_kernel, kernel
 from moealab.problems import Problem
 
@@ -28,28 +29,32 @@ class NSGA3State(NamedTuple):
     plane: Hyperplane
     entrants: np.ndarray  # a permutation of the members, for the tournaments
     mates: np.ndarray
-    variation: Variation
+    operators: Operators
 
 
 @dataclass(frozen=True)
-class NSGA3(Weighted):
+class NSGA3(Algorithm):
     """NSGA-III: non-dominated sorting, and niches round reference directions within a front."""
+
+    variation: Variation = Variation()
+    weights: Weights = Weights()
+    preference: NUMS = NUMS()
 
     def start(self, problem: Problem, random: np.random.Generator, evaluate: Evaluate) -> NSGA3State:
         size = self.size(problem)
         population = evaluate(self.sample(problem, random))
-        rays, plane = directions(self.weights(problem)), hyperplane(problem.objectives)
-        if (frame := self.frame(problem)).fixed:
-            plane = plane._replace(ideal=frame.ideal, intercepts=frame.span, fixed=True)
+        rays, plane = directions(self.weights.vectors(problem, size)), hyperplane(problem.objectives)
+        if (ranges := self.weights.ranges(problem)).fixed:
+            plane = plane._replace(ideal=ranges.ideal, intercepts=ranges.span, fixed=True)
         mates = np.zeros(size + size % 2, dtype=np.int64)
-        return NSGA3State(population, rays, plane, np.arange(size), mates, self.variation(problem))
+        return NSGA3State(population, rays, plane, np.arange(size), mates, self.variation.operators(problem))
 
 
 @ask.of(NSGA3State)
 def reproduce(state: NSGA3State, clock: Clock, stream: Stream, offspring: Solutions) -> None:
     """Tournaments on the violation alone, so that feasible members mate at random."""
-    hold_tournaments(state.population.V[:, np.newaxis], state.entrants, stream, state.mates)
-    breed_pairs(state.variation, stream, state.population.X, state.mates, offspring.X[: clock.children])
+    binary_tournaments(state.population.V[:, np.newaxis], state.entrants, stream, state.mates)
+    make_children(state.operators, stream, state.population.X, state.mates, offspring.X[: clock.children])
 
 
 @tell.of(NSGA3State)
@@ -77,7 +82,7 @@ def survive(
         for row in order[: starts[last]]:
             counts[niches[row]] += 1
         fill_niches(stream, order[starts[last] : starts[last + 1]], size - starts[last], niches, distances, counts)
-    take_places(population, offspring, order[:size])
+    replace_population(population, offspring, order[:size])
 
 
 @allocating_kernel

@@ -6,21 +6,28 @@ so the population may have unused rows. Under constraints the default departs fr
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from moealab.algorithms.parts.algorithm import Clock, Evaluate, ask, tell
+from moealab.algorithms.parts.algorithm import Algorithm, Clock, Evaluate, ask, tell
 from moealab.algorithms.parts.argsort import sort_rows
-from moealab.algorithms.parts.constraints import ConstraintHandling, counted, follow_ranges
-from moealab.algorithms.parts.normalisation import Normalising, Scale
-from moealab.algorithms.parts.operators.variation import Variation, breed_pairs
+from moealab.algorithms.parts.constraints import (
+    RULE_HELP,
+    ConstraintRule,
+    counting_objectives,
+    former_rule,
+    update_scale,
+)
+from moealab.algorithms.parts.normalisation import NORMALISE_HELP, Scale
+from moealab.algorithms.parts.operators.variation import Operators, Variation, make_children
 from moealab.algorithms.parts.random_numbers import Stream, below
-from moealab.algorithms.parts.selection import extent, merged, take_places, vacate
+from moealab.algorithms.parts.selection import merged, objective_range, replace_population, vacate
 from moealab.algorithms.parts.solutions import Solutions, lower_ideal
 from moealab.algorithms.parts.sorting import rank_fronts
 from moealab.algorithms.parts.weights.directions import Directions, along_and_across, directions, nearest
-from moealab.algorithms.parts.weights.settings import Weighted
+from moealab.algorithms.parts.weights.settings import Weights
+from moealab.algorithms.preferences.nums_preference import NUMS
 from moealab.core.compiler import allocating_kernel, kernel
 from moealab.core.settings import setting
 from moealab.problems import Problem
@@ -42,9 +49,9 @@ class Vectors(NamedTuple):
 class RVEAState(NamedTuple):
     population: Solutions
     vectors: Vectors
-    members: np.ndarray  # room for the numbers of the rows in use
+    members: np.ndarray  # scratch space for the numbers of the rows in use
     mates: np.ndarray
-    variation: Variation
+    operators: Operators
     penalty_growth: float
     adaptation: float
     feasible_first: bool
@@ -52,9 +59,14 @@ class RVEAState(NamedTuple):
 
 
 @dataclass(frozen=True)
-class RVEA(ConstraintHandling, Normalising, Weighted):
+class RVEA(Algorithm):
     """RVEA: each reference vector keeps its best by a distance with a growing penalty on the angle."""
 
+    variation: Variation = Variation()
+    weights: Weights = Weights()
+    preference: NUMS = NUMS()
+    normalise: bool = setting(False, NORMALISE_HELP)
+    constraint_rule: ConstraintRule = setting("feasible_first", RULE_HELP)
     penalty_growth: float = setting(2.0, "alpha: the penalty grows as this power of the time", least=0, most=100)
     adaptation: float = setting(
         0.1, "f_r, the share of the run between fittings of the vectors to the ranges; 0 is never", least=0, most=1
@@ -62,18 +74,21 @@ class RVEA(ConstraintHandling, Normalising, Weighted):
 
     @property
     def needs_like_ranges(self) -> bool:
-        return not self.normalise and (self.adaptation == 0 or self.is_guided)
+        return not self.normalise and (self.adaptation == 0 or self.preference.sets_ranges)
+
+    def former_defaults(self, problem: Problem) -> dict[str, Any]:
+        return former_rule(problem)
 
     def start(self, problem: Problem, random: np.random.Generator, evaluate: Evaluate) -> RVEAState:
-        size, weights, frame = self.size(problem), self.weights(problem), self.frame(problem)
+        size, ranges = self.size(problem), self.weights.ranges(problem)
         population = evaluate(self.sample(problem, random))
-        scale = self.scale(frame.span, frame.fixed)
-        vectors = Vectors(weights, directions(weights), np.empty(len(weights)), frame.ideal, scale)
-        stretch(vectors, frame.span * scale.factors)
-        mates, variation = np.zeros(size + size % 2, dtype=np.int64), self.variation(problem)
-        adaptation = 0.0 if frame.fixed or self.normalise else self.adaptation
-        rules = self.penalty_growth, adaptation, self.feasible_first
-        return RVEAState(population, vectors, np.arange(size), mates, variation, *rules, np.zeros(2, dtype=np.bool_))
+        weights, scale = self.weights.vectors(problem, size), ranges.scale(self.normalise)
+        vectors = Vectors(weights, directions(weights), np.empty(len(weights)), ranges.ideal, scale)
+        stretch(vectors, ranges.span * scale.factors)
+        mates, operators = np.zeros(size + size % 2, dtype=np.int64), self.variation.operators(problem)
+        adaptation = 0.0 if ranges.fixed or self.normalise else self.adaptation
+        rules = self.penalty_growth, adaptation, self.constraint_rule == "feasible_first"
+        return RVEAState(population, vectors, np.arange(size), mates, operators, *rules, np.zeros(2, dtype=np.bool_))
 
 
 @ask.of(RVEAState)
@@ -84,15 +99,15 @@ def reproduce(state: RVEAState, clock: Clock, stream: Stream, offspring: Solutio
         state.members[count] = row
         count += state.population.V[row] < np.inf
     for place in range(len(state.mates)):
-        # Until an evaluation succeeds there is no member, and the rows still hold the first population's variables.
+        # Until an evaluation succeeds there is no member, and the rows still hold the initial population's variables.
         state.mates[place] = state.members[below(stream, count)] if count else below(stream, len(state.members))
-    breed_pairs(state.variation, stream, state.population.X, state.mates, offspring.X[: clock.children])
+    make_children(state.operators, stream, state.population.X, state.mates, offspring.X[: clock.children])
 
 
 @tell.of(RVEAState)
 def update(state: RVEAState, clock: Clock, stream: Stream, offspring: Solutions) -> None:
     penalty = offspring.F.shape[1] * (clock.generation / clock.generations) ** state.penalty_growth
-    take_note(state.met, state.population.V, offspring.V[: clock.children])
+    track_feasibility(state.met, state.population.V, offspring.V[: clock.children])
     feasible_first = state.feasible_first and state.met[INFEASIBLE]  # constraints that always hold change nothing
     survive(state.population, state.vectors, penalty, feasible_first, state.met[ENOUGH], offspring, clock)
     if state.adaptation > 0 and clock.generation % max(1, round(state.adaptation * clock.generations)) == 0:
@@ -100,7 +115,7 @@ def update(state: RVEAState, clock: Clock, stream: Stream, offspring: Solutions)
 
 
 @kernel
-def take_note(met: np.ndarray, parents: np.ndarray, children: np.ndarray) -> None:
+def track_feasibility(met: np.ndarray, parents: np.ndarray, children: np.ndarray) -> None:
     """Bring `met` up to date, given the violations. Failed evaluations and unused rows do not count."""
     feasible = 0
     for row in range(len(parents) + len(children)):
@@ -127,41 +142,39 @@ def survive(
     members to their vectors far behind a front that the constraints have cut or broken.
     """
     F, V = merged(population, offspring, clock.children)
-    ideal, standing = vectors.origin.copy(), V.copy()
-    for f in counted(F, V, feasible_first):
+    ideal, fitness = vectors.origin.copy(), V.copy()
+    for f in counting_objectives(F, V, feasible_first):
         lower_ideal(ideal, f)
     if vectors.scale.follows:
-        follow_ranges(vectors.scale.factors, ideal, population, feasible_first, clock.generation == 1)
+        update_scale(vectors.scale.factors, ideal, population, feasible_first, clock.generation == 1)
     if feasible_first:
         ranks = np.empty(len(V), dtype=np.int64)
         rank_fronts(F, V, ranks)
         for row in range(len(V)):
-            standing[row] = ranks[row] if V[row] < np.inf else np.inf
+            fitness[row] = ranks[row] if V[row] < np.inf else np.inf
     if feasible_first and not enough:
         survivors = least_violations(V, len(population.V))
     else:
-        survivors = best_of_each(vectors, penalty, F, ideal, standing)
-    holders = take_places(population, offspring, survivors)
+        survivors = best_of_each(vectors, penalty, F, ideal, fitness)
+    holders = replace_population(population, offspring, survivors)
     for place in range(len(holders)):
         if holders[place] < 0:
             vacate(population, place)
 
 
 @allocating_kernel
-def best_of_each(
-    vectors: Vectors, penalty: float, F: np.ndarray, ideal: np.ndarray, standing: np.ndarray
-) -> np.ndarray:
-    """For each vector, of the rows nearest to it, that of least standing and then of least angle-penalised distance."""
+def best_of_each(vectors: Vectors, penalty: float, F: np.ndarray, ideal: np.ndarray, fitness: np.ndarray) -> np.ndarray:
+    """For each vector, of the rows nearest to it, that of least fitness and then of least angle-penalised distance."""
     best, least, f = np.full(len(vectors.gaps), -1), np.empty(len(vectors.gaps)), np.empty(F.shape[1])
     for row in range(len(F)):
-        if standing[row] == np.inf:
+        if fitness[row] == np.inf:
             continue
         for i in range(len(f)):
             f[i] = (F[row, i] - ideal[i]) * vectors.scale.factors[i]
         j = nearest(vectors.rays, f)
         along, across = along_and_across(vectors.rays, j, f)
         distance = (1 + penalty * math.atan2(across, along) / vectors.gaps[j]) * math.sqrt(along**2 + across**2)
-        if best[j] < 0 or (standing[row], distance) < (standing[best[j]], least[j]):
+        if best[j] < 0 or (fitness[row], distance) < (fitness[best[j]], least[j]):
             best[j], least[j] = row, distance
     count = 0
     for row in best:
@@ -183,10 +196,10 @@ def least_violations(V: np.ndarray, most: int) -> np.ndarray:
 @allocating_kernel
 def adapt(vectors: Vectors, members: Solutions, feasible_only: bool) -> None:
     """Fit the vectors to the members' ranges. A range of zero would merge vectors, so then they stay as they are."""
-    F = counted(members.F, members.V, feasible_only)
+    F = counting_objectives(members.F, members.V, feasible_only)
     ranges, widest, narrowest = np.empty(F.shape[1]), 0.0, np.inf
     for i in range(len(ranges)):
-        low, high = extent(F, i)
+        low, high = objective_range(F, i)
         ranges[i] = high - low
         widest, narrowest = max(widest, ranges[i]), min(narrowest, ranges[i])
     if narrowest > TINY * widest:

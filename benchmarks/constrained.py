@@ -18,7 +18,7 @@ from .measuring import markdown
 
 PROBLEMS = {"bnh": BNH(), "tnk": TNK()}
 SEEDS, POPULATION, GENERATIONS = 20, 100, 100
-OURS = {"nsga2": nsga2.NSGA2(), "nsga2, distinct": nsga2.NSGA2(distinct=True)}
+OURS = {"nsga2": nsga2.NSGA2(), "nsga2, distinct": nsga2.NSGA2.of(distinct=True)}
 PAIRS = [("nsga2", "our settings"), ("nsga2, distinct", "its defaults"), ("nsga2", "its defaults")]
 
 

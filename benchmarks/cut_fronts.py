@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from moealab.algorithms.engine.batch import Recording, search
-from moealab.algorithms.nsga2_preferring import PreferringNSGA2
-from moealab.algorithms.parts.constraints import ConstraintHandling
+from moealab.algorithms.preferences.nsga2 import NSGA2WithPreference
 from moealab.analysis import igd
+from moealab.core.settings import grouped
 from moealab.problems import Problem
 from moealab.runner.study import catalogue
 from .measuring import markdown
@@ -19,7 +19,7 @@ SEEDS, EVALUATIONS = range(11), 10_000
 def shipped(group: str, name: str, **settings: Any) -> Any:
     """An algorithm's or a problem's settings, by its name."""
     preset = catalogue.preset(group, name)
-    return preset.kind(**preset.settings | settings)
+    return preset.kind(**grouped(preset.kind, preset.settings | settings))
 
 
 def cut(name: str, least: float, most: float = 1.0, near: float | None = None) -> Problem:
@@ -74,11 +74,11 @@ def all_algorithms() -> str:
     rows = []
     for name in catalogue.names("algorithm"):
         default = shipped("algorithm", name)
-        if isinstance(default, PreferringNSGA2):  # it seeks a region, and not the whole front
+        if isinstance(default, NSGA2WithPreference):  # it seeks a region, and not the whole front
             continue
         variants = {f"`{name}`": default}
-        if isinstance(default, ConstraintHandling):
-            other = "published" if default.feasible_first else "feasible_first"
+        if hasattr(default, "constraint_rule"):
+            other = "published" if default.constraint_rule == "feasible_first" else "feasible_first"
             variants[f"with `{other}`"] = shipped("algorithm", name, constraint_rule=other)
         for label, algorithm in variants.items():
             rows.append([label])

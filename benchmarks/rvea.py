@@ -66,7 +66,8 @@ class Minimised(PymooProblem):
 def by_pymoo(name: str, seed: int, like_ours: bool) -> np.ndarray:
     """The feasible non-dominated members of pymoo's last population. It has our weights."""
     problem, generations = problems()[name]
-    weights = shipped("algorithm", "rvea").weights(problem)
+    ours = shipped("algorithm", "rvea")
+    weights = ours.weights.vectors(problem, ours.size(problem))
     algorithm = RVEA(weights, mutation=PM(prob=1.0, eta=20), eliminate_duplicates=False) if like_ours else RVEA(weights)
     F, G = minimize(Minimised(problem), algorithm, ("n_gen", generations), seed=seed).pop.get("F", "G")
     F = F[G[:, 0] <= 0]

@@ -1,5 +1,6 @@
-"""Settings as frozen dataclasses: a help line and a range for each, and one checked way in from plain data."""
+"""Settings are fields of frozen dataclasses, each with a help line and a range. This module reads and checks them."""
 
+import copy
 import dataclasses
 import functools
 import math
@@ -21,14 +22,33 @@ def setting(default: Any, description: str, *, least: float | None = None, most:
     return dataclasses.field(default=default, metadata={"help": description, "least": least, "most": most})
 
 
+class Group:
+    """The base of a dataclass whose settings count as those of any dataclass that has it as a field's default."""
+
+
 def fields_of(kind: Any) -> dict[str, dataclasses.Field[Any]]:
-    """The settings of a class or of an instance, by name."""
-    return {field.name: field for field in dataclasses.fields(kind) if "help" in field.metadata}
+    """The settings of a class or of an instance, by name. Those of its groups stand among its own."""
+    return dict(_fields(kind if isinstance(kind, type) else type(kind)))
 
 
 def values_of(settings: Any) -> dict[str, Any]:
     """The settings of an instance as data for JSON or YAML."""
-    return {name: plain(getattr(settings, name)) for name in fields_of(settings)}
+    holders = {name: group for group in groups_of(settings).values() for name in fields_of(group)}
+    return {name: plain(getattr(holders.get(name, settings), name)) for name in fields_of(settings)}
+
+
+def groups_of(holder: Any) -> dict[str, Any]:
+    """The groups of an instance, or the default groups of a class, by the names of their fields."""
+    return {f.name: getattr(holder, f.name) for f in dataclasses.fields(holder) if isinstance(f.default, Group)}
+
+
+def grouped(holder: Any, values: Mapping[str, Any]) -> dict[str, Any]:
+    """Flat settings as arguments for a class, or for `replace` on an instance: each is put into its group."""
+    arguments = dict(values)
+    for name, group in groups_of(holder).items():
+        if own := {key: arguments.pop(key) for key in fields_of(group) if key in arguments}:
+            arguments[name] = dataclasses.replace(arguments.get(name, group), **own)
+    return arguments
 
 
 def plain(value: Any) -> Any:
@@ -58,7 +78,7 @@ def show(value: Any) -> str:
 
 def configure(kind: type[T], values: Mapping[str, Any], prefix: str = "") -> T:
     """An instance of `kind` from plain data. Errors name a key as `prefix` followed by the setting's name."""
-    return kind(**{name: checked(kind, name, value, prefix) for name, value in values.items()})
+    return kind(**grouped(kind, {name: checked(kind, name, value, prefix) for name, value in values.items()}))
 
 
 def checked(kind: type, name: str, value: Any, prefix: str = "") -> Any:
@@ -69,7 +89,7 @@ def checked(kind: type, name: str, value: Any, prefix: str = "") -> Any:
     value = plain(value)
     least, most = fields[name].metadata["least"], fields[name].metadata["most"]
     try:
-        return _convert(value, _hints(kind)[name], least, most)
+        return _convert(value, fields[name].type, least, most)
     except BadInput as error:  # from the settings within a setting
         raise BadInput(f"in {prefix}{name}: {error}") from None
     except _Misfit:
@@ -81,8 +101,8 @@ def checked(kind: type, name: str, value: Any, prefix: str = "") -> Any:
 
 def allowed(kind: type, name: str) -> str:
     """What a setting takes, in words."""
-    metadata = fields_of(kind)[name].metadata
-    return _describe(_hints(kind)[name], metadata["least"], metadata["most"])
+    field = fields_of(kind)[name]
+    return _describe(field.type, field.metadata["least"], field.metadata["most"])
 
 
 class _Misfit(Exception):
@@ -90,8 +110,17 @@ class _Misfit(Exception):
 
 
 @functools.cache
-def _hints(kind: type) -> dict[str, Any]:
-    return typing.get_type_hints(kind)
+def _fields(kind: type) -> dict[str, dataclasses.Field[Any]]:
+    """Copies of the fields, with their types resolved and with the defaults that hold in this class."""
+    found, hints = {}, typing.get_type_hints(kind)
+    for field in map(copy.copy, dataclasses.fields(kind)):
+        if isinstance(field.default, Group):
+            for name, inner in fields_of(field.default).items():
+                found[name] = copy.copy(inner)
+                found[name].default = getattr(field.default, name)
+        elif "help" in field.metadata:
+            found[field.name], field.type = field, hints[field.name]
+    return found
 
 
 def _convert(value: Any, hint: Any, least: float | None, most: float | None) -> Any:

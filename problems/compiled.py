@@ -32,7 +32,7 @@ class Routines(NamedTuple):
     objectives: Routine
     repair: Routine
     constraints: Routine
-    values: np.ndarray  # room for one point's constraints
+    values: np.ndarray  # scratch space for one point's constraints
 
 
 @functools.cache

@@ -12,10 +12,10 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from moealab.algorithms.engine.batch import Batch, Recording, begin
-from moealab.algorithms.parts.weights.settings import Weighted
-from moealab.algorithms.preferences.aspirations import Preferring, Stage
+from moealab.algorithms.preferences.aspirations import Aspirations, StageSettings
+from moealab.algorithms.preferences.nums_preference import NUMS
 from moealab.core.errors import BadInput
-from moealab.core.settings import checked, plain, values_of
+from moealab.core.settings import checked, configure, plain, values_of
 from moealab.report.table_formats import as_csv
 from moealab.runner.study.entries import Entry, expand
 from moealab.runner.study.grid import cells_of
@@ -41,16 +41,17 @@ class Steering:
         if len(cells) > 1 or len(study.seeds) > 1:
             raise BadInput("steering takes one algorithm, one problem and one seed, as in seeds=[7].")
         algorithm, self.problem = cells[0].algorithm, cells[0].target.problem
-        if not isinstance(algorithm, Preferring):
+        if not isinstance(preference := algorithm.preference, Aspirations):
             raise BadInput(f"{cells[0].record.algorithm} takes no aspiration. Choose moead, nsga3 or r_nsga2, say.")
-        if algorithm.aspiration or algorithm.stages:
+        if preference.aspiration or preference.stages:
             raise BadInput("steering asks for each cycle's aspiration, so none may be set beforehand.")
         self._algorithm, self._label, self._source = algorithm, cells[0].record.problem, cells[0].target.source
         self._names = list(self.problem.names) or [f"f{i + 1}" for i in range(self.problem.objectives)]
         for name in {"row", "in_region", *(f"x{i + 1}" for i in range(self.problem.variables))} & set(self._names):
             raise BadInput(f"an objective is named {name}, like another column of the solutions. Rename it.")
-        self._stages: list[Stage] = []
+        self._stages: list[StageSettings] = []
         self._batches: list[Batch] = []
+        self._preference = preference
 
     @property
     def stages(self) -> list[dict[str, Any]]:
@@ -66,7 +67,8 @@ class Steering:
         generations: int = 100,
     ) -> pd.DataFrame:
         """Search near an aspiration, or the whole front if there is none, and return `solutions`."""
-        algorithm, budget = self._planned(aspiration, extent, boundary, generations)
+        stages, budget = self._planned(aspiration, extent, boundary, generations)
+        algorithm = self._algorithm.changed(stages=tuple(stages))
         with running(algorithm, self._source):
             if self._batches:
                 batch = copy.deepcopy(self._batches[-1], {id(self.problem): self.problem})
@@ -76,7 +78,7 @@ class Steering:
             while batch.generation < batch.generations:
                 batch.advance()
         self._batches.append(batch)
-        self._stages = list(algorithm.stages or ())
+        self._stages = stages
         return self.solutions
 
     def back(self) -> None:
@@ -88,10 +90,10 @@ class Steering:
     def solutions(self) -> pd.DataFrame:
         """The run's set, the best for the aspiration first: the objectives, `in_region`, variables `x1`..."""
         found, now = self._last().outcome(0), self._now()
-        F, wishes = found.F * self.problem.signs, now.wishes(self.problem)
+        F, wishes = found.F * self.problem.signs, now.preference.vectors(self.problem)
         order = np.arange(len(F))
         if len(wishes) and len(F):
-            spans = now.frame(self.problem).span if isinstance(now, Weighted) else np.ptp(F, axis=0)
+            spans = now.weights.ranges(self.problem).span if isinstance(now.preference, NUMS) else np.ptp(F, axis=0)
             shortfalls = ((F[:, None] - wishes) / np.where(spans > 0, spans, 1)).max(axis=2).min(axis=1)
             order = np.argsort(shortfalls, kind="stable")
         columns = dict(zip(self._names, found.F.T, strict=True))
@@ -105,7 +107,7 @@ class Steering:
 
         F, objectives = self._last().outcome(0).F, self.problem.objectives
         figure, (panel,) = plots.panels([f"{self._label}, cycle {len(self._stages)}"], [objectives == 3], size=(5, 3.7))
-        wishes = self._now().wishes(self.problem) * self.problem.signs
+        wishes = self._now().preference.vectors(self.problem) * self.problem.signs
         front_plots.draw_front(panel, F, self.problem.front, plots.COLOURS[0], self._names, wishes)
         return figure
 
@@ -136,35 +138,37 @@ class Steering:
         )
         _write(Path(path), study.text(), "w")
 
-    def _planned(self, aspiration: Any, extent: Any, boundary: Any, generations: Any) -> tuple[Preferring, int]:
-        """The settings and the budget with one more cycle. Raises `BadInput` if that cannot be."""
+    def _planned(
+        self, aspiration: Any, extent: Any, boundary: Any, generations: Any
+    ) -> tuple[list[StageSettings], int]:
+        """The stages and the budget with one more cycle. Raises `BadInput` if that cannot be."""
         given = {"aspiration": plain(aspiration), "extent": extent, "boundary": boundary, "generations": generations}
         if generations is None:
             raise BadInput("generations=null: a cycle must say how long it lasts.")
-        stages = (*self._stages, Stage(**{key: checked(Stage, key, value) for key, value in given.items()}))
-        self._algorithm.during(stages[-1]).check(self.problem)
+        stages = [*self._stages, configure(StageSettings, given)]
+        self._preference.during(self._algorithm, stages[-1]).check(self.problem)
         schedule = self._algorithm.schedule(self.problem)
         budget = schedule.initial + schedule.generation * sum(stage.generations or 0 for stage in stages)
-        return replace(self._algorithm, stages=stages), checked(Terms, "evaluations", budget)
+        return stages, checked(Terms, "evaluations", budget)
 
     def _last(self) -> Batch:
         if not self._batches:
             raise BadInput("no cycle has been run yet.")
         return self._batches[-1]
 
-    def _now(self) -> Preferring:
-        settings = self._last().settings(0)
-        assert isinstance(settings, Preferring)
-        return settings
+    def _now(self) -> Any:
+        """The algorithm's settings in the last cycle."""
+        return self._last().settings(0)
 
     def _in_region(self, F: np.ndarray) -> np.ndarray:
         """All but the points that lie nearest to a weight that was kept on the boundary."""
         now = self._now()
-        if not (isinstance(now, Weighted) and now.is_biased and now.boundary == "keep"):
+        if not (isinstance(nums := now.preference, NUMS) and nums.is_biased and nums.boundary == "keep"):
             return np.ones(len(F), dtype=bool)
-        frame, weights = now.frame(self.problem), now.weights(self.problem)
-        along = ((F - frame.ideal) / frame.span) @ (weights / np.linalg.norm(weights, axis=1, keepdims=True)).T
-        return (now.even_points(self.problem).min(axis=1) > 0)[along.argmax(axis=1)]
+        size, ranges = now.size(self.problem), now.weights.ranges(self.problem)
+        weights = now.weights.vectors(self.problem, size)
+        along = ((F - ranges.ideal) / ranges.span) @ (weights / np.linalg.norm(weights, axis=1, keepdims=True)).T
+        return (now.weights.even_points(self.problem, size).min(axis=1) > 0)[along.argmax(axis=1)]
 
 
 def _write(path: Path, text: str, mode: str) -> None:

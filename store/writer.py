@@ -20,18 +20,7 @@ from moealab.core.errors import BadInput
 from .damage import find_damage, note_sound
 from .failures import Failure, read_failures
 from .heartbeat import HEARTBEAT
-from .manifest import (
-    CHECKPOINTS,
-    DAMAGED,
-    FAILURES,
-    MANIFEST,
-    REFERENCES,
-    REPORT,
-    STUDY,
-    TABLES,
-    Manifest,
-    committed,
-)
+from .manifest import CHECKPOINTS, DAMAGED, FAILURES, MANIFEST, REFERENCES, REPORT, STUDY, TABLES, Manifest, committed
 from .parquet import encode, fault_of, has_other_bits, read
 from .schemas import BITS_PREFIX, lists
 

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 from moealab.algorithms.parts.solutions import Solutions
+from moealab.core.settings import grouped
 from moealab.problems import Problem
 from moealab.runner.study import catalogue
 
@@ -22,7 +23,11 @@ def shipped(group, name, **settings):
     """An algorithm's or a problem's settings, by its name."""
     preset = catalogue.preset(group, name)
     entry = {key: tuple(value) if isinstance(value, list) else value for key, value in preset.settings.items()}
-    return preset.kind(**entry | settings)
+    return preset.kind(**grouped(preset.kind, entry | settings))
+
+
+def weight_vectors(algorithm, problem):
+    return algorithm.weights.vectors(problem, algorithm.size(problem))
 
 
 def zdt(number=1, variables=6):

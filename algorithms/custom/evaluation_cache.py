@@ -1,4 +1,4 @@
-"""What each point of a run was worth, so that nothing reported rests on a user's own copy of the values."""
+"""Caches the objectives of each evaluated point, so that no result rests on a user's own copy of the values."""
 
 from hashlib import blake2b
 

@@ -1,4 +1,4 @@
-"""The base of a user's variant of MOEA/D."""
+"""The base class of a user's variant of MOEA/D."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-"""An algorithm of pymoo, driven through its own ask and tell as a user's algorithm is. Importing this needs pymoo."""
+"""Runs an algorithm of pymoo through its own ask and tell. Importing this module needs pymoo."""
 
 import contextlib
 import copy
@@ -23,7 +23,7 @@ from moealab.algorithms.parts.weights.lattice import divisions_for, on_simplex, 
 from moealab.algorithms.parts.weights.spread import spread_weights
 from moealab.core.errors import BadInput
 from moealab.problems import Problem
-from .ask_tell import Own
+from .ask_tell import AskTellAlgorithm
 from .pymoo_settings import replaced_defaults, settings_notes
 from .space import AlgorithmError, Space
 
@@ -36,12 +36,12 @@ OPERATORS = {
 
 
 @dataclass(frozen=True)
-class Pymoo(Own):
+class Pymoo(AskTellAlgorithm):
     """`code` is a class of pymoo's algorithms, or an object of one, which is taken as it is."""
 
-    def agent(self, problem: Problem, random: np.random.Generator) -> "Driver":
+    def agent(self, problem: Problem, random: np.random.Generator) -> "PymooOptimiser":
         # A copy even of a new one: the default operators are shared by all, and some hold state.
-        return Driver(Space(problem, self.budget), random, copy.deepcopy(self._object(problem)))
+        return PymooOptimiser(Space(problem, self.user.budget), random, copy.deepcopy(self._object(problem)))
 
     def check(self, problem: Problem) -> None:
         if getattr(self.code.build(), "is_initialized", False):
@@ -52,9 +52,9 @@ class Pymoo(Own):
 
     def notes(self, problem: Problem) -> list[str]:
         with self.code.running():
-            given, notes = self.code.build(), list(settings_notes(self._object(problem), problem, self.budget))
+            given, notes = self.code.build(), list(settings_notes(self._object(problem), problem, self.user.budget))
             if isinstance(given, type):
-                ours = [key for key in self._arguments(given, problem) if key not in dict(self.keywords)]
+                ours = [key for key in self._arguments(given, problem) if key not in dict(self.user.keywords)]
                 notes += replaced_defaults(given, [key for key in ours if key != "pop_size" or not self.population])
         return notes
 
@@ -63,7 +63,7 @@ class Pymoo(Own):
         return given(**self._arguments(given, problem)) if isinstance(given, type) else given
 
     def _arguments(self, kind: type, problem: Problem) -> dict[str, Any]:
-        takes, arguments = inspect.signature(kind).parameters, dict(self.keywords)
+        takes, arguments = inspect.signature(kind).parameters, dict(self.user.keywords)
         arguments |= {key: operator() for key, operator in OPERATORS[problem.kind].items() if key in takes}
         if "ref_dirs" in takes:
             return arguments | {"ref_dirs": self._weights(problem)}
@@ -77,7 +77,7 @@ class Pymoo(Own):
             return on_simplex(spread_weights(problem.objectives, self.size(problem)))
 
 
-class Answers(PymooProblem):
+class ProblemProxy(PymooProblem):
     """The problem as pymoo sees it. It gives the values that it was handed, and has the violation as one constraint."""
 
     def __init__(self, space: Space) -> None:
@@ -92,8 +92,8 @@ class Answers(PymooProblem):
         self.values = {}
 
 
-class Driver:
-    """One run. With `stream=0` it takes the course of `pymoo.optimize.minimize` with the same seed."""
+class PymooOptimiser:
+    """One run. With `stream=0` it gives the same points as `pymoo.optimize.minimize` with the same seed."""
 
     def __init__(self, space: Space, random: np.random.Generator, algorithm: Any) -> None:
         self._space, self._random, self._algorithm = space, random, algorithm
@@ -102,7 +102,7 @@ class Driver:
         origin: Any = random.bit_generator.seed_seq
         seed = origin.entropy if origin.spawn_key == (0,) else int(random.integers(1 << 62))
         with self._seeded():
-            algorithm.setup(Answers(space), termination=("n_eval", space.evaluations), seed=seed, verbose=False)
+            algorithm.setup(ProblemProxy(space), termination=("n_eval", space.evaluations), seed=seed, verbose=False)
 
     def ask(self) -> np.ndarray:
         if self._algorithm.termination.force_termination:

@@ -34,7 +34,7 @@ def settings_notes(algorithm: Any, problem: Problem, budget: int) -> Iterator[st
             "non-dominated ones of all evaluated points."
         )
     if algorithm.save_history:
-        yield "Its save_history costs time, and that history is not kept. The results have each generation's set."
+        yield "Its save_history costs time, and that history is not kept. The results have each generation's front."
     if algorithm.return_least_infeasible:
         yield "Its return_least_infeasible is not followed: only feasible points are reported."
     usual = (None, *_defaults(type(algorithm).__mro__, "output"))

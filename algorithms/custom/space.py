@@ -1,10 +1,10 @@
-"""What passes between a problem and a user's algorithm: the facts that it is told, and the checks on its points."""
+"""The description of a problem that a user's algorithm is given, and the checks on the points that it returns."""
 
 from typing import Any
 
 import numpy as np
 
-from moealab.algorithms.parts.algorithm import at_shares
+from moealab.algorithms.parts.algorithm import from_unit_cube
 from moealab.problems import Problem
 
 
@@ -29,25 +29,25 @@ class Space:
     """
 
     def __init__(self, problem: Problem, evaluations: int) -> None:
-        self._gate = gate = Gate(problem)
+        self._checker = checker = PointChecker(problem)
         self.kind, self.variables, self.objectives = problem.kind, problem.variables, problem.objectives
-        self.lower, self.upper, self.integer = gate.lower.copy(), gate.upper.copy(), gate.whole.copy()
+        self.lower, self.upper, self.integer = checker.lower.copy(), checker.upper.copy(), checker.whole.copy()
         self.constrained = bool(problem.constraints)
         self.evaluations = evaluations
 
     def sample(self, count: int, random: np.random.Generator) -> np.ndarray:
         """`count` valid points `(count, variables)`, drawn uniformly, as the shipped algorithms draw their first."""
-        return self._gate.shown(at_shares(self._gate.bare, random.random((count, self.variables))))
+        return self._checker.shown(from_unit_cube(self._checker.variables_only, random.random((count, self.variables))))
 
 
-class Gate:
+class PointChecker:
     """Makes a problem's points of what a user's code returns. `source` names that code in an error."""
 
     def __init__(self, problem: Problem) -> None:
         box = {"lower": problem.lower, "upper": problem.upper, "integer": problem.integer}
         shape: dict[str, Any] = box if problem.kind == "box" else {problem.kind: problem.variables}
         #: The same variables with none of the problem's functions, which a saved run must not hold.
-        self.bare = Problem(np.asarray, objectives=problem.objectives, **shape)
+        self.variables_only = Problem(np.asarray, objectives=problem.objectives, **shape)
         self.whole = np.array(problem.integer if problem.kind == "box" else range(problem.variables), dtype=np.int64)
         self.lower, self.upper = problem.lower.copy(), problem.upper.copy()
         self.lower[self.whole] = np.ceil(self.lower[self.whole])
@@ -74,18 +74,18 @@ class Gate:
         if not np.isfinite(X).all():
             row, index = np.argwhere(~np.isfinite(X))[0]
             raise AlgorithmError(f"{source} gave variable {index} the value {X[row, index]}: it must be finite.")
-        if self.bare.permutation:
-            if fault := self.bare.invalid(X):
+        if self.variables_only.permutation:
+            if fault := self.variables_only.invalid(X):
                 raise InvalidPoint(f"a point of this problem is a permutation, but {source} gave {fault}.")
             return X
         X = np.minimum(np.maximum(X, self.lower), self.upper)
         if len(self.whole):
             X[:, self.whole] = np.floor(X[:, self.whole] + 0.5)
-        return X.astype(self.bare.dtype, copy=False)
+        return X.astype(self.variables_only.dtype, copy=False)
 
     def shown(self, X: np.ndarray) -> np.ndarray:
         """A copy for the user's code, in the type that the problem's own functions get."""
-        return X.astype(np.int64 if self.bare.permutation else np.float64)
+        return X.astype(np.int64 if self.variables_only.permutation else np.float64)
 
 
 def numbers(value: Any, source: str) -> np.ndarray:

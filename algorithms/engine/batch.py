@@ -16,26 +16,26 @@ import numpy as np
 
 from moealab.algorithms.parts.algorithm import Algorithm
 from moealab.algorithms.parts.random_numbers import continue_from, generator
-from moealab.algorithms.parts.solutions import Solutions, joined, unused
+from moealab.algorithms.parts.solutions import Solutions, empty_solutions, joined
 from moealab.core.kernel_cache import Overhead
 from moealab.problems import Problem
 from moealab.problems.compiled import Routines, routines_of
 from moealab.problems.repair import RepairGuide
 from .archive import Archive, front_of
 from .diagnostics import Observer
-from .loop import FAILED, PENDING, SPENT, Run, Stretch, advance, settle, turn_guide
-from .process_guard import Shield
+from .loop import FAILED, PENDING, SPENT, Chunk, Run, advance, restore_signs, to_minimisation
+from .process_guard import ProcessGuard
 from .recording import Outcome, Recording
 from .stacking import stack, unstack
 
-#: A stretch is at most this many of a run's evaluations, and its trace at most this many bytes.
-STRETCH_EVALUATIONS = 10_000
-STRETCH_BYTES = 1 << 20
-#: The bytes for an archive that works in bulk, where a long stretch saves more than a trace that fits the CPU's cache.
+#: One call of the compiled loop covers a chunk of generations, with at most so many evaluations and bytes of trace.
+CHUNK_EVALUATIONS = 10_000
+CHUNK_BYTES = 1 << 20
+#: The bytes for an archive that works in bulk, where a long chunk saves more than a trace that fits the CPU's cache.
 BULK_BYTES = 1 << 23
 
 
-class UnderWay(Protocol):
+class RunningBatch(Protocol):
     """Runs that have begun. They are finished when `generation` has reached `generations`."""
 
     problem: Problem
@@ -51,13 +51,13 @@ class UnderWay(Protocol):
         """The evaluations that each run has made; the least, if they differ."""
 
     def advance(self, seconds: float = math.inf) -> None:
-        """Take all runs through a stretch of generations, or pause at the first call of the problem after `seconds`.
+        """Take all runs through a chunk of generations, or pause at the first call of the problem after `seconds`.
 
         A pause can fall within a generation, and changes no result.
         """
 
     def outcome(self, index: int) -> Outcome:
-        """What one run has found, without its share of the time. Not for use in a pause."""
+        """One run's result so far, without its CPU time. It must not be asked for during a pause."""
 
     def part(self, index: int) -> Self:
         """One run as a batch of its own. It may share state with this one."""
@@ -67,28 +67,28 @@ class UnderWay(Protocol):
 
 
 class Batch:
-    """Runs of a compiled algorithm, `UnderWay`."""
+    """Runs of a compiled algorithm, `RunningBatch`."""
 
     def __init__(
         self, algorithm: Algorithm, problem: Problem, seeds: Iterable[int], budget: int, recording: Recording
     ) -> None:
         self.problem, self.recording, self.schedule = problem, recording, algorithm.schedule(problem)
-        self.generation = self._leg = 0
+        self.generation = self._stage = 0
         self.prolong(algorithm, budget)
         self.observer = Observer(problem, self.schedule.initial, budget)
         self.archives: list[Archive] = []
-        self._surveyed: list[Solutions] = []
+        self._first_fronts: list[np.ndarray] = []  # the front of each run's first stage, once that has ended
         self.runs: Run = stack([self._start(seed) for seed in seeds])
 
     def prolong(self, algorithm: Algorithm, budget: int) -> None:
-        """Set the course and the budget. The legs already begun must be as they were."""
+        """Set the stages and the budget. The stages that have begun must be as they were."""
         self.algorithm, self.budget, self.generations = algorithm, budget, self.schedule.generations(budget)
-        self._course = algorithm.course(self.problem, self.generations)
+        self._stages = algorithm.stages(self.problem, self.generations)
 
     def settings(self, index: int) -> Algorithm:
-        """Those that one run has in the present leg."""
-        algorithm = self._course[self._leg].algorithm
-        return algorithm.informed(self.problem, self._surveyed[index]) if self._leg else algorithm
+        """The settings of one run in the present stage."""
+        algorithm = self._stages[self._stage].algorithm
+        return algorithm.preference.applied(algorithm, self.problem, self._first_fronts[index] if self._stage else None)
 
     @property
     def spent(self) -> int:
@@ -96,21 +96,21 @@ class Batch:
 
     def advance(self, seconds: float = math.inf) -> None:
         deadline = time.monotonic() + seconds
-        while self.generation == self._course[self._leg].end:
-            self._turn()
-        leg = self._course[self._leg - 1].end if self._leg else 0, self._course[self._leg].end
+        while self.generation == self._stages[self._stage].end:
+            self._next_stage()
+        stage = self._stages[self._stage - 1].end if self._stage else 0, self._stages[self._stage].end
         rows = self._trace_rows(self.runs.state.population.V.shape[1])
-        last = min(self.generation + self.runs.trace.V.shape[1] // rows, leg[1])
+        last = min(self.generation + self.runs.trace.V.shape[1] // rows, stage[1])
         terms = self.schedule, self.problem.signs, self.algorithm.external, self.problem.repair is not None
-        stretch = Stretch(self.generation + 1, last, leg, self.budget, *terms)
+        chunk = Chunk(self.generation + 1, last, stage, self.budget, *terms)
         evaluate = self._evaluator()
 
         def evaluate_in_time(pending: int) -> bool:
             evaluate(pending)
             return time.monotonic() < deadline
 
-        with Shield():
-            is_through = advance(self.runs, stretch, self._routines(), id(evaluate_in_time))
+        with ProcessGuard():
+            is_through = advance(self.runs, chunk, self._routines(), id(evaluate_in_time))
         if is_through:
             self._record(last, rows)
             self.generation = last
@@ -118,7 +118,7 @@ class Batch:
     def outcome(self, index: int) -> Outcome:
         run, archive = unstack(self.runs, index), self.archives[index]
         front = archive.members if self.algorithm.external else front_of(run.state.population)
-        self.observer.digest()
+        self.observer.analyse_calls()
         seen = self.observer.runs[index]
         if not len(front.V) and self._routines().objectives.address and callable(self.problem.constraints):
             seen.end_with(np.asarray(self.problem.constraints(run.state.population.X)))
@@ -126,10 +126,10 @@ class Batch:
 
     def part(self, index: int) -> Self:
         part, one = copy.copy(self), slice(index, index + 1)
-        part.runs, part.archives, part._surveyed = (
+        part.runs, part.archives, part._first_fronts = (
             stack([unstack(self.runs, index)]),
             self.archives[one],
-            self._surveyed[one],
+            self._first_fronts[one],
         )
         part.observer = self.observer.part(index)
         return part
@@ -138,7 +138,7 @@ class Batch:
         whole, parts = copy.copy(self), [self, *others]
         whole.runs = stack([unstack(part.runs, index) for part in parts for index in range(len(part.archives))])
         whole.archives = [archive for part in parts for archive in part.archives]
-        whole._surveyed = [surveyed for part in parts for surveyed in part._surveyed]
+        whole._first_fronts = [front for part in parts for front in part._first_fronts]
         whole.observer = self.observer.joined([other.observer for other in others])
         return whole
 
@@ -167,16 +167,16 @@ class Batch:
         def evaluate(X: np.ndarray, guide: RepairGuide | None = None) -> Solutions:
             if self.problem.repair is not None:
                 guide = guide or RepairGuide.sums(random.dirichlet(np.ones(objectives), len(X)))
-                turn_guide(guide, len(X), self.problem.signs)
-                with Shield():
+                restore_signs(guide, len(X), self.problem.signs)
+                with ProcessGuard():
                     X = self.observer.repaired(X, guide)
             solutions = Solutions(X, *self.observer.first(X, len(self.archives)))
             counts[SPENT] += len(X)
-            counts[FAILED] += settle(solutions, len(X), self.problem.signs)
+            counts[FAILED] += to_minimisation(solutions, len(X), self.problem.signs)
             evaluated.append(solutions)
             return solutions
 
-        state: Any = self._course[0].algorithm.start(self.problem, random, evaluate)
+        state: Any = self.settings(0).start(self.problem, random, evaluate)
         if counts[SPENT] != self.schedule.initial:
             raise RuntimeError(f"generation 0 took {counts[SPENT]} evaluations, not {self.schedule.initial}")
         population, external = state.population, self.algorithm.external
@@ -189,31 +189,31 @@ class Batch:
         if external or first == 0:
             archive.record(offered, np.array([[first, 0, len(offered.V)]]))
         rows = self._trace_rows(len(population.V))
-        by_memory = (BULK_BYTES if archive.in_bulk else STRETCH_BYTES) // (
+        by_memory = (BULK_BYTES if archive.in_bulk else CHUNK_BYTES) // (
             rows * sum(column[0].nbytes for column in offered)
         )
-        length = max(1, min(STRETCH_EVALUATIONS // self.schedule.generation, by_memory, self.generations))
-        offspring = unused(self.schedule.offspring, population)
+        length = max(1, min(CHUNK_EVALUATIONS // self.schedule.generation, by_memory, self.generations))
+        offspring = empty_solutions(self.schedule.offspring, population)
         return Run(
             state,
             continue_from(random),
             offspring,
             RepairGuide.sums(np.zeros(offspring.F.shape)),
             counts,
-            unused(length * rows, offered),
+            empty_solutions(length * rows, offered),
         )
 
-    def _turn(self) -> None:
+    def _next_stage(self) -> None:
         runs = [unstack(self.runs, index) for index in range(len(self.archives))]
-        self._surveyed = self._surveyed or [run.state.population for run in runs]
-        self._leg += 1
-        self.runs = stack([turned(run, self.settings(index), self.problem) for index, run in enumerate(runs)])
+        self._first_fronts = self._first_fronts or [_best_found(run.state.population) for run in runs]
+        self._stage += 1
+        self.runs = stack([_restarted(run, self.settings(index), self.problem) for index, run in enumerate(runs)])
 
     def _trace_rows(self, population: int) -> int:
         return self.schedule.generation if self.algorithm.external else population
 
     def _record(self, last: int, rows: int) -> None:
-        """Give the archives the trace of the stretch that ends at the generation `last`."""
+        """Give the archives the trace of the chunk that ends at the generation `last`."""
         external = self.algorithm.external
         spans = self.recording.spans(np.arange(self.generation + 1, last + 1), self.generations, rows, external)
         if external:  # the budget may have cut the last generation short
@@ -222,7 +222,9 @@ class Batch:
             archive.record(unstack(self.runs.trace, index), spans)
 
 
-def begin(algorithm: Algorithm, problem: Problem, seeds: Iterable[int], budget: int, recording: Recording) -> UnderWay:
+def begin(
+    algorithm: Algorithm, problem: Problem, seeds: Iterable[int], budget: int, recording: Recording
+) -> RunningBatch:
     """A run for each seed, taken through generation 0 before the next seed is drawn.
 
     An algorithm that the compiled loop cannot drive alone has a `begin` of its own.
@@ -257,7 +259,12 @@ def working_seconds() -> float:
     return time.process_time() - Overhead.cpu_seconds
 
 
-def turned(run: Run, algorithm: Algorithm, problem: Problem) -> Run:
+def _best_found(population: Solutions) -> np.ndarray:
+    """The objectives of a population's front or, if no member is feasible, of all that were evaluated."""
+    return front if len(front := front_of(population).F) else population.F[np.inf > population.V]
+
+
+def _restarted(run: Run, algorithm: Algorithm, problem: Problem) -> Run:
     """The run started afresh by `algorithm`, which gets its present members in place of new ones, at no cost."""
 
     def members(X: np.ndarray, guide: RepairGuide | None = None) -> Solutions:

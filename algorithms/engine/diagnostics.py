@@ -1,4 +1,4 @@
-"""What can be learnt of a problem's functions from the calls that a batch makes anyway.
+"""Watches the calls of a user's problem for signs of trouble, such as noise or boolean constraints.
 
 Each finding rests on one run's own evaluations, so it does not depend on the batch. The calls are only listed as they
 are made, and only while there is something to learn, and then looked at together.
@@ -16,9 +16,9 @@ from moealab.problems import Problem
 from moealab.problems.compiled import routines_of
 from moealab.problems.problem import Measures
 from moealab.problems.repair import RepairGuide
-from .process_guard import Shield
+from .process_guard import ProcessGuard
 
-#: Points that were evaluated twice are sought among a run's first population and so many evaluations after it.
+#: Points that were evaluated twice are sought among a run's initial population and so many evaluations after it.
 COMPARED = 500
 #: Two values of one point differ if they are further apart than this share of their size, and than this share of
 #: their column's usual size. A matrix product rounds differently for different numbers of rows.
@@ -82,7 +82,7 @@ class Observations:
         self.count(G)
 
     def findings(self, is_empty: bool) -> dict[str, Any]:
-        """As plain data, with only what there is to say. `is_empty` is whether the run's set is."""
+        """The findings as plain data, leaving out what was not seen. `is_empty` says that the run's front is empty."""
         found: dict[str, Any] = {
             "labels": list(self.labels),
             "reordered": self.reordered,
@@ -117,14 +117,14 @@ class Observer:
         if self.is_compiled and not self.problem.constraints:
             return self.problem.measure(X, self._reader)[:2]
         self._reader.reordered = False
-        self._take_stock()
-        with Shield():
+        self._decide_what_to_watch()
+        with ProcessGuard():
             F, V = self.assess(X, np.full(len(X), index))
         run = self.runs[index]
         run.reordered |= self._reader.reordered
         run.labels = self._reader.labels.get("evaluate", ())[: self.problem.objectives]
         run.constraints = self.problem.constraint_labels(self._reader)
-        self.digest()
+        self.analyse_calls()
         return F, V
 
     def assess(self, X: np.ndarray, owners: np.ndarray | list[int]) -> tuple[np.ndarray, np.ndarray]:
@@ -134,28 +134,28 @@ class Observer:
             self._calls.append((owners, X.copy() if self._early_rows else None, (F.copy(), V.copy(), G, boolean)))
             self._listed += X.size
             if self._listed > MOST_LISTED or (self._early_rows and self._listed >= self._early_rows * X.shape[1]):
-                self.digest()
+                self.analyse_calls()
         return F, V
 
     def repaired(self, X: np.ndarray, guide: RepairGuide) -> np.ndarray:
         """`Problem.repaired`."""
         return self.problem.repaired(X, guide, self._reader)
 
-    def digest(self) -> None:
+    def analyse_calls(self) -> None:
         """Bring `runs` up to date."""
         if not self._calls:
             return
         calls, self._calls, self._listed = self._calls, [], 0
         for _, alike in itertools.groupby(calls, lambda call: call[2][2] is None or call[2][2].shape[1]):
-            self._digest(list(alike))
-        self._take_stock()
+            self._analyse(list(alike))
+        self._decide_what_to_watch()
 
     def part(self, index: int) -> Self:
         """That of one run as a batch of its own."""
-        self.digest()
+        self.analyse_calls()
         part = copy.copy(self)
         part.runs, part._calls = [self.runs[index]], []
-        part._take_stock()
+        part._decide_what_to_watch()
         return part
 
     def joined(self, others: Sequence[Self]) -> Self:
@@ -163,15 +163,15 @@ class Observer:
         whole = copy.copy(self)
         whole.runs, whole._calls = [run for part in (self, *others) for run in part.runs], []
         whole._reader.keyed.update(*(other._reader.keyed for other in others))
-        whole._take_stock()
+        whole._decide_what_to_watch()
         return whole
 
-    def _take_stock(self) -> None:
+    def _decide_what_to_watch(self) -> None:
         self._early_rows = sum(run.window for run in self.runs)
         seeking = bool(self.problem.constraints) and not all(run.feasible for run in self.runs)
         self._is_watching = bool(self._early_rows) or seeking
 
-    def _digest(self, calls: Sequence[Call]) -> None:
+    def _analyse(self, calls: Sequence[Call]) -> None:
         """Of calls that gave the same number of constraints."""
         owned, points, measures = zip(*calls, strict=True)
         objectives, violations, constraints, masks = zip(*measures, strict=True)

@@ -2,7 +2,7 @@
 
 Like the ND-tree (Jaszkiewicz and Lust, IEEE TEVC 22(5):778-791, 2018), each node keeps the best and the worst corner
 of the points under it. All points that will be offered are known beforehand, so the tree is a balanced k-d tree over
-them, built once, and a point enters or leaves the set by a flag.
+them, built once, and a point enters or leaves the front by a flag.
 
 Node k has the children 2k and 2k + 1, and the root is 1. Leaf number l holds the places from l `LEAF` on.
 """
@@ -19,10 +19,10 @@ LEAF = 16
 
 class Tree(NamedTuple):
     rows: np.ndarray  # the row of F at each place
-    points: np.ndarray  # (leaves, objectives, LEAF): the set's points by place, and NaN, which fails every comparison
+    points: np.ndarray  # (leaves, objectives, LEAF): the front's points by place, and NaN, which fails every comparison
     best: np.ndarray  # (nodes, objectives). The corners do not shrink when a point leaves.
     worst: np.ndarray
-    waiting: np.ndarray  # room for the nodes that a search has still to visit
+    waiting: np.ndarray  # scratch space for the nodes that a search has still to visit
 
 
 @kernel
@@ -44,8 +44,8 @@ def split(keys: np.ndarray, rows: np.ndarray, middle: int) -> None:
 
 
 @allocating_kernel
-def plant(F: np.ndarray, rows: np.ndarray) -> Tree:
-    """A tree with a place for each of `rows`, which it reorders, and an empty set. Levels split objectives in turn."""
+def build_tree(F: np.ndarray, rows: np.ndarray) -> Tree:
+    """A tree with a place for each of `rows`, which it reorders, and no point yet. Levels split objectives in turn."""
     leaves, objectives = 1, F.shape[1]
     while leaves * LEAF < len(rows):
         leaves *= 2
@@ -62,7 +62,7 @@ def plant(F: np.ndarray, rows: np.ndarray) -> Tree:
 
 @kernel
 def enter(tree: Tree, place: int, f: np.ndarray) -> None:
-    """Bring the point that has this place into the set."""
+    """Bring the point that has this place into the front."""
     node = len(tree.points) + place // LEAF
     for i in range(len(f)):
         tree.points[place // LEAF, i, place % LEAF] = f[i]
@@ -99,7 +99,7 @@ def matches(tree: Tree, leaf: int, f: np.ndarray, sign: float) -> int:
 
 @kernel
 def search(tree: Tree, f: np.ndarray, near: int, sign: float, places: np.ndarray) -> int:
-    """Fill `places`, as far as it goes, with those of the set's points that match `f`. Returns how many.
+    """Fill `places`, as far as it goes, with those of the front's points that match `f`. Returns how many.
 
     The search works outwards from the place `near`, which is where a match is likeliest.
     """

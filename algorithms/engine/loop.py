@@ -7,8 +7,8 @@ import numpy as np
 
 from moealab.algorithms.parts.algorithm import Clock, Schedule, ask, tell
 from moealab.algorithms.parts.random_numbers import Stream
-from moealab.algorithms.parts.repair import direct
-from moealab.algorithms.parts.solutions import Solutions, put
+from moealab.algorithms.parts.repair import guide_repair
+from moealab.algorithms.parts.solutions import Solutions, copy_solution
 from moealab.core.compiler import kernel
 from moealab.core.numba_internals.intrinsics import call_python, select_run
 from moealab.problems.compiled import Routines, assess_rows, repair_rows
@@ -24,17 +24,17 @@ class Run(NamedTuple):
     state: Any
     stream: Stream
     offspring: Solutions
-    guide: RepairGuide  # a row for each of the brood
+    guide: RepairGuide  # a row for each of the offspring
     counts: np.ndarray
-    trace: Solutions  # for the archive: each generation's children or its population, from the start of the stretch
+    trace: Solutions  # for the archive: each generation's children or its population, from the start of the chunk
 
 
-class Stretch(NamedTuple):
+class Chunk(NamedTuple):
     """The generations that one call of `advance` covers, and what all runs share."""
 
     first: int
     last: int
-    leg: tuple[int, int]  # the generations at which the present leg began and will end
+    stage: tuple[int, int]  # the generations at which the present stage began and will end
     budget: int
     schedule: Schedule
     signs: np.ndarray
@@ -43,23 +43,23 @@ class Stretch(NamedTuple):
 
 
 @kernel
-def settle(solutions: Solutions, rows: int, signs: np.ndarray) -> int:
+def to_minimisation(solutions: Solutions, rows: int, signs: np.ndarray) -> int:
     """The one place where objectives become ones to minimise and failures are marked. Returns how many failed."""
     failures = 0
     for row in range(rows):
-        sound = math.isfinite(solutions.V[row])
+        is_valid = math.isfinite(solutions.V[row])
         for i in range(len(signs)):
-            sound &= math.isfinite(solutions.F[row, i])
+            is_valid &= math.isfinite(solutions.F[row, i])
         for i in range(len(signs)):
-            solutions.F[row, i] = solutions.F[row, i] * signs[i] if sound else np.inf
-        if not sound:
+            solutions.F[row, i] = solutions.F[row, i] * signs[i] if is_valid else np.inf
+        if not is_valid:
             solutions.V[row] = np.inf
             failures += 1
     return failures
 
 
 @kernel
-def turn_guide(guide: RepairGuide, rows: int, signs: np.ndarray) -> None:
+def restore_signs(guide: RepairGuide, rows: int, signs: np.ndarray) -> None:
     """Put a guide in terms of the objectives' own signs, which are what a repair knows."""
     for row in range(rows):
         for i in range(len(signs)):
@@ -68,56 +68,56 @@ def turn_guide(guide: RepairGuide, rows: int, signs: np.ndarray) -> None:
 
 
 @kernel
-def leave_trace(run: Run, clock: Clock, stretch: Stretch) -> None:
+def record_trace(run: Run, clock: Clock, chunk: Chunk) -> None:
     """Note what the archive needs of the step just told."""
-    population, earlier = run.state.population, stretch.leg[0] + clock.generation - stretch.first
-    if stretch.external:
+    population, earlier = run.state.population, chunk.stage[0] + clock.generation - chunk.first
+    if chunk.external:
         for row in range(clock.children):
-            put(run.offspring, row, run.trace, earlier * stretch.schedule.generation + clock.born + row)
-    elif clock.born + clock.children == stretch.schedule.generation or run.counts[SPENT] == stretch.budget:
+            copy_solution(run.offspring, row, run.trace, earlier * chunk.schedule.generation + clock.born + row)
+    elif clock.born + clock.children == chunk.schedule.generation or run.counts[SPENT] == chunk.budget:
         for row in range(len(population.V)):
-            put(population, row, run.trace, earlier * len(population.V) + row)
+            copy_solution(population, row, run.trace, earlier * len(population.V) + row)
 
 
 @kernel
-def advance_run(run: Run, stretch: Stretch, problem: Routines) -> None:
-    schedule, counts, offspring = stretch.schedule, run.counts, run.offspring
+def advance_run(run: Run, chunk: Chunk, problem: Routines) -> None:
+    schedule, counts, offspring = chunk.schedule, run.counts, run.offspring
     finished, born = divmod(counts[SPENT] - schedule.initial, schedule.generation)
-    while finished < stretch.last and counts[SPENT] < stretch.budget:
-        began, end = stretch.leg
-        clock = Clock(finished + 1 - began, end - began, born, min(schedule.offspring, stretch.budget - counts[SPENT]))
+    while finished < chunk.last and counts[SPENT] < chunk.budget:
+        began, end = chunk.stage
+        clock = Clock(finished + 1 - began, end - began, born, min(schedule.offspring, chunk.budget - counts[SPENT]))
         if counts[PENDING] == 0:
             ask(run.state, clock, run.stream, offspring)
-            if stretch.repairs:
-                direct(run.state, clock, run.stream, run.guide)
-                turn_guide(run.guide, clock.children, stretch.signs)
+            if chunk.repairs:
+                guide_repair(run.state, clock, run.stream, run.guide)
+                restore_signs(run.guide, clock.children, chunk.signs)
             if problem.objectives.address == 0:
                 counts[PENDING] = clock.children
                 return
-            if stretch.repairs:
+            if chunk.repairs:
                 repair_rows(problem.repair, offspring.X, run.guide, clock.children)
             assess_rows(problem, offspring.X, offspring.F, offspring.V, clock.children)
-        counts[FAILED] += settle(offspring, clock.children, stretch.signs)
+        counts[FAILED] += to_minimisation(offspring, clock.children, chunk.signs)
         tell(run.state, clock, run.stream, offspring)
         counts[SPENT] += clock.children
         counts[PENDING] = 0
-        leave_trace(run, clock, stretch)
+        record_trace(run, clock, chunk)
         born += clock.children
         if born == schedule.generation:
             finished, born = finished + 1, 0
 
 
 @kernel
-def advance(runs: Run, stretch: Stretch, problem: Routines, evaluator: int) -> bool:
-    """Take the stacked runs towards the end of the stretch, and return whether they reached it.
+def advance(runs: Run, chunk: Chunk, problem: Routines, evaluator: int) -> bool:
+    """Take the stacked runs towards the end of the chunk, and return whether they reached it.
 
     Without compiled objectives each run stops after an `ask`, and `evaluator`, the id of a Python function, is called
-    with the number of candidates in each brood. It repairs them and fills in their `F` and `V`, for all runs at once,
-    and says whether to go on. If not, the next call takes up the stretch with the `tell`.
+    with the number of candidates of each run. It repairs them and fills in their `F` and `V`, for all runs at once,
+    and says whether to go on. If not, the next call takes up the chunk with the `tell`.
     """
     while True:
         for index in range(len(runs.counts)):
-            advance_run(select_run(runs, index), stretch, problem)
+            advance_run(select_run(runs, index), chunk, problem)
         if runs.counts[0, PENDING] == 0:
             return True
         if not call_python(evaluator, runs.counts[0, PENDING]):

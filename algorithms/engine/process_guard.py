@@ -1,4 +1,4 @@
-"""Undoes those changes that a user's function can make to its process which would break the search around it."""
+"""Restores the process settings that a user's function may change and that would break the search."""
 
 import os
 import sys
@@ -12,10 +12,10 @@ import numpy as np
 T = TypeVar("T")
 
 
-class Shield:
+class ProcessGuard:
     """Puts back numpy's error mode, the warning filters, the standard streams, the umask and what imports need.
 
-    It takes a few microseconds, so it suits a stretch or a generation, and not each call of a steady-state algorithm.
+    It takes a few microseconds, so it suits a chunk or a generation, and not each call of a steady-state algorithm.
     """
 
     def __enter__(self) -> None:
@@ -40,7 +40,7 @@ class Shield:
         self._errors.__exit__(None, None, None)
 
 
-def leniently(function: Callable[..., T], *arguments: Any) -> T:
+def with_warnings_restored(function: Callable[..., T], *arguments: Any) -> T:
     """Call the problem so that it cannot turn the warnings of a user's algorithm into errors. It suits every call."""
     filters = [*warnings.filters]
     result = copy_context().run(function, *arguments)  # numpy's error mode belongs to the context

@@ -1,4 +1,4 @@
-"""What is kept of a run, whichever loop drives it."""
+"""The choice of generations to record, and the outcome of a finished run."""
 
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Self
@@ -11,7 +11,7 @@ from .diagnostics import Observations
 
 
 class Recording(NamedTuple):
-    """Which generations' sets are kept (each `every`-th, the first and the last; with 0, only the last), and how."""
+    """Which generations' fronts are kept (each `every`-th, the first and the last; with 0, only the last), and how."""
 
     every: int = 1
     variables: bool = False
@@ -47,7 +47,7 @@ class Outcome:
     def of(
         cls, front: Solutions, archive: Archive, signs: np.ndarray, spent: int, failed: int, seen: Observations
     ) -> Self:
-        """From a run's final set and its archive, in which objectives are minimised."""
+        """From a run's final front and its archive, in which objectives are minimised."""
         lifetimes = archive.lifetimes()
         return cls(
             front.X,

@@ -1,4 +1,4 @@
-"""Runs under way as bytes, from which another process goes on to the same results."""
+"""Saves unfinished runs as bytes for a checkpoint, and restores them to go on to the same results."""
 
 import io
 import pickle
@@ -11,13 +11,13 @@ import cloudpickle
 import numpy as np
 
 from moealab.problems import Problem
-from .batch import UnderWay
+from .batch import RunningBatch
 
 #: A name for each piece of a user's code that this process has saved.
 _SAVED = weakref.WeakKeyDictionary[Any, str]()
 
 
-def snapshot(batch: UnderWay, index: int) -> bytes:
+def snapshot(batch: RunningBatch, index: int) -> bytes:
     """One run as it stands between two calls of `advance`, without its problem."""
 
     code = getattr(batch.algorithm, "code", None)
@@ -36,7 +36,7 @@ def snapshot(batch: UnderWay, index: int) -> bytes:
     return file.getvalue()
 
 
-def restore(snapshots: Sequence[bytes], problem: Problem) -> UnderWay:
+def restore(snapshots: Sequence[bytes], problem: Problem) -> RunningBatch:
     """One batch of runs that have the same settings, `generation` and `spent`."""
 
     class Unpacker(pickle.Unpickler):

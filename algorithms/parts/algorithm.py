@@ -1,23 +1,20 @@
-"""What an algorithm provides: settings, a first state, and three kernels on that state."""
+"""The interface of an algorithm: a class of settings that makes an initial state, and the steps `ask` and `tell`."""
 
-from abc import ABC, abstractmethod
+from abc import ABCMeta, abstractmethod
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Literal, NamedTuple, Protocol, Self
 
 import numpy as np
 
-from moealab.algorithms.parts.weights.lattice import MOST_POPULATION, usual_population
 from moealab.core.compiler import Step
 from moealab.core.errors import BadInput
-from moealab.core.settings import setting
+from moealab.core.settings import grouped, groups_of, setting
 from moealab.problems import Problem
 from moealab.problems.repair import RepairGuide
+from .component import Component
 from .random_numbers import Stream
 from .solutions import Solutions
-
-
-class Unsuited(BadInput):
-    """An algorithm cannot work on a kind of problem. The message will be followed by the algorithms that can."""
+from .weights.lattice import MOST_POPULATION, usual_population
 
 
 class Evaluate(Protocol):
@@ -46,28 +43,49 @@ class Schedule(NamedTuple):
 
 
 class Clock(NamedTuple):
-    """Where a run stands at an `ask`, and at the `tell` that follows it."""
+    """How far a run has come at an `ask`, and at the `tell` that follows it."""
 
-    generation: int  # from 1, in the present leg
-    generations: int  # how many the leg has
-    born: int  # children told so far in this generation
-    children: int  # rows of the brood to fill: fewer than usual only when the budget ends
+    generation: int  # counted from 1 in the present stage
+    generations: int  # how many the stage has
+    born: int  # how many offspring this generation has evaluated so far
+    children: int  # how many offspring to make now; fewer than usual only when the budget ends
 
 
-class Leg(NamedTuple):
-    """Part of a run, in which the settings are fixed. All legs have the same schedule and class of state."""
+class Stage(NamedTuple):
+    """A part of a run in which the settings are fixed. All stages have the same schedule and class of state."""
 
     end: int  # its last generation
     algorithm: "Algorithm"
 
 
 @dataclass(frozen=True)
-class Algorithm(ABC):
+class Preference(Component):
+    """A decision maker's preference. This class stands for none; the real ones are in the package `preferences`."""
+
+    @property
+    def sets_ranges(self) -> bool:
+        """Whether it tells the algorithm the objectives' ranges."""
+        return False
+
+    def check_with(self, algorithm: "Algorithm", problem: Problem) -> None:
+        """Raise `BadInput` if the algorithm that has this preference cannot follow it."""
+
+    def split(self, algorithm: "Algorithm", problem: Problem, generations: int) -> list[Stage]:
+        """The stages of a run. Each starts afresh from the population that the one before it left."""
+        return [Stage(generations, algorithm)]
+
+    def applied(self, algorithm: "Algorithm", problem: Problem, found: np.ndarray | None) -> "Algorithm":
+        """The settings with which one run starts a stage. `found` is the front of its first stage, once that ends."""
+        return algorithm
+
+
+@dataclass(frozen=True)
+class Algorithm(metaclass=ABCMeta):
     """An algorithm's settings. The first line of a subclass's docstring is what `moealab list` shows."""
 
-    #: Raised when a change alters results, so that stored runs are not taken for current ones.
+    #: Raise this when a change alters results, so that stored runs are not taken for current ones.
     revision: ClassVar[int] = 1
-    #: The settings that name files. It is their content, by way of `digests`, that counts in a run's id.
+    #: The settings that name files. A run's id depends on the files' content, by way of `digests`.
     paths: ClassVar[tuple[str, ...]] = ()
 
     population: int | None = setting(
@@ -75,22 +93,35 @@ class Algorithm(ABC):
     )
     external: bool = setting(False, "report the external population: all non-dominated solutions found so far")
     initial: Literal["uniform", "mirrored"] = setting(
-        "uniform", "the first population: uniform in the box, or half of it the mirror image of the other half"
+        "uniform", "the initial population: uniform within the bounds, or half of it the mirror image of the other half"
     )
-    stream: int = setting(0, "entries with different numbers get independent random draws for a seed", least=0)
+    stream: int = setting(0, "algorithms with different numbers get independent random draws for a seed", least=0)
+    preference: Preference = Preference()
+
+    def __init_subclass__(cls) -> None:
+        cls.paths += tuple(path for part in vars(cls).values() if isinstance(part, Component) for path in part.paths)
+
+    @classmethod
+    def of(cls, **settings: Any) -> Self:
+        """The algorithm with these settings, under the flat names that users type."""
+        return cls(**grouped(cls, settings))
+
+    def changed(self, **settings: Any) -> Self:
+        """A copy with other values for these settings, under the flat names that users type."""
+        return replace(self, **grouped(self, settings))
 
     @property
     def needs_like_ranges(self) -> bool:
-        """Whether it compares the objectives in their own units, which `normalise=true` would mend."""
-        return False
+        """Whether it compares the objectives in their own units. An algorithm that can has a setting `normalise`."""
+        return not getattr(self, "normalise", True)
 
     def loaded(self) -> Self:
         """These settings together with the content of the files that they name."""
-        return self
+        return replace(self, **{name: part.loaded() for name, part in groups_of(self).items()})
 
     def digests(self) -> dict[str, str]:
-        """What stands for the content of each file that `loaded` read, by the setting that names it."""
-        return {}
+        """A digest of each file that `loaded` has read, by the setting that names it."""
+        return {key: digest for part in groups_of(self).values() for key, digest in part.digests().items()}
 
     def former_defaults(self, problem: Problem) -> dict[str, Any]:
         """The settings whose default gives other results on this problem than it once did, each with its former value.
@@ -102,60 +133,60 @@ class Algorithm(ABC):
 
     def notes(self, problem: Problem) -> list[str]:
         """Sentences on how these settings were read, which are shown before the run and in the report."""
-        return []
+        return [note for part in groups_of(self).values() for note in part.notes()]
 
     def size(self, problem: Problem) -> int:
-        """The population on this problem."""
-        return self.population or usual_population(problem.objectives)
+        """The population size on this problem."""
+        required = (part.size(problem, self.population) for part in groups_of(self).values())
+        return next(filter(None, required), self.population) or usual_population(problem.objectives)
 
-    def held(self, problem: Problem) -> int:
-        """About how many solutions a run holds at once."""
+    def solutions_held(self, problem: Problem) -> int:
+        """About how many solutions a run holds in memory at once."""
         return self.size(problem)
 
     def resolved(self, problem: Problem) -> Self:
-        """These settings, with each null that depends on the problem replaced by what it comes to."""
-        return replace(self, population=self.size(problem))
+        """These settings, with each null that depends on the problem replaced by its value."""
+        size = self.size(problem)
+        parts = {name: part.resolved(problem, size) for name, part in groups_of(self).items()}
+        return replace(self, population=size, **parts)
 
     def check(self, problem: Problem) -> None:
         """Raise `BadInput` if these settings cannot work on the problem."""
-        if self.initial == "mirrored" and self.size(problem) % 2:
-            raise BadInput(f"algorithm.initial=mirrored needs an even population, not {self.size(problem)}.")
+        size = self.size(problem)
+        for part in groups_of(self).values():
+            part.check(problem, size)
+        if self.initial == "mirrored" and size % 2:
+            raise BadInput(f"algorithm.initial=mirrored needs an even population, not {size}.")
+        self.preference.check_with(self, problem)
 
     def schedule(self, problem: Problem) -> Schedule:
-        """How evaluations are spent on this problem: unless a subclass says otherwise, a population at a time."""
+        """How evaluations are spent on this problem. By default, it is a whole population at a time."""
         size = self.size(problem)
         return Schedule(initial=size, offspring=size, generation=size)
 
+    def stages(self, problem: Problem, generations: int) -> list[Stage]:
+        """The stages of a run of so many generations. Without a preference there is one."""
+        return self.preference.split(self, problem, generations)
+
     @abstractmethod
     def start(self, problem: Problem, random: np.random.Generator, evaluate: Evaluate) -> tuple[Any, ...]:
-        """One run's state at generation 0: a named tuple of arrays, numbers and named tuples like it.
+        """One run's state at generation 0: a named tuple of arrays, numbers and further named tuples.
 
-        Kernels change arrays in place. Numbers are constants, and they and all shapes are the same for every seed.
-        The field `population` holds the `Solutions` whose non-dominated members are the run's set.
+        Kernels change the arrays in place. The numbers are constants; they and all shapes are the same for every seed.
+        The field `population` holds the `Solutions` whose non-dominated members are the run's front.
         """
 
-    def course(self, problem: Problem, generations: int) -> list[Leg]:
-        """The legs of a run of so many generations. Each starts afresh from the population that the last one left."""
-        return [Leg(generations, self)]
-
-    def informed(self, problem: Problem, surveyed: Solutions) -> Self:
-        """The settings of a later leg for one run, whose first leg ended with the population `surveyed`."""
-        return self
-
     def sample(self, problem: Problem, random: np.random.Generator) -> np.ndarray:
-        """The variables `(population, variables)` of generation 0."""
+        """The variables `(population, variables)` of the initial population."""
         size = self.size(problem)
         shares = random.random((size // 2 if self.initial == "mirrored" else size, problem.variables))
         if self.initial == "mirrored":
             shares = np.concatenate([shares, 1 - shares])
-        return at_shares(problem, shares)
+        return from_unit_cube(problem, shares)
 
 
-def at_shares(problem: Problem, shares: np.ndarray) -> np.ndarray:
-    """The points that lie these shares `(rows, variables)` of the way through each variable's values.
-
-    A permutation lists the items in the order of their shares.
-    """
+def from_unit_cube(problem: Problem, shares: np.ndarray) -> np.ndarray:
+    """Map points `(rows, variables)` of the unit cube to valid points. A permutation is the order of their values."""
     if problem.bits:
         return (shares >= 0.5).astype(problem.dtype)
     if problem.permutation:

@@ -1,4 +1,4 @@
-"""Stable sorting of row numbers."""
+"""A stable, lexicographic argsort for kernels."""
 
 import numpy as np
 
@@ -21,7 +21,7 @@ def insertion_sort(keys: np.ndarray, rows: np.ndarray) -> None:
 
 @kernel
 def merge(keys: np.ndarray, rows: np.ndarray, middle: int, left_keys: np.ndarray, left_rows: np.ndarray) -> None:
-    """Merge the sorted halves before and from `middle`, with no branch on a comparison. The last two are room."""
+    """Merge the sorted halves before and from `middle`, with no branch on a comparison. The last two are scratch."""
     if keys[middle - 1] <= keys[middle]:
         return
     for k in range(middle):

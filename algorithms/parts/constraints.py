@@ -1,18 +1,15 @@
-"""What infeasible solutions may decide, in algorithms that measure from the ideal point.
+"""The rules on whether infeasible solutions count in the ideal point and in the objectives' ranges.
 
 Infeasible solutions are often better than any feasible one. Seen from their ideal point and on their ranges, the
 feasible front fills a narrow cone, and only the few vectors in that cone keep a solution.
 """
 
-from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from moealab.core.compiler import allocating_kernel, kernel
-from moealab.core.settings import setting
 from moealab.problems import Problem
-from .algorithm import Algorithm
 from .normalisation import rescale
 from .solutions import Solutions, copy, lower_ideal
 
@@ -24,27 +21,18 @@ class IdealRule(NamedTuple):
     """Which solutions count in a running ideal point."""
 
     feasible_first: bool
-    origin: np.ndarray  # it is no higher than this: a preference's ideal point, or infinity
+    origin: np.ndarray  # it is no higher than this: the ideal point known beforehand, or infinity
 
 
-@dataclass(frozen=True)
-class ConstraintHandling(Algorithm):
-    """An algorithm that offers another rule for constraints beside its published one."""
+def former_rule(problem: Problem) -> dict[str, Any]:
+    """The `former_defaults` of an algorithm whose default rule was once the published one."""
+    return {"constraint_rule": "published"} if problem.can_be_infeasible else {}
 
-    constraint_rule: ConstraintRule = setting("feasible_first", RULE_HELP)
 
-    @property
-    def feasible_first(self) -> bool:
-        return self.constraint_rule == "feasible_first"
-
-    def former_defaults(self, problem: Problem) -> dict[str, Any]:
-        has_changed = type(self).constraint_rule != "published" and problem.can_be_infeasible
-        return {"constraint_rule": "published"} if has_changed else {}
-
-    def first_ideal(self, members: Solutions, published: np.ndarray) -> np.ndarray:
-        """The ideal point of a first population, given that of the published rule."""
-        feasible = members.V == 0
-        return members.F[feasible].min(axis=0) if self.feasible_first and 0 < feasible.mean() < 1 else published
+def initial_ideal(members: Solutions, published: np.ndarray, feasible_first: bool) -> np.ndarray:
+    """The ideal point of an initial population, given that of the published rule."""
+    feasible = members.V == 0
+    return members.F[feasible].min(axis=0) if feasible_first and 0 < feasible.mean() < 1 else published
 
 
 @kernel
@@ -70,20 +58,22 @@ def move_ideal(ideal: np.ndarray, rule: IdealRule, V: np.ndarray, f: np.ndarray,
 
 
 @allocating_kernel
-def counted(F: np.ndarray, V: np.ndarray, feasible_only: bool) -> np.ndarray:
+def counting_objectives(F: np.ndarray, V: np.ndarray, feasible_only: bool) -> np.ndarray:
     """The objectives that the ideal point and the ranges come from. Rows that do not count are infinite."""
+    if not feasible_only:
+        return F
     kept = F.copy()
     for row in range(len(F)):
-        if feasible_only and V[row] > 0:
+        if V[row] > 0:
             for i in range(F.shape[1]):
                 kept[row, i] = np.inf
     return kept
 
 
 @allocating_kernel
-def follow_ranges(scale: np.ndarray, ideal: np.ndarray, members: Solutions, feasible_only: bool, afresh: bool) -> None:
+def update_scale(scale: np.ndarray, ideal: np.ndarray, members: Solutions, feasible_only: bool, afresh: bool) -> None:
     """`rescale` by the members that count. All count in the first estimate, when too few may be feasible for one."""
-    F, lowest = counted(members.F, members.V, feasible_only and not afresh), ideal.copy()
+    F, lowest = counting_objectives(members.F, members.V, feasible_only and not afresh), ideal.copy()
     for row in range(len(F)):
         lower_ideal(lowest, F[row])
     rescale(scale, lowest, F, afresh)

@@ -20,7 +20,7 @@ WORD = 64
 class Ranking(NamedTuple):
     columns: np.ndarray  # (objectives, rows): F transposed, and padded with infinity to whole rounds of the lanes
     infeasible: np.ndarray  # a flag for each row
-    doubts: np.ndarray  # its one entry counts those flags. The shortcut knows nothing of violations.
+    infeasible_count: np.ndarray  # its one entry counts those flags. The shortcut knows nothing of violations.
     values: np.ndarray  # of each row
     minima: np.ndarray  # of each lane
 
@@ -33,11 +33,11 @@ def ranking(solutions: Solutions, used: int) -> Ranking:
 
 
 @kernel
-def shelve(ranking: Ranking, row: int, f: np.ndarray, violation: float) -> None:
+def record_solution(ranking: Ranking, row: int, f: np.ndarray, violation: float) -> None:
     """Note the solution that now has a row."""
     for i in range(len(f)):
         ranking.columns[i, row] = f[i]
-    ranking.doubts[0] += (violation > 0) - ranking.infeasible[row]
+    ranking.infeasible_count[0] += (violation > 0) - ranking.infeasible[row]
     ranking.infeasible[row] = violation > 0
 
 
@@ -53,14 +53,14 @@ def greater(a: float, b: float) -> float:
 
 
 @kernel
-def value_rows(ranking: Ranking, goal: Subproblems, rows: int) -> None:
+def value_rows(ranking: Ranking, subproblem: Subproblems, rows: int) -> None:
     """`scalarise` for the first rows, and the least in each lane. It takes two objectives at a time, to save passes."""
-    values, minima, objectives = ranking.values, ranking.minima, len(goal.ideal)
-    summed = goal.kind == WEIGHTED_SUM
+    values, minima, objectives = ranking.values, ranking.minima, len(subproblem.ideal)
+    summed = subproblem.kind == WEIGHTED_SUM
     for i in range(0, objectives, 2):
         k = min(i + 1, objectives - 1)  # an odd one out is its own partner, which a sum must not count twice
-        first, w, z, s = ranking.columns[i], goal.coefficients[0, i], goal.ideal[i], goal.scale[i]
-        second, v, y, t = ranking.columns[k], goal.coefficients[0, k], goal.ideal[k], goal.scale[k]
+        first, w, z, s = ranking.columns[i], subproblem.coefficients[0, i], subproblem.ideal[i], subproblem.scale[i]
+        second, v, y, t = ranking.columns[k], subproblem.coefficients[0, k], subproblem.ideal[k], subproblem.scale[k]
         if summed:
             for row in range(rows):
                 total = (values[row] if i else 0.0) + w * (first[row] * s)
@@ -109,12 +109,14 @@ def within(values: np.ndarray, limit: float) -> int:
 
 
 @kernel
-def choose_elite(ranking: Ranking, goal: Subproblems, V: np.ndarray, added: int, elite: np.ndarray) -> None:
+def choose_elite(ranking: Ranking, subproblem: Subproblems, V: np.ndarray, added: int, elite: np.ndarray) -> None:
     """Fill `elite` with the best rows, in order, of a ring to which `added` solutions have been added."""
     used, oldest = min(added, len(V)), max(added, len(V)) % len(V)
     values, count = ranking.values, 0
-    value_rows(ranking, goal, used + -used % LANES)
-    limit = ceiling(ranking.minima, len(elite)) if ranking.doubts[0] == 0 and len(elite) < LANES // 2 else np.inf
+    value_rows(ranking, subproblem, used + -used % LANES)
+    limit = (
+        ceiling(ranking.minima, len(elite)) if ranking.infeasible_count[0] == 0 and len(elite) < LANES // 2 else np.inf
+    )
     for start in range(0, used, WORD):
         found = within(values[start:], limit)
         while found:

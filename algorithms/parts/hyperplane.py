@@ -50,12 +50,12 @@ def fit(plane: Hyperplane, F: np.ndarray, feasible: np.ndarray, first: np.ndarra
         copy(known[extreme(known, axis, plane.ideal, units)], plane.extremes[axis])
         for i in range(m):
             system[axis, i] = (plane.extremes[axis, i] - plane.ideal[i]) / (spans[i] or 1.0)
-    sound = solve(system)
+    is_valid = solve(system)
     for i in range(m):
         intercepts[i] = spans[i] / system[i, m]
-        sound &= intercepts[i] > NO_INTERCEPT * units[i]
+        is_valid &= intercepts[i] > NO_INTERCEPT * units[i]
     for i in range(m):
-        if sound:
+        if is_valid:
             intercepts[i] = min(intercepts[i], plane.worst[i] - plane.ideal[i])
         else:
             intercepts[i] = span(F, first, i, plane.ideal[i])

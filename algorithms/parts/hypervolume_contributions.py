@@ -7,7 +7,7 @@ again only when a point that borders on it comes or goes. Points are scaled so t
 import numpy as np
 
 from moealab.core.compiler import allocating_kernel, kernel
-from .selection import extent
+from .selection import objective_range
 from .solutions import copy
 
 
@@ -21,7 +21,7 @@ def choose_by_contribution(F: np.ndarray, margin: float, slopes: np.ndarray, cho
     size, m = len(chosen), F.shape[1]
     scaled, owners = np.empty(F.shape), np.arange(size + 1)
     for i in range(m):
-        low, high = extent(F, i)
+        low, high = objective_range(F, i)
         for row in range(len(F)):
             scaled[row, i] = (F[row, i] - low) / (high - low) / (1 + margin) if high > low else 0.0
     points, gone, least = scaled[: size + 1].copy(), np.empty(m), size

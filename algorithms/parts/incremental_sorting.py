@@ -1,4 +1,4 @@
-"""Non-domination levels that follow one arrival or one departure, with no new sort.
+"""Keeps non-domination levels up to date as single solutions are inserted and removed, with no new sort.
 
 Only the rows that the newcomer or the leaver dominates can change level, each by one, and a level changes only if the
 one before it did.
@@ -16,7 +16,7 @@ ABSENT = -1
 
 class Levels(NamedTuple):
     level: np.ndarray  # of each row, from 0, or ABSENT
-    beaten: np.ndarray  # room for row numbers
+    beaten: np.ndarray  # scratch space for row numbers
     movers: np.ndarray
 
 
@@ -28,7 +28,7 @@ def levels_of(F: np.ndarray, spare: int) -> Levels:
 
 
 @kernel
-def survey(levels: Levels, F: np.ndarray, row: int) -> tuple[int, int]:
+def find_level(levels: Levels, F: np.ndarray, row: int) -> tuple[int, int]:
     """The level that a row belongs on, and how many rows it dominates. Those are listed in `beaten`."""
     own, count = 0, 0
     for other in range(len(F)):
@@ -51,10 +51,10 @@ def any_dominates(F: np.ndarray, rows: np.ndarray, row: int) -> bool:
 
 
 @kernel
-def arrive(levels: Levels, F: np.ndarray, row: int) -> None:
+def insert_row(levels: Levels, F: np.ndarray, row: int) -> None:
     """Give an absent row its level. Whoever enters a level pushes those it dominates there down to the next."""
     level, movers = levels.level, levels.movers
-    current, count = survey(levels, F, row)
+    current, count = find_level(levels, F, row)
     level[row], movers[0] = current, row
     start, end = 0, 1
     while start < end:
@@ -67,7 +67,7 @@ def arrive(levels: Levels, F: np.ndarray, row: int) -> None:
 
 
 @kernel
-def depart(levels: Levels, F: np.ndarray, row: int) -> None:
+def remove_row(levels: Levels, F: np.ndarray, row: int) -> None:
     """Make a row absent. Those that nobody on the level above dominates any longer move up to it."""
     level, above = levels.level, levels.movers
     current, level[row] = level[row], ABSENT
@@ -76,7 +76,7 @@ def depart(levels: Levels, F: np.ndarray, row: int) -> None:
         deepest = max(deepest, level[other])
     if current >= deepest:
         return
-    count, moved = survey(levels, F, row)[1], True
+    count, moved = find_level(levels, F, row)[1], True
     while moved:
         size, moved = 0, False
         for other in range(len(level)):

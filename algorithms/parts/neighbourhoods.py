@@ -1,13 +1,21 @@
-"""Each weight's nearest weights, and the rule for those that tie for the last places."""
+"""Neighbourhoods: the T nearest weight vectors of each one, with a rule for those that tie for the last places."""
 
+import functools
+from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from moealab.core.compiler import allocating_kernel
+from moealab.core.errors import BadInput
 from moealab.core.kernel_cache import Overhead
+from moealab.core.settings import setting
+from moealab.problems import Problem
+from .component import Component
 
 Ties = Literal["higher", "lower", "random", "all"]
+#: The neighbourhoods hold at most this many members in all.
+MOST_NEIGHBOURS = 100_000_000
 
 
 class Neighbourhoods(NamedTuple):
@@ -15,6 +23,26 @@ class Neighbourhoods(NamedTuple):
 
     members: np.ndarray
     sizes: np.ndarray
+
+
+@dataclass(frozen=True)
+class Neighbourhood(Component):
+    """The settings of the neighbourhoods."""
+
+    neighbours: int = setting(20, "T, the size of a neighbourhood, its own subproblem included", least=2)
+    ties: Ties = setting("higher", "which weights get a neighbourhood's last places when they are equally near")
+
+    def check(self, problem: Problem, size: int) -> None:
+        given = f"algorithm.neighbours={self.neighbours}"
+        if self.neighbours > size:
+            raise BadInput(f"{given}: must be from 2 to the population, {size}.")
+        if self.neighbours * size > MOST_NEIGHBOURS:
+            raise BadInput(f"{given} times the population, {size}, passes {MOST_NEIGHBOURS:,}.")
+
+    def among(self, points: np.ndarray, random: np.random.Generator) -> Neighbourhoods:
+        """The neighbourhoods of these weight vectors."""
+        found = _shared_candidates(points.tobytes(), points.dtype, points.shape[1], self.neighbours)
+        return choose(found, self.ties, random)
 
 
 class Candidates(NamedTuple):
@@ -52,6 +80,12 @@ def candidates(points: np.ndarray, size: int) -> Candidates:
     members = np.zeros((len(points), reach.max()), dtype=np.int64)
     members[np.arange(reach.max()) < reach[:, None]] = np.concatenate(rows)
     return Candidates(members, np.array(certain), reach, size)
+
+
+@functools.lru_cache(maxsize=1)
+def _shared_candidates(packed: bytes, dtype: np.dtype, objectives: int, size: int) -> Candidates:
+    """The runs of a batch usually have the same weights, and so can share the search."""
+    return candidates(np.frombuffer(packed, dtype).reshape(-1, objectives), size)
 
 
 def choose(found: Candidates, ties: Ties, random: np.random.Generator) -> Neighbourhoods:

@@ -7,14 +7,11 @@ quantile, moves only part of the way each generation, and moves more slowly stil
 """
 
 import math
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from moealab.core.compiler import allocating_kernel
-from moealab.core.settings import setting
-from .algorithm import Algorithm
 from .argsort import sort_rows
 
 QUANTILE = 0.9
@@ -22,6 +19,7 @@ RATE = 0.2
 COLLAPSED = 0.1  # a range below this share of the estimate is followed at the slow rate
 SLOW_RATE = 0.03
 LEAST_RANGE = 1e-100
+NORMALISE_HELP = "divide each objective by a running estimate of its range in the population"
 
 
 class Scale(NamedTuple):
@@ -29,36 +27,39 @@ class Scale(NamedTuple):
     follows: bool  # whether `rescale` is to keep them up to date
 
 
-@dataclass(frozen=True)
-class Normalising(Algorithm):
-    """An algorithm that compares objectives with each other."""
+class Ranges(NamedTuple):
+    """What is known beforehand of the objectives, as ones to minimise. If they are `fixed`, the search keeps them."""
 
-    normalise: bool = setting(False, "divide each objective by a running estimate of its range in the population")
+    ideal: np.ndarray  # infinite if it is unknown
+    span: np.ndarray  # 1 if it is unknown
+    fixed: bool
+    reference: np.ndarray | None = None  # a point to measure from in place of the ideal point
 
-    @property
-    def needs_like_ranges(self) -> bool:
-        return not self.normalise
+    def scale(self, normalise: bool) -> Scale:
+        """The scale with which a run starts."""
+        return Scale(1 / self.span if normalise else np.ones(len(self.span)), normalise and not self.fixed)
 
-    def scale(self, span: np.ndarray, fixed: bool) -> Scale:
-        """The scale at the start, given the ranges of a frame. Those that a preference has fixed are kept."""
-        return Scale(1 / span if self.normalise else np.ones(len(span)), self.normalise and not fixed)
+    def impose(self, ideal: np.ndarray, scale: np.ndarray) -> None:
+        """Bring a run's ideal point and scale into line with what is known."""
+        scale[:] = 1 / self.span
+        ideal[:] = np.minimum(ideal, self.ideal) if self.reference is None else self.reference
 
 
 @allocating_kernel
 def rescale(scale: np.ndarray, ideal: np.ndarray, F: np.ndarray, afresh: bool) -> None:
     """Move `scale`, the inverse of each range, towards what `F` shows; with `afresh`, all the way."""
-    rows, sound = np.empty(len(F), dtype=np.int64), 0
+    rows, valid = np.empty(len(F), dtype=np.int64), 0
     for row in range(len(F)):
-        rows[sound] = row
-        sound += F[row, 0] < np.inf
-    if sound == 0:
+        rows[valid] = row
+        valid += F[row, 0] < np.inf
+    if valid == 0:
         return
     column = np.empty((len(F), 1))
     for i in range(len(scale)):
         for row in range(len(F)):
             column[row, 0] = F[row, i]
-        sort_rows(column, rows[:sound])
-        seen = column[rows[math.ceil(QUANTILE * (sound - 1))], 0] - ideal[i]
+        sort_rows(column, rows[:valid])
+        seen = column[rows[math.ceil(QUANTILE * (valid - 1))], 0] - ideal[i]
         estimate = 1 / scale[i]
         estimate = (
             seen if afresh else estimate + (RATE if seen > COLLAPSED * estimate else SLOW_RATE) * (seen - estimate)

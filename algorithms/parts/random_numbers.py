@@ -1,4 +1,4 @@
-"""A run's random stream.
+"""Random numbers for kernels. Each run has its own stream.
 
 It is numpy's SFC64, written out so that kernels can draw from it. Python code starts a run with a numpy `Generator`,
 and the kernels carry on from where that stopped.

@@ -1,4 +1,4 @@
-"""How an algorithm guides the repair of a problem that has one."""
+"""Gives a problem's repair the scalarising function for which each candidate was made."""
 
 import math
 from typing import Any
@@ -8,7 +8,7 @@ import numpy as np
 from moealab.core.compiler import Step, kernel
 from moealab.problems import Problem
 from moealab.problems.repair import RepairGuide
-from .algorithm import Algorithm, Clock, Evaluate, at_shares
+from .algorithm import Algorithm, Clock, Evaluate, from_unit_cube
 from .random_numbers import Stream, uniform
 from .scalarisers import LP, PBI, WEIGHTED_SUM, Scalariser, Subproblems
 from .solutions import Solutions
@@ -18,7 +18,7 @@ LEAST_DIRECTION = 1e-6
 
 
 @Step
-def direct(state: Any, clock: Clock, stream: Stream, guide: RepairGuide) -> None:
+def guide_repair(state: Any, clock: Clock, stream: Stream, guide: RepairGuide) -> None:
     """After an `ask`, fill a row of `guide` for each candidate, in terms of objectives to minimise."""
 
 
@@ -33,7 +33,7 @@ def draw_weights(stream: Stream, weights: np.ndarray) -> None:
     weights[-1] = left
 
 
-@direct.of(object)
+@guide_repair.of(object)
 def at_random(state: Any, clock: Clock, stream: Stream, guide: RepairGuide) -> None:
     """An algorithm that has no subproblems gives each candidate a weighted sum with random weights."""
     for row in range(clock.children):
@@ -42,24 +42,26 @@ def at_random(state: Any, clock: Clock, stream: Stream, guide: RepairGuide) -> N
 
 
 @kernel
-def by_subproblem(goals: Subproblems, j: int, guide: RepairGuide, row: int) -> None:
+def guide_by_subproblem(subproblems: Subproblems, j: int, guide: RepairGuide, row: int) -> None:
     """Subproblem j as a guide. Lp and PBI stand as the Tchebycheff function that aims along the same ray."""
-    for i in range(len(goals.ideal)):
-        weight = goals.coefficients[j, i]
-        if goals.kind == PBI:
+    for i in range(len(subproblems.ideal)):
+        weight = subproblems.coefficients[j, i]
+        if subproblems.kind == PBI:
             weight = 1 / max(weight, LEAST_DIRECTION)
-        guide.weights[row, i] = weight * goals.scale[i]
-        guide.ideal[row, i] = goals.ideal[i] if goals.kind != WEIGHTED_SUM and math.isfinite(goals.ideal[i]) else 0.0
-    guide.summed[row] = goals.kind == WEIGHTED_SUM or (goals.kind == LP and goals.parameter == 1)
+        guide.weights[row, i] = weight * subproblems.scale[i]
+        guide.ideal[row, i] = (
+            subproblems.ideal[i] if subproblems.kind != WEIGHTED_SUM and math.isfinite(subproblems.ideal[i]) else 0.0
+        )
+    guide.summed[row] = subproblems.kind == WEIGHTED_SUM or (subproblems.kind == LP and subproblems.parameter == 1)
 
 
-def probes(problem: Problem, scalariser: Scalariser) -> int:
-    """How many evaluations `first_population` spends on finding an ideal point for the repair."""
+def ideal_point_evaluations(problem: Problem, scalariser: Scalariser) -> int:
+    """How many evaluations `initial_population` spends on finding an ideal point for the repair."""
     return problem.objectives if problem.repair is not None and scalariser != "weighted_sum" else 0
 
 
-def first_population(
-    algorithm: Algorithm, goals: Subproblems, problem: Problem, random: np.random.Generator, evaluate: Evaluate
+def initial_population(
+    algorithm: Algorithm, subproblems: Subproblems, problem: Problem, random: np.random.Generator, evaluate: Evaluate
 ) -> Solutions:
     """A random solution for each subproblem, repaired for it, and the ideal point (Zhang and Li, section IV-D).
 
@@ -68,12 +70,12 @@ def first_population(
     """
     guide = None
     if problem.repair is not None:
-        if goals.kind != WEIGHTED_SUM:
-            X = at_shares(problem, random.random((problem.objectives, problem.variables)))
-            goals.ideal[:] = evaluate(X, RepairGuide.sums(np.eye(problem.objectives))).F.min(axis=0)
-        guide = RepairGuide.sums(np.empty(goals.coefficients.shape))
+        if subproblems.kind != WEIGHTED_SUM:
+            X = from_unit_cube(problem, random.random((problem.objectives, problem.variables)))
+            subproblems.ideal[:] = evaluate(X, RepairGuide.sums(np.eye(problem.objectives))).F.min(axis=0)
+        guide = RepairGuide.sums(np.empty(subproblems.coefficients.shape))
         for j in range(len(guide.weights)):
-            by_subproblem(goals, j, guide, j)
+            guide_by_subproblem(subproblems, j, guide, j)
     population = evaluate(algorithm.sample(problem, random), guide)
-    np.minimum(goals.ideal, population.F.min(axis=0), out=goals.ideal)
+    np.minimum(subproblems.ideal, population.F.min(axis=0), out=subproblems.ideal)
     return population

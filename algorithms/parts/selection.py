@@ -1,4 +1,4 @@
-"""What generational algorithms share: choosing mates, and replacing the population.
+"""Tournament selection, and replacing the population with the survivors.
 
 Parents and children are numbered together, the parents first.
 """
@@ -7,13 +7,13 @@ import numpy as np
 
 from moealab.core.compiler import allocating_kernel, kernel
 from .random_numbers import Stream, draw_next
-from .solutions import Solutions, copy, put
+from .solutions import Solutions, copy, copy_solution
 from .sorting import compare
 
 
 @kernel
-def hold_tournaments(standing: np.ndarray, entrants: np.ndarray, stream: Stream, winners: np.ndarray) -> None:
-    """Binary tournaments, won by the lexicographically lesser row of `standing`.
+def binary_tournaments(fitness: np.ndarray, entrants: np.ndarray, stream: Stream, winners: np.ndarray) -> None:
+    """Binary tournaments, won by the lexicographically lesser row of `fitness`.
 
     Entrants are drawn without replacement until none is left, as in Deb's code, so each member plays about twice.
     They come in random order, so giving a tie to the first is fair.
@@ -23,7 +23,7 @@ def hold_tournaments(standing: np.ndarray, entrants: np.ndarray, stream: Stream,
         drawn = drawn if drawn + 2 <= len(entrants) else 0
         first = draw_next(stream, entrants, drawn)
         second = draw_next(stream, entrants, drawn + 1)
-        winners[place] = first if compare(standing, first, second) <= 0 else second
+        winners[place] = first if compare(fitness, first, second) <= 0 else second
         drawn += 2
 
 
@@ -42,7 +42,7 @@ def merged(population: Solutions, offspring: Solutions, children: int) -> tuple[
 
 
 @allocating_kernel
-def take_places(population: Solutions, offspring: Solutions, survivors: np.ndarray) -> np.ndarray:
+def replace_population(population: Solutions, offspring: Solutions, survivors: np.ndarray) -> np.ndarray:
     """Make the distinct `survivors` the population, and return who holds each place. Surviving parents stay put.
 
     With fewer than N survivors, -1 marks the places that are left over.
@@ -60,7 +60,7 @@ def take_places(population: Solutions, offspring: Solutions, survivors: np.ndarr
             while holders[place] >= 0:
                 place += 1
             holders[place] = survivor
-            put(offspring, survivor - size, population, place)
+            copy_solution(offspring, survivor - size, population, place)
     return holders
 
 
@@ -73,7 +73,7 @@ def vacate(population: Solutions, place: int) -> None:
 
 
 @kernel
-def extent(F: np.ndarray, i: int) -> tuple[float, float]:
+def objective_range(F: np.ndarray, i: int) -> tuple[float, float]:
     """The least and the greatest of objective i, without failed and unused rows. With no other, inf and -inf."""
     low, high = np.inf, -np.inf
     for row in range(len(F)):

@@ -1,4 +1,4 @@
-"""Solutions as rows of arrays."""
+"""A set of solutions, held as arrays with a row for each."""
 
 from typing import NamedTuple
 
@@ -18,8 +18,8 @@ class Solutions(NamedTuple):
     V: np.ndarray
 
 
-def unused(rows: int, like: Solutions) -> Solutions:
-    """Room for `rows` solutions of the same kind as `like`."""
+def empty_solutions(rows: int, like: Solutions) -> Solutions:
+    """Unused rows for so many solutions of the same kind as `like`."""
     X = np.zeros((rows, like.X.shape[1]), like.X.dtype)
     return Solutions(X, np.full((rows, like.F.shape[1]), np.inf), np.full(rows, np.inf))
 
@@ -37,7 +37,7 @@ def copy(source: np.ndarray, target: np.ndarray) -> None:
 
 
 @kernel
-def put(source: Solutions, row: int, target: Solutions, place: int) -> None:
+def copy_solution(source: Solutions, row: int, target: Solutions, place: int) -> None:
     """Copy one solution. A target with no columns in `X` takes no variables."""
     copy(source.X[row], target.X[place])
     copy(source.F[row], target.F[place])

@@ -1,4 +1,4 @@
-"""Dominance, and sorting by it."""
+"""Pareto dominance and non-dominated sorting."""
 
 import numpy as np
 

@@ -1,12 +1,10 @@
-"""The settings that give an algorithm a decision maker's preference, fixed or changing from stage to stage."""
+"""Aspirations, which are a decision maker's reference points. They are fixed, or change from stage to stage."""
 
-from dataclasses import dataclass, replace
-from typing import Self
+from dataclasses import dataclass
 
 import numpy as np
 
-from moealab.algorithms.parts.algorithm import Leg
-from moealab.algorithms.parts.operators.variation import Genetic
+from moealab.algorithms.parts.algorithm import Algorithm, Preference, Stage
 from moealab.core.errors import BadInput
 from moealab.core.settings import fields_of, setting, show, values_of
 from moealab.problems import Problem
@@ -18,7 +16,9 @@ MOST_REGIONS = 100
 
 
 @dataclass(frozen=True)
-class Stage:
+class StageSettings:
+    """One entry of `algorithm.stages`."""
+
     generations: int | None = setting(None, "how long it lasts; null, in the last stage, is all that remain", least=1)
     aspiration: Aspiration | None = setting(None, "its aspiration; null is no preference")
     extent: float | None = setting(None, "its extent; null is the algorithm's")
@@ -26,25 +26,24 @@ class Stage:
 
 
 @dataclass(frozen=True)
-class Preferring(Genetic):
-    """An algorithm that can search near an aspiration."""
+class Aspirations(Preference):
+    """The settings of an algorithm that can search near an aspiration."""
 
     aspiration: Aspiration | None = setting(
         None, "z^r, the values wished for, in the problem's units and signs; a list of them gives several regions"
     )
-    stages: tuple[Stage, ...] | None = setting(None, "a schedule of preferences, followed with one population")
+    stages: tuple[StageSettings, ...] | None = setting(None, "a schedule of preferences, followed with one population")
 
-    def wishes(self, problem: Problem) -> np.ndarray:
+    def vectors(self, problem: Problem) -> np.ndarray:
         """The aspirations `(regions, objectives)` as objectives to minimise. There may be none."""
         return np.reshape(self.aspiration or (), (-1, problem.objectives)) * problem.signs
 
-    def check(self, problem: Problem) -> None:
-        super().check(problem)
+    def check_with(self, algorithm: Algorithm, problem: Problem) -> None:
         if self.stages and self.aspiration:
             raise BadInput("algorithm.aspiration and algorithm.stages are both set. Give each stage its aspiration.")
         for number, stage in enumerate(self.stages or (), start=1):
             try:
-                self.during(stage).check(problem)
+                self.during(algorithm, stage).check(problem)
             except BadInput as error:
                 raise BadInput(f"stage {number} of algorithm.stages: {error}") from None
         if self.aspiration:
@@ -54,28 +53,29 @@ class Preferring(Genetic):
                 raise BadInput(
                     f"aspiration={show(self.aspiration)}: must have {count} numbers, one for each objective."
                 )
-            if len(vectors) > (most := min(MOST_REGIONS, self.size(problem))):
+            if len(vectors) > (most := min(MOST_REGIONS, algorithm.size(problem))):
                 raise BadInput(f"aspiration has {len(vectors)} regions, and can have from 1 to {most}.")
 
-    def course(self, problem: Problem, generations: int) -> list[Leg]:
+    def split(self, algorithm: Algorithm, problem: Problem, generations: int) -> list[Stage]:
         if not self.stages:
-            return super().course(problem, generations)
+            return super().split(algorithm, problem, generations)
         lengths = [stage.generations for stage in self.stages]
         if None in lengths[:-1]:
             raise BadInput("algorithm.stages: each stage but the last must say how many generations it lasts.")
         ends = np.cumsum([length or 1 for length in lengths]).tolist()
         if ends[-1] > generations or (lengths[-1] and ends[-1] < generations):
-            schedule = self.schedule(problem)
+            schedule = algorithm.schedule(problem)
             raise BadInput(
                 f"algorithm.stages take {ends[-1]} generations, but the budget gives {generations}. Set evaluations="
                 f"{schedule.initial + ends[-1] * schedule.generation}, or leave out the last stage's generations."
             )
-        return [Leg(end, self.during(stage)) for end, stage in zip([*ends[:-1], generations], self.stages, strict=True)]
+        ends[-1] = generations
+        return [Stage(end, self.during(algorithm, stage)) for end, stage in zip(ends, self.stages, strict=True)]
 
-    def during(self, stage: Stage) -> Self:
-        """The settings while a stage lasts."""
+    def during(self, algorithm: Algorithm, stage: StageSettings) -> Algorithm:
+        """The algorithm's settings while a stage lasts."""
         given = {key: getattr(stage, key) for key, value in values_of(stage).items() if value is not None}
         given.pop("generations", None)
         for key in given.keys() - fields_of(self).keys():
             raise BadInput(f"this algorithm has no {key}: only those with weights do.")
-        return replace(self, stages=None, **given)
+        return algorithm.changed(stages=None, **given)

@@ -52,13 +52,18 @@ def biased_weights(
     layers = tuple(int(h) for h in np.atleast_1d(divisions))
     if boundary not in ("drop", "keep") or pivot not in ("ray", "projection") or min(layers, default=0) < 1:
         raise BadInput("boundary is drop or keep, pivot is ray or projection, and divisions are 1 or more.")
-    wishes = np.atleast_2d(np.asarray(aspiration, dtype=np.float64))
+    aspirations = np.atleast_2d(np.asarray(aspiration, dtype=np.float64))
     span = np.asarray(nadir, dtype=np.float64) - np.asarray(ideal)
-    if wishes.ndim != 2 or wishes.shape[1] < 2 or span.size not in (1, wishes.shape[1]) or not span.all():
+    if (
+        aspirations.ndim != 2
+        or aspirations.shape[1] < 2
+        or span.size not in (1, aspirations.shape[1])
+        or not span.all()
+    ):
         raise BadInput("aspiration, ideal and nadir need a number for each objective, and ideal and nadir must differ.")
-    objectives = wishes.shape[1]
+    objectives = aspirations.shape[1]
     check_extent(objectives, layers, extent, boundary)
-    pivots = [pivot_of(wish, pivot) for wish in (wishes - np.asarray(ideal)) / span]
+    pivots = [pivot_of(aspiration, pivot) for aspiration in (aspirations - np.asarray(ideal)) / span]
     regions = [_mapped(centre, layers, extent, boundary) for centre in pivots]
     owners = _shared_out(on_simplex(whole_weights(objectives, layers)), len(regions))
     return np.array(regions)[owners, np.arange(len(owners))]
@@ -84,16 +89,16 @@ def check_extent(objectives: int, layers: tuple[int, ...], extent: float, bounda
         raise BadInput(f"extent={show(extent)}: must be above 0 and below {most:.4g}{why}.")
 
 
-def pivot_of(wish: np.ndarray, rule: Pivot) -> np.ndarray:
+def pivot_of(aspiration: np.ndarray, rule: Pivot) -> np.ndarray:
     """The point of the simplex that stands for an aspiration, which is given on the scale from ideal to nadir."""
-    if not np.isfinite(wish).all():
+    if not np.isfinite(aspiration).all():
         raise BadInput("an aspiration must hold finite numbers only.")
     if rule == "projection":
-        falling = np.sort(wish)[::-1]
-        return np.maximum(wish - ((np.cumsum(falling) - 1) / np.arange(1, len(wish) + 1)).max(), 0)
-    if wish.min() < 0 or wish.sum() == 0:
+        falling = np.sort(aspiration)[::-1]
+        return np.maximum(aspiration - ((np.cumsum(falling) - 1) / np.arange(1, len(aspiration) + 1)).max(), 0)
+    if aspiration.min() < 0 or aspiration.sum() == 0:
         raise BadInput("the aspiration is at or beyond the ideal point, so no ray leads to it. Take pivot=projection.")
-    return wish / wish.sum()
+    return aspiration / aspiration.sum()
 
 
 def _mapped(centre: np.ndarray, layers: tuple[int, ...], extent: float, boundary: Boundary) -> np.ndarray:

@@ -21,12 +21,12 @@ def inverse_ranges(columns: np.ndarray) -> np.ndarray:
 
 
 @allocating_kernel
-def distances_to(wish: np.ndarray, columns: np.ndarray, scale: np.ndarray) -> np.ndarray:
+def distances_to(aspiration: np.ndarray, columns: np.ndarray, scale: np.ndarray) -> np.ndarray:
     """Dist: each member's Euclidean distance from the aspiration in scaled objectives, with weights of 1/m."""
     distances = np.zeros(columns.shape[1])
     for member in range(len(distances)):
         for i in range(len(columns)):
-            distances[member] += ((columns[i, member] - wish[i]) * scale[i]) ** 2
+            distances[member] += ((columns[i, member] - aspiration[i]) * scale[i]) ** 2
         distances[member] = math.sqrt(distances[member] / len(columns))
     return distances
 
@@ -55,7 +55,7 @@ def r_dominates(columns: np.ndarray, distances: np.ndarray, threshold: float) ->
 
 
 @allocating_kernel
-def peel(relation: np.ndarray) -> np.ndarray:
+def fronts_of_relation(relation: np.ndarray) -> np.ndarray:
     """Each member's front under a relation that may have cycles.
 
     A dominating point can be the farther from an attainable aspiration. When that leaves nobody free, those with the

@@ -1,1 +1,1 @@
-_target_: moealab.algorithms.nsga2_preferring.GNSGA2
+_target_: moealab.algorithms.g_nsga2.GNSGA2

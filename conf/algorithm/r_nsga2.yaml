@@ -1,1 +1,1 @@
-_target_: moealab.algorithms.nsga2_preferring.RNSGA2
+_target_: moealab.algorithms.r_nsga2.RNSGA2

@@ -1,1 +1,1 @@
-_target_: moealab.algorithms.nsga2_preferring.ReferencePointNSGA2
+_target_: moealab.algorithms.rp_nsga2.ReferencePointNSGA2

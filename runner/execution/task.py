@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
 
-from moealab.algorithms.engine.batch import Recording, UnderWay, begin, working_seconds
+from moealab.algorithms.engine.batch import Recording, RunningBatch, begin, working_seconds
 from moealab.algorithms.engine.recording import Outcome
 from moealab.algorithms.engine.snapshots import restore, snapshot
 from moealab.core.errors import BadInput
@@ -59,7 +59,7 @@ def work(job: BatchRequest, alarm: Alarm | None = None, tick: Callable[[], None]
         return BatchError.by(error)
 
 
-def _resumed(job: BatchRequest, problem: Problem) -> tuple[BatchRequest, UnderWay | None]:
+def _resumed(job: BatchRequest, problem: Problem) -> tuple[BatchRequest, RunningBatch | None]:
     """The runs at their checkpoints, if they have any that are of use, and the job with a pause to suit."""
     if not job.checkpoints:
         return job, None
@@ -74,7 +74,7 @@ def _resumed(job: BatchRequest, problem: Problem) -> tuple[BatchRequest, UnderWa
     return replace(job, pause=max(job.pause, least)), batch
 
 
-def _begun(job: BatchRequest, problem: Problem, watch: Stopwatch) -> tuple[BatchRequest, UnderWay]:
+def _begun(job: BatchRequest, problem: Problem, watch: Stopwatch) -> tuple[BatchRequest, RunningBatch]:
     """The first run and as many more as can be begun before the pause, and the job cut down to those."""
     begun: list[int] = []
 
@@ -92,7 +92,7 @@ def _begun(job: BatchRequest, problem: Problem, watch: Stopwatch) -> tuple[Batch
 
 
 def _pauses(
-    job: BatchRequest, batch: UnderWay, first: int, watch: Stopwatch, tick: Callable[[], None]
+    job: BatchRequest, batch: RunningBatch, first: int, watch: Stopwatch, tick: Callable[[], None]
 ) -> Iterator[None]:
     """Take the runs to their end. Yields once, if the pause falls due with more than as long again to go."""
     pause = job.pause
@@ -125,12 +125,12 @@ def _users_code(job: BatchRequest) -> Iterator[set[str]]:
         yield drawn
 
 
-def _note(drawn: set[str], batch: UnderWay) -> None:
+def _note(drawn: set[str], batch: RunningBatch) -> None:
     for run in batch.observer.runs:
         run.draws |= drawn
 
 
-def _check_order(job: BatchRequest, batch: UnderWay) -> None:
+def _check_order(job: BatchRequest, batch: RunningBatch) -> None:
     if job.by_position and any(run.reordered for run in batch.observer.runs):
         raise BadInput(
             "its evaluate labels the objectives in another order than names. An earlier version of moealab read them "
@@ -138,7 +138,7 @@ def _check_order(job: BatchRequest, batch: UnderWay) -> None:
         )
 
 
-def _outcome(job: BatchRequest, batch: UnderWay, index: int) -> Outcome:
+def _outcome(job: BatchRequest, batch: RunningBatch, index: int) -> Outcome:
     """With what only the job can tell of the observations."""
     outcome = batch.outcome(index)
     if isinstance(job.source, UserProblem) and captured_by(job.source.content).may_label:

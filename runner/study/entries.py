@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from moealab.algorithms.parts.algorithm import Algorithm
-from moealab.algorithms.parts.weights.settings import Weighted
+from moealab.algorithms.parts.weights.settings import Weights
 from moealab.core.errors import BadInput, unknown
 from moealab.core.settings import checked, fields_of, plain, show, values_of
 from moealab.problems import Problem
@@ -93,7 +93,7 @@ class Entry:
             values = {key: settings.get(key, self.value(key)) for key in self.owners}
             guest = self.user.configured(values, problem, budget)
             return guest, self.user.described(guest, problem)
-        algorithm = self.kind(**settings).loaded()
+        algorithm = self.kind.of(**settings).loaded()
         algorithm.check(problem)
         return algorithm, {"revision": algorithm.revision, **values_of(algorithm.resolved(problem))}
 
@@ -123,7 +123,7 @@ def read_entry(group: str, given: Any, folder: Path) -> Entry:
     algorithms = mapping(data.pop("algorithms", {}), f"the algorithms of {label}") if group == "problem" else {}
     for name, part in algorithms.items():
         settings = mapping(part, f"the settings for {name} on {label}")
-        algorithms[name] = settings | {k: _located(v, folder) for k, v in settings.items() if k in Weighted.paths}
+        algorithms[name] = settings | {k: _located(v, folder) for k, v in settings.items() if k in Weights.paths}
     entry = replace(
         entry,
         label=label,

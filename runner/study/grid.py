@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from moealab.algorithms.neighbourhood_bias import mean_weights
-from moealab.algorithms.parts.algorithm import Algorithm, Unsuited
+from moealab.algorithms.parts.algorithm import Algorithm
+from moealab.algorithms.parts.component import Unsuited
 from moealab.analysis.indicators.registry import ReferenceData
+from moealab.analysis.neighbourhood_bias import mean_weights
 from moealab.cluster.remote_paths import original_path
 from moealab.core.errors import BadInput
 from moealab.core.settings import fields_of, plain, show, values_of
@@ -103,7 +104,7 @@ def _able(problem: Problem) -> Iterator[str]:
     for name in catalogue.names("algorithm"):
         entry = read_entry("algorithm", name, Path())
         with suppress(BadInput):
-            entry.kind(**entry.settings).check(problem)
+            entry.kind.of(**entry.settings).check(problem)
             yield name
 
 
@@ -184,12 +185,12 @@ def _cell(entry: Entry, on: Entry, target: Target, seeds: list[int], published: 
         raise BadInput(
             f"evaluations={target.evaluations}: must be at least {schedule.initial}, which the first population takes."
         )
-    if (numbers := algorithm.held(problem) * (problem.variables + problem.objectives)) > MOST_HELD:
+    if (numbers := algorithm.solutions_held(problem) * (problem.variables + problem.objectives)) > MOST_HELD:
         raise BadInput(
             f"a run would hold {numbers:,} variables and objectives, and the limit is {MOST_HELD:,}. "
             "Lower the population."
         )
-    algorithm.course(problem, schedule.generations(target.evaluations))
+    algorithm.stages(problem, schedule.generations(target.evaluations))
     files = algorithm.digests()
     own_files = {key: content for key, content in files.items() if settings[key] == entry.settings.get(key)}
     notes = {"algorithm": algorithm.notes(problem), "problem": target.notes}

@@ -159,5 +159,5 @@ def _label_notices(wanted: Sequence[Cell], placed: Sequence[Cell]) -> list[str]:
 
 def _largest_batch(cell: Cell, memory: float | None) -> int:
     problem = cell.target.problem
-    runs = min(BATCH_NUMBERS / cell.algorithm.held(problem), BATCH_WORK / cell.target.evaluations)
+    runs = min(BATCH_NUMBERS / cell.algorithm.solutions_held(problem), BATCH_WORK / cell.target.evaluations)
     return max(1, int(runs / (problem.variables + problem.objectives) * min(1, (memory or BATCH_GB) / BATCH_GB)))

@@ -12,13 +12,14 @@ from pathlib import Path
 from typing import Any
 
 from moealab.algorithms import MOEADVariant
-from moealab.algorithms.custom.ask_tell import Own
-from moealab.algorithms.custom.moead_variant_batch import PARTS, Varied
+from moealab.algorithms.custom.ask_tell import AskTellAlgorithm
+from moealab.algorithms.custom.moead_variant_batch import HOOKS, VariantAlgorithm
 from moealab.algorithms.custom.space import InvalidPoint
-from moealab.algorithms.custom.user_class import Guest
+from moealab.algorithms.custom.user_class import UserClass, rehearse
 from moealab.algorithms.moead import MOEAD
-from moealab.algorithms.parts.algorithm import Unsuited
-from moealab.algorithms.preferences.aspirations import Preferring
+from moealab.algorithms.parts.algorithm import Algorithm
+from moealab.algorithms.parts.component import Unsuited
+from moealab.algorithms.preferences.aspirations import Aspirations
 from moealab.core.errors import BadInput, unknown
 from moealab.core.settings import plain, show, values_of
 from moealab.problems import Problem
@@ -27,6 +28,8 @@ from .loading import ExpectedObject, UserCode, describe_error
 from .signatures import Key, keys_of, keywords_of, settings_class
 
 PYMOO = "pymoo:"
+#: The algorithms of ours that run a user's class.
+Adapter = AskTellAlgorithm | VariantAlgorithm
 #: Keys that mean something else in a study file or in a run's identity.
 RESERVED = ("name", "label", "sweep", "departures", "code", "revision", "pymoo")
 
@@ -62,7 +65,7 @@ class UserAlgorithm(UserCode[Any]):
                 f"{self.label} must take the problem, a random generator, and then only keywords with defaults, as in "
                 f"__init__(self, problem, random, population=100). It needs {', '.join(needed) or 'no arguments'}."
             )
-        keys, ours = keywords_of(self.content, skipped=2), keys_of(Preferring)
+        keys, ours = keywords_of(self.content, skipped=2), keys_of(Algorithm) | keys_of(Aspirations)
         ours["population"] = ours["population"]._replace(metadata={**ours["population"].metadata, "least": 1})
         for name in keys.keys() & {"population", "aspiration"}:
             keys[name] = ours[name]._replace(default=keys[name].default)
@@ -73,8 +76,8 @@ class UserAlgorithm(UserCode[Any]):
         """What, beside its settings, decides its results."""
         return {"code": self.code, "revision": self.runner().revision}
 
-    def runner(self) -> type[Guest]:
-        return Own
+    def runner(self) -> type[Adapter]:
+        return AskTellAlgorithm
 
     def shared(self) -> dict[str, Key]:
         """The settings that go to its `runner`."""
@@ -84,22 +87,22 @@ class UserAlgorithm(UserCode[Any]):
         """The arguments of its `runner`, from the values of all its settings."""
         return {name: values[name] for name in self.shared()}
 
-    def configured(self, values: Mapping[str, Any], problem: Problem, budget: int) -> Guest:
+    def configured(self, values: Mapping[str, Any], problem: Problem, budget: int) -> Adapter:
         """The algorithm with these values of all its settings, checked and rehearsed on the problem."""
         keywords = tuple((name, values[name]) for name in self.keywords)
-        algorithm = self.runner()(code=self, keywords=keywords, budget=budget, **self.fixed(values)).loaded()
+        algorithm = self.runner().of(user=UserClass(self, keywords, budget), **self.fixed(values)).loaded()
         algorithm.check(problem)
         try:
             with self.running():
-                algorithm.rehearse(problem)
+                rehearse(algorithm.rehearsal, problem)
         except (Exception, SystemExit) as error:
             raise (Unsuited if isinstance(error, InvalidPoint) else BadInput)(describe_error(error)) from error
         return algorithm
 
-    def described(self, algorithm: Guest, problem: Problem) -> dict[str, Any]:
+    def described(self, algorithm: Adapter, problem: Problem) -> dict[str, Any]:
         """The settings of `configured` as data, with what each null comes to on this problem."""
         ours = {name: value for name, value in values_of(algorithm.resolved(problem)).items() if name in self.shared()}
-        values = {name: plain(value) for name, value in algorithm.keywords} | ours
+        values = {name: plain(value) for name, value in algorithm.user.keywords} | ours
         return self.origin | values | {"population": values.get("population") or algorithm.schedule(problem).initial}
 
 
@@ -108,18 +111,18 @@ class UserVariant(UserAlgorithm):
 
     paths = MOEAD.paths
 
-    def runner(self) -> type[Guest]:
-        return Varied
+    def runner(self) -> type[Adapter]:
+        return VariantAlgorithm
 
     def shared(self) -> dict[str, Key]:
-        parts = [part for part in PARTS if hasattr(self.content, part)]
+        parts = [part for part in HOOKS if hasattr(self.content, part)]
         methods = [name for name, _ in inspect.getmembers(self.content, callable)]
-        for part in sorted(PARTS.keys() - parts):
+        for part in sorted(HOOKS.keys() - parts):
             for near in (name for name in methods if name.startswith(part[:5])):
                 raise BadInput(f"{self.label} has a method {near}, which MOEA/D never calls. Did you mean '{part}'?")
         if not parts:
-            raise BadInput(f"{self.label} must define one or more of the methods {', '.join(PARTS)}.")
-        replaced = {name for part in parts for name in PARTS[part]}
+            raise BadInput(f"{self.label} must define one or more of the methods {', '.join(HOOKS)}.")
+        replaced = {name for part in parts for name in HOOKS[part]}
         return {name: key for name, key in keys_of(MOEAD).items() if name not in replaced}
 
     def fixed(self, values: Mapping[str, Any]) -> dict[str, Any]:
@@ -146,7 +149,7 @@ class PymooAlgorithm(UserAlgorithm):
     def origin(self) -> dict[str, Any]:
         return super().origin | {"pymoo": version("pymoo")}
 
-    def runner(self) -> type[Guest]:
+    def runner(self) -> type[Adapter]:
         from moealab.algorithms.custom.pymoo_adapter import Pymoo
 
         return Pymoo

@@ -22,6 +22,22 @@ _LIBRARIES = tuple(
     Path(folder).resolve()
     for folder in (sysconfig.get_path("stdlib"), *site.getsitepackages(), site.getusersitepackages())
 )
+#: Library code counts by its module's name. So that a run keeps its id when one of our public names moves to another
+#: module, each counts as being in the module where it was first released.
+_RELEASED_IN = {
+    name: f"moealab.{module}"
+    for module, names in {
+        "algorithms.nums": "biased_weights eta",
+        "algorithms.space": "Space",
+        "algorithms.variant": "MOEADVariant",
+        "analysis.indicators": "coverage hypervolume igd igd_norm igd_plus igd_plus_norm offset",
+        "analysis.regional": "r_metrics",
+        "analysis.report": "Report",
+        "analysis.results": "Results load",
+        "problems.errors": "BadInput",
+    }.items()
+    for name in names.split()
+}
 _BOOKKEEPING = {"__dict__", "__weakref__", "__module__", "__doc__", "__firstlineno__", "__slotnames__", "_abc_impl"}
 
 
@@ -89,7 +105,7 @@ class Fingerprint:
             return self._own(value.__name__, {k: v for k, v in vars(value).items() if not k.startswith("__")})
         if isinstance(value, type):
             members = {key: member for key, member in vars(value).items() if key not in _BOOKKEEPING}
-            return [value.__qualname__, *self._own(value.__module__, [value.__bases__, members])]
+            return [value.__qualname__, *self._own(value.__module__, [value.__bases__, members], value.__qualname__)]
         if isinstance(value, property):
             return [value.fget]
         if wrapped := getattr(value, "__wrapped__", None):  # caches, static methods, compiled functions
@@ -104,18 +120,23 @@ class Fingerprint:
         cells = [cell.cell_contents for cell in function.__closure__ or () if cell != types.CellType()]
         home = function.__globals__.get("__name__")
         if is_library(home):
-            return [home, function.__qualname__, cells]
+            return [_released(home, function.__qualname__), function.__qualname__, cells]
         used = {
             name: function.__globals__[name] for name in _globals(function.__code__) if name in function.__globals__
         }
         used.pop("__file__", None)
         return self._own(home, [function.__code__, function.__defaults__, function.__kwdefaults__, cells, used])
 
-    def _own(self, module: str | None, content: Any) -> list[Any]:
+    def _own(self, module: str | None, content: Any, name: str = "") -> list[Any]:
         if is_library(module):
-            return [module]
+            return [_released(module, name)]
         self.modules.add(module or "")
         return [content]
+
+
+def _released(module: str | None, qualified_name: str) -> str | None:
+    is_ours = (module or "").startswith("moealab.")
+    return _RELEASED_IN.get(qualified_name.partition(".")[0], module) if is_ours else module
 
 
 def _globals(code: types.CodeType) -> Iterator[str]:

@@ -19,7 +19,7 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from moealab.algorithms.engine.process_guard import Shield
+from moealab.algorithms.engine.process_guard import ProcessGuard
 from moealab.core.kernel_cache import cache_folder
 
 #: Values by the name of a process setting, and then by key. In a set of changes, None removes a key.
@@ -210,14 +210,14 @@ class Isolation:
 
     @contextmanager
     def entered(self) -> Iterator[None]:
-        """Apply the changes. On exit, record new ones and undo them all. What `Shield` undoes is not recorded."""
+        """Apply the changes. On exit, record new ones and undo them all. What `ProcessGuard` undoes is lost."""
         cache_folder()  # fixes the cache's location before the user's code can change the environment
         ours, path, timed = _current_state(), list(sys.path), _is_timed()
         _apply(self._changes)
         theirs = _current_state() if self._changes else ours
         sys.path[:] = [*self._path[0], *path, *self._path[1]]
         try:
-            with protecting_streams(), Shield():
+            with protecting_streams(), ProcessGuard():
                 yield
         finally:
             if not timed and _is_timed():  # the timer's handler is about to go, so its signal would kill the process

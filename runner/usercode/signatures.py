@@ -25,8 +25,7 @@ class Key(NamedTuple):
 
 def keys_of(kind: type) -> dict[str, Key]:
     """The settings of one of our classes."""
-    hints = typing.get_type_hints(kind)
-    return {name: Key(hints[name], field.default, field.metadata) for name, field in fields_of(kind).items()}
+    return {name: Key(field.type, field.default, field.metadata) for name, field in fields_of(kind).items()}
 
 
 def keywords_of(kind: Any, skipped: int) -> dict[str, Key]:

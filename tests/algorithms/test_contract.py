@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from moealab.algorithms.engine.batch import Recording, search
-from moealab.algorithms.nsga2_preferring import PreferringNSGA2
+from moealab.algorithms.preferences.nsga2 import PreferringNSGA2
 from moealab.analysis import igd
 from moealab.store.lifetimes import LifetimeTable
 from support import bowls, same, slow_front, watched, zdt

@@ -6,11 +6,12 @@ import numpy as np
 import pytest
 
 from moealab.algorithms.engine.batch import Recording, search
-from moealab.algorithms.nsga2_preferring import RNSGA2, ReferencePointNSGA2
-from moealab.algorithms.parts.algorithm import Unsuited
-from moealab.algorithms.parts.weights.settings import Weighted
+from moealab.algorithms.parts.component import Unsuited
+from moealab.algorithms.r_nsga2 import RNSGA2
+from moealab.algorithms.rp_nsga2 import ReferencePointNSGA2
 from moealab.analysis import igd
 from moealab.core.compiler import kernel
+from moealab.core.settings import values_of
 from moealab.problems import BadInput, Problem
 from moealab.problems.compiled import CompiledObjectives
 from moealab.problems.front_sampling import lattice
@@ -24,7 +25,9 @@ BOWLS = bowls()
 def variants(make):
     """The algorithm as it is, and with each setting that changes its arithmetic on the objectives."""
     zeros = [{"zero_weight": 0.0, "scalariser": name} for name in ("weighted_sum", "tchebycheff")]
-    return [make(**given) for given in [{}, {"normalise": True}, *zeros] if all(hasattr(make(), key) for key in given)]
+    return [
+        make(**given) for given in [{}, {"normalise": True}, *zeros] if all(key in values_of(make()) for key in given)
+    ]
 
 
 def like_bowls(evaluate, **options):
@@ -33,7 +36,7 @@ def like_bowls(evaluate, **options):
 
 def is_refused(algorithm, problem, words):
     """Differential evolution is, and nothing else."""
-    if getattr(algorithm, "crossover", None) != "de":
+    if values_of(algorithm).get("crossover") != "de":
         algorithm.check(problem)
         return False
     with pytest.raises(Unsuited, match=words):
@@ -66,7 +69,7 @@ def test_a_thousandfold_objective_does_harm_only_where_the_user_is_told_to_norma
 
     allowed = 2 * score(make(), plain, 1)
     assert (score(make(), scaled, 1000) > allowed) == make().needs_like_ranges
-    if hasattr(make(), "normalise"):
+    if "normalise" in values_of(make()):
         assert not make(normalise=True).needs_like_ranges
         assert score(make(normalise=True), scaled, 1000) <= allowed
 
@@ -297,7 +300,7 @@ def test_distinct_children_spend_no_evaluation_on_a_clone(make):
 def test_any_population_is_taken_as_it_is_or_refused(make, objectives, size):
     problem, seen = watched(bowls(objectives, 12))
     algorithm = make(population=size)
-    if isinstance(algorithm, Weighted):
+    if hasattr(algorithm, "weights"):
         with pytest.raises(BadInput, match="weight_layout=spread"):
             algorithm.check(problem)
         algorithm = make(population=size, weight_layout="spread")
@@ -309,10 +312,10 @@ def test_any_population_is_taken_as_it_is_or_refused(make, objectives, size):
 
 
 def test_a_file_with_a_lattice_gives_the_run_of_that_lattice(make):
-    if isinstance(make(), Weighted):
+    if hasattr(make(), "weights"):
         np.savetxt("weights.csv", lattice(3, 6), delimiter=",")
         algorithm = make(population=None, weight_file="weights.csv").loaded()
         algorithm.check(bowls(3))
         assert same(search(algorithm, bowls(3), [0], 300)[0], search(make(), bowls(3), [0], 300)[0])
     else:
-        assert not hasattr(make(), "weight_file")
+        assert "weight_file" not in values_of(make())

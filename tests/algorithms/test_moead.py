@@ -30,13 +30,16 @@ def slow_value(name, f, w, z):
 def slow_moead(settings, problem, divisions, seed, budget):
     """Section III of the paper, step by step. Returns the last population, and its objectives at each generation."""
     random, lower, upper = generator(seed), problem.lower, problem.upper
-    draws, bounded = slow.Draws(random), settings.bounds == "scale"
+    draws, bounded = slow.Draws(random), settings.variation.bounds == "scale"
     shares = [Fraction(k, divisions) for k in range(divisions + 1)]
     exact = [w for w in product(shares, repeat=problem.objectives) if sum(w) == 1]
     weights, size = np.array([[float(share) or 1e-6 for share in w] for w in exact]), len(exact)
     # Step 1.2
     distance = [[sum((a - b) ** 2 for a, b in zip(v, w, strict=True)) for w in exact] for v in exact]
-    B = [sorted(range(size), key=lambda j, i=i: (distance[i][j], -j))[: settings.neighbours] for i in range(size)]
+    B = [
+        sorted(range(size), key=lambda j, i=i: (distance[i][j], -j))[: settings.neighbourhood.neighbours]
+        for i in range(size)
+    ]
     # Step 1.3
     X = lower + random.random((size, problem.variables)) * (upper - lower)
     F = problem.evaluate(X)
@@ -49,10 +52,10 @@ def slow_moead(settings, problem, divisions, seed, budget):
             # Step 2.1
             pool = B[i] if draws.chance(settings.locality) else range(size)
             k, other = draws.pair(pool)
-            if settings.crossover == "de":
-                y = slow.differential(draws, X[i], X[k], X[other], settings.crossover_rate)
+            if settings.variation.crossover == "de":
+                y = slow.differential(draws, X[i], X[k], X[other], settings.variation.crossover_rate)
             else:
-                y = slow.sbx(draws, X[k], X[other], lower, upper, settings.crossover_rate, bounded=bounded)[0]
+                y = slow.sbx(draws, X[k], X[other], lower, upper, settings.variation.crossover_rate, bounded=bounded)[0]
             y = np.array(slow.mutated(draws, y, lower, upper, 1 / problem.variables, bounded=bounded))
             f, spent = problem.evaluate(y[None])[0], spent + 1
             # Step 2.3
@@ -83,7 +86,7 @@ def slow_moead(settings, problem, divisions, seed, budget):
 )
 @pytest.mark.parametrize(("problem", "divisions"), [(zdt(1, 70), 20), (bowls(3, 9), 5)], ids=["zdt1", "three"])
 def test_it_matches_the_papers_steps_given_the_same_draws(options, problem, divisions):
-    settings = MOEAD(divisions=(divisions,), neighbours=6, **options)
+    settings = MOEAD.of(divisions=(divisions,), neighbours=6, **options)
     batch = Batch(settings, problem, [5, 6], 400, Recording())
     while batch.generation < batch.generations:
         batch.advance()
@@ -99,12 +102,12 @@ def test_normalising_makes_the_units_irrelevant():
     plain = zdt(1, 30)
     scaled = Problem(lambda X: plain.evaluate(X) * [1, 1024], plain.lower, plain.upper, 2)
     for normalise in (True, False):
-        ours, theirs = (search(MOEAD(normalise=normalise), problem, [0], 3000)[0] for problem in (plain, scaled))
+        ours, theirs = (search(MOEAD.of(normalise=normalise), problem, [0], 3000)[0] for problem in (plain, scaled))
         assert np.array_equal(ours.X, theirs.X) == normalise
 
 
 @pytest.mark.parametrize(("number", "variables"), [(1, 30), (2, 30), (4, 10)])
 def test_normalising_does_not_collapse_the_population(number, variables):
     problem = zdt(number, variables)
-    runs = search(MOEAD(normalise=True), problem, range(100, 110), 25_000, Recording(0))
+    runs = search(MOEAD.of(normalise=True), problem, range(100, 110), 25_000, Recording(0))
     assert np.median([igd(run.F, problem.front) for run in runs]) < 0.015

@@ -4,10 +4,10 @@ import pytest
 
 from moealab.algorithms.engine.batch import Batch, Recording, search
 from moealab.algorithms.engine.stacking import unstack
-from moealab.algorithms.parts.incremental_sorting import ABSENT, arrive, depart, levels_of
+from moealab.algorithms.parts.incremental_sorting import ABSENT, insert_row, levels_of, remove_row
 from moealab.analysis import hypervolume
 from moealab.problems import Problem
-from support import bowls, shipped, watched
+from support import bowls, shipped, watched, weight_vectors
 
 
 def ranks(F):
@@ -23,9 +23,9 @@ def test_levels_stay_those_of_a_full_sort(objectives, values):
     for row in random.integers(0, 40, 1500):
         if levels.level[row] == ABSENT:
             F[row] = random.integers(0, values, objectives)
-            arrive(levels, F, row)
+            insert_row(levels, F, row)
         else:
-            depart(levels, F, row)
+            remove_row(levels, F, row)
         present = levels.level != ABSENT
         assert np.array_equal(levels.level[present], ranks(F[present]))
 
@@ -76,7 +76,7 @@ def test_a_run_drops_whom_the_slow_version_drops(rule):
             if rule == "feasible_first" and not feasible.any():
                 leaver, case = plain.assess(X)[1].argmax(), "infeasible"
             else:
-                leaver, case = slow_leaver(*plain.assess(X), ideal, algorithm.weights(plain))
+                leaver, case = slow_leaver(*plain.assess(X), ideal, weight_vectors(algorithm, plain))
             X = np.delete(X, leaver, axis=0)
             cases.add(case)
         population = unstack(batch.runs.state, 0).population

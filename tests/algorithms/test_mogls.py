@@ -8,7 +8,7 @@ from moealab.algorithms.engine.batch import Batch, Recording, search
 from moealab.algorithms.mogls import MOGLS
 from moealab.algorithms.parts.elite import choose_elite, ranking
 from moealab.algorithms.parts.random_numbers import generator
-from moealab.algorithms.parts.scalarisers import subproblems
+from moealab.algorithms.parts.scalarisers import make_subproblems
 from moealab.problems import BadInput, Problem
 from moealab.problems.knapsack.problem import Knapsack
 from moealab.problems.repair import RepairGuide
@@ -71,7 +71,7 @@ def slow_mogls(settings, problem, seed, budget):
     ids=["knapsack2", "knapsack3", "zdt1", "constrained"],
 )
 def test_it_matches_the_papers_steps_given_the_same_draws(problem, scalariser):
-    settings = MOGLS(population=8, elite=5, scalariser=scalariser)
+    settings = MOGLS.of(population=8, elite=5, scalariser=scalariser)
     batch = Batch(settings, problem, [4, 5], 400, Recording())
     while batch.generation < batch.generations:
         batch.advance()
@@ -91,9 +91,12 @@ def test_the_elite_is_the_head_of_a_stable_sort(seed, size, objectives, summed, 
     F = random.integers(0, random.choice([3, 1000]), (rows, objectives)).astype(float)
     V = random.choice([0, 1, 2], rows, p=[0.02, 0.08, 0.9]) * float(constrained)
     F[added:] = V[added:] = np.inf
-    goal, elite = subproblems("weighted_sum" if summed else "tchebycheff", 0.0, 0.0, weights), np.zeros(size, np.int64)
-    goal.ideal[:] = -1
-    choose_elite(ranking(solutions(F, V), min(added, rows)), goal, V, added, elite)
+    subproblem, elite = (
+        make_subproblems("weighted_sum" if summed else "tchebycheff", 0.0, 0.0, weights),
+        np.zeros(size, np.int64),
+    )
+    subproblem.ideal[:] = -1
+    choose_elite(ranking(solutions(F, V), min(added, rows)), subproblem, V, added, elite)
     values = (weights * F).sum(axis=1) if summed else (weights * (F + 1)).max(axis=1)
     by_age = [number % rows for number in range(max(0, added - rows), added)]
     assert elite.tolist() == sorted(by_age, key=lambda row: (V[row], values[row]))[:size]
@@ -103,7 +106,7 @@ def test_normalising_makes_the_units_irrelevant():
     plain = zdt(1, 30)
     scaled = Problem(lambda X: plain.evaluate(X) * [1, 1024], plain.lower, plain.upper, 2)
     for normalise in (True, False):
-        ours, theirs = (search(MOGLS(normalise=normalise), problem, [0], 3000)[0] for problem in (plain, scaled))
+        ours, theirs = (search(MOGLS.of(normalise=normalise), problem, [0], 3000)[0] for problem in (plain, scaled))
         assert np.array_equal(ours.X, theirs.X) == normalise
 
 
@@ -113,4 +116,4 @@ def test_normalising_makes_the_units_irrelevant():
 )
 def test_sizes_that_cannot_work_are_refused(settings, message):
     with pytest.raises(BadInput, match=message):
-        MOGLS(**settings).check(zdt())
+        MOGLS.of(**settings).check(zdt())

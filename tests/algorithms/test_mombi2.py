@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from moealab.algorithms.engine.batch import search
-from moealab.algorithms.mombi2 import Bounds, appraise, move_upper, survive
+from moealab.algorithms.mombi2 import Bounds, assign_fitness, move_upper, survive
 from moealab.analysis import hypervolume
 from moealab.problems import BadInput
 from support import bowls, shipped, solutions
@@ -31,11 +31,11 @@ def test_ranks_and_survivors_are_those_of_sorting_for_every_weight(seed):
     V = random.random(2 * size) * (random.random(2 * size) < seed % 3 * 0.4)
     factors, limits = 1 / random.dirichlet(np.ones(m), size), bounds([-1] * m, 2.0 ** random.integers(1, 9, m) - 1)
     expected = slow_standing(F, V, factors, limits)
-    assert np.array_equal(appraise(F, V, factors, limits, len(F)), expected)
-    population, standing = solutions(F[:size], V[:size]), np.empty((size, 3))
-    survive(population, standing, factors, limits, solutions(F[size:], V[size:]), size)
+    assert np.array_equal(assign_fitness(F, V, factors, limits, len(F)), expected)
+    population, fitness = solutions(F[:size], V[:size]), np.empty((size, 3))
+    survive(population, fitness, factors, limits, solutions(F[size:], V[size:]), size)
     best = sorted(range(len(F)), key=lambda row: tuple(expected[row]))[:size]
-    assert sorted(np.hstack([standing, population.F]).tolist()) == sorted(np.hstack([expected, F])[best].tolist())
+    assert sorted(np.hstack([fitness, population.F]).tolist()) == sorted(np.hstack([expected, F])[best].tolist())
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ from pymoo.util.nds.non_dominated_sorting import NonDominatedSorting
 from moealab.algorithms.nsga2 import survive
 from moealab.algorithms.parts.argsort import sort_rows
 from moealab.algorithms.parts.random_numbers import continue_from, generator
-from moealab.algorithms.parts.selection import hold_tournaments
+from moealab.algorithms.parts.selection import binary_tournaments
 from moealab.algorithms.parts.sorting import rank_fronts
 from support import dominates, solutions
 
@@ -58,21 +58,21 @@ def test_ranks_are_those_of_peeling_off_fronts_under_the_feasibility_rule(F, dat
 @pytest.mark.parametrize("children", [50, 17])
 def test_survivors_and_their_crowding_are_pymoos(objectives, children):
     F = np.random.default_rng(objectives).random((100, objectives))
-    population, offspring, standing = solutions(F[:50]), solutions(F[50:]), np.empty((50, 2))
-    survive(population, standing, offspring, children)
+    population, offspring, fitness = solutions(F[:50]), solutions(F[50:]), np.empty((50, 2))
+    survive(population, fitness, offspring, children)
     expected = []
     for rank, front in enumerate(NonDominatedSorting().do(F[: 50 + children])):
         crowding = calc_crowding_distance(F[front]) * objectives  # pymoo takes the mean of the sides
         expected += [(rank, -distance, row) for row, distance in zip(front, crowding, strict=True)]
     expected = {tuple(F[row]): (rank, score) for rank, score, row in sorted(expected)[:50]}
     assert {tuple(f) for f in population.F} == set(expected)
-    np.testing.assert_allclose(standing, [expected[tuple(f)] for f in population.F])
+    np.testing.assert_allclose(fitness, [expected[tuple(f)] for f in population.F])
 
 
 def test_the_best_wins_two_tournaments_and_the_worst_none():
-    standing, winners = np.column_stack([np.arange(10) // 2, np.arange(10.0)]), np.empty(10, dtype=np.int64)
+    fitness, winners = np.column_stack([np.arange(10) // 2, np.arange(10.0)]), np.empty(10, dtype=np.int64)
     stream = continue_from(generator(0))
     for _ in range(20):
-        hold_tournaments(standing, np.arange(10), stream, winners)
+        binary_tournaments(fitness, np.arange(10), stream, winners)
         assert (winners == 0).sum() == 2
         assert 9 not in winners

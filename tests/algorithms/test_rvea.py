@@ -6,7 +6,7 @@ from moealab.algorithms.engine.batch import Batch, Recording, search
 from moealab.algorithms.engine.stacking import unstack
 from moealab.analysis import hypervolume, igd
 from moealab.problems import Problem
-from support import bowls, same, shipped, watched, zdt
+from support import bowls, same, shipped, watched, weight_vectors, zdt
 
 
 def unit(vectors):
@@ -44,7 +44,7 @@ def test_a_run_keeps_whom_the_slow_version_keeps(objectives, constraints, adapta
     algorithm = shipped("algorithm", "rvea", population=28, adaptation=adaptation, constraint_rule=rule)
     batch = Batch(algorithm, problem, [0], 28 * 21, Recording(0))
     batch.advance()
-    first = vectors = unit(algorithm.weights(problem))
+    first = vectors = unit(weight_vectors(algorithm, problem))
     X, feasible_first = seen[0], rule == "feasible_first" and constraints is not None
     enough = False
     for generation, children in enumerate(seen[1:], 1):

@@ -18,7 +18,7 @@ Move = Literal["inversion", "insertion", "swap"]
 INVERSION, INSERTION, SWAP = range(3)
 
 
-class Ordering(NamedTuple):
+class PermutationOperators(NamedTuple):
     active: bool  # whether the variables are a permutation
     rate: float
     mapped: bool
@@ -27,11 +27,16 @@ class Ordering(NamedTuple):
 
 
 @allocating_kernel
-def cross_orders(
-    ordering: Ordering, stream: Stream, first: np.ndarray, second: np.ndarray, child: np.ndarray, sibling: np.ndarray
+def cross_permutations(
+    operators: PermutationOperators,
+    stream: Stream,
+    first: np.ndarray,
+    second: np.ndarray,
+    child: np.ndarray,
+    sibling: np.ndarray,
 ) -> None:
     """Fill `child`, and `sibling` unless it is empty. Each keeps one parent's items between the same two cuts."""
-    if not chance(stream, ordering.rate):
+    if not chance(stream, operators.rate):
         copy(first, child)
         copy(second, sibling)
         return
@@ -39,7 +44,7 @@ def cross_orders(
     start, end = min(one, other), max(one, other)
     room = np.empty(len(child), dtype=np.int64)
     for keeper, donor, target in ((first, second, child), (second, first, sibling)):
-        if len(target) and ordering.mapped:
+        if len(target) and operators.mapped:
             by_mapping(keeper, donor, start, end, target, room)
         elif len(target):
             by_order(keeper, donor, start, end, target, room)
@@ -72,13 +77,13 @@ def by_mapping(
 
 
 @allocating_kernel
-def move_items(ordering: Ordering, stream: Stream, x: np.ndarray) -> None:
+def mutate_permutation(operators: PermutationOperators, stream: Stream, x: np.ndarray) -> None:
     """Each place, with probability p_m, starts a move to another place, drawn uniformly."""
-    i = next_mutated(stream, ordering.spacing, 0, len(x))
+    i = next_mutated(stream, operators.spacing, 0, len(x))
     while i < len(x):
         other = below(stream, len(x) - 1)
-        move(ordering.move, x, i, other + (other >= i))
-        i = next_mutated(stream, ordering.spacing, i + 1, len(x))
+        move(operators.move, x, i, other + (other >= i))
+        i = next_mutated(stream, operators.spacing, i + 1, len(x))
 
 
 @kernel

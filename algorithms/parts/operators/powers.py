@@ -1,4 +1,4 @@
-"""x^E and x^(1/E) for one fixed E >= 1, which is most of the work of SBX and polynomial mutation.
+"""Fast powers and roots for one fixed exponent E >= 1, which are most of the work of SBX and polynomial mutation.
 
 The general `pow` costs several times as much. Both functions here are good to a few units in the last place.
 """

@@ -1,4 +1,4 @@
-"""Crossover and mutation for variables in a box.
+"""SBX, differential evolution and polynomial mutation, for real and integer variables.
 
 SBX: Deb and Agrawal, Complex Systems 9(2):115-148, 1995. Polynomial mutation: Deb and Goyal, Computer Science and
 Informatics 26(4):30-45, 1996. The bounded forms are those of Deb's NSGA-II.
@@ -26,7 +26,7 @@ WORD, LANES = 64, 8
 
 
 class Box(NamedTuple):
-    """The bounds. Those of an integer variable are half a step wider, so that its end values get a full share."""
+    """The bounds. Those of an integer variable are half a step wider, so that all values are equally likely."""
 
     lower: np.ndarray
     upper: np.ndarray
@@ -143,7 +143,7 @@ def next_mutated(stream: Stream, spacing: float, start: int, count: int) -> int:
 
 
 @kernel
-def confine(box: Box, stream: Stream, x: np.ndarray) -> None:
+def repair_bounds(box: Box, stream: Stream, x: np.ndarray) -> None:
     """Bring every variable inside its bounds."""
     if box.rule == REDRAW:
         for i in range(len(x)):
@@ -156,7 +156,7 @@ def confine(box: Box, stream: Stream, x: np.ndarray) -> None:
 @mutate.of(Polynomial)
 def polynomial(operator: Polynomial, box: Box, stream: Stream, x: np.ndarray) -> None:
     if box.rule == SCALE:
-        confine(box, stream, x)  # the bounded form is defined only inside the box
+        repair_bounds(box, stream, x)  # the bounded form is defined only inside the box
     i = next_mutated(stream, operator.spacing, 0, len(x))
     while i < len(x):
         u, span = uniform(stream), box.upper[i] - box.lower[i]
@@ -170,6 +170,6 @@ def polynomial(operator: Polynomial, box: Box, stream: Stream, x: np.ndarray) ->
             step = max(step, 1.0)  # a shorter step would be rounded away
         x[i] += step if upwards else -step
         i = next_mutated(stream, operator.spacing, i + 1, len(x))
-    confine(box, stream, x)
+    repair_bounds(box, stream, x)
     for i in box.whole:
         x[i] = clip(np.floor(x[i] + 0.5), box.lower[i] + 0.5, box.upper[i] - 0.5)

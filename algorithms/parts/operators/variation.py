@@ -5,13 +5,13 @@ from typing import Any, Literal, NamedTuple, Self, get_args
 
 import numpy as np
 
-from moealab.algorithms.parts.algorithm import Algorithm, Unsuited
+from moealab.algorithms.parts.component import Component, Unsuited
 from moealab.algorithms.parts.random_numbers import Stream
 from moealab.core.compiler import kernel
 from moealab.core.settings import setting
 from moealab.problems import Problem
 from .bits import BitCrossover, BitFlip
-from .permutations import Move, Ordering, cross_orders, move_items
+from .permutations import Move, PermutationOperators, cross_permutations, mutate_permutation
 from .powers import power
 from .real import CLIP, REDRAW, SBX, SCALE, Box, Differential, Parents, Polynomial, cross, gap_scale, mutate
 
@@ -19,17 +19,19 @@ from .real import CLIP, REDRAW, SBX, SCALE, Box, Differential, Parents, Polynomi
 RETRIES = 20
 
 
-class Variation(NamedTuple):
+class Operators(NamedTuple):
+    """The crossover and mutation of a run, in the form that kernels take."""
+
     crossover: Any
     mutation: Any
     box: Box
-    ordering: Ordering  # if active, in the place of the other three
+    permutation: PermutationOperators  # if it is active, it takes the place of the other three
     retries: int
 
 
 @dataclass(frozen=True)
-class Genetic(Algorithm):
-    """An algorithm that makes children by crossover and mutation."""
+class Variation(Component):
+    """The settings of crossover and mutation."""
 
     crossover_rate: float = setting(1.0, "p_c, the probability that a pair crosses; CR for DE", least=0, most=1)
     crossover_index: float = setting(20.0, "eta_c, the distribution index of SBX", least=0, most=10_000)
@@ -49,67 +51,66 @@ class Genetic(Algorithm):
         False, "make a child again while it repeats a parent or, if children come in pairs, any member or child"
     )
 
-    def resolved(self, problem: Problem) -> Self:
-        return replace(super().resolved(problem), mutation_rate=self._mutation_rate(problem))
+    def resolved(self, problem: Problem, size: int) -> Self:
+        return replace(self, mutation_rate=self._mutation_rate(problem))
 
-    def variation(self, problem: Problem) -> Variation:
-        """The operators for this problem."""
+    def operators(self, problem: Problem) -> Operators:
+        """The operators that suit this problem's kind of variable."""
         lower, upper, whole = problem.lower.copy(), problem.upper.copy(), np.array(problem.integer, dtype=np.int64)
         lower[whole], upper[whole] = np.ceil(lower[whole]) - 0.5, np.floor(upper[whole]) + 0.5
         rule = {"scale": SCALE, "clip": CLIP, "redraw": REDRAW}[self.bounds]
         box = Box(lower, upper, np.isin(np.arange(problem.variables), whole), whole, rule)
         spacing = gap_scale(self._mutation_rate(problem))
         mapped, move = self.permutation_crossover == "pmx", get_args(Move).index(self.permutation_mutation)
-        ordering = Ordering(problem.kind == "permutation", self.crossover_rate, mapped, spacing, move)
-        shared = box, ordering, RETRIES if self.distinct else 0
+        permutation = PermutationOperators(problem.kind == "permutation", self.crossover_rate, mapped, spacing, move)
+        shared = box, permutation, RETRIES if self.distinct else 0
         if problem.bits:
             swapping = BitCrossover(self.crossover_rate, self.bit_crossover == "uniform")
-            return Variation(swapping, BitFlip(spacing), *shared)
+            return Operators(swapping, BitFlip(spacing), *shared)
         crossover = SBX(self.crossover_rate, power(self.crossover_index + 1))
-        return Variation(crossover, Polynomial(spacing, power(self.mutation_index + 1)), *shared)
+        return Operators(crossover, Polynomial(spacing, power(self.mutation_index + 1)), *shared)
 
     def _mutation_rate(self, problem: Problem) -> float:
         return 1 / problem.variables if self.mutation_rate is None else self.mutation_rate
 
 
 @dataclass(frozen=True)
-class Differing(Genetic):
-    """An algorithm that can also make children by differential evolution."""
+class DEVariation(Variation):
+    """The same settings, with differential evolution as a choice of crossover."""
 
     crossover: Literal["sbx", "de"] = setting("sbx", "simulated binary crossover, or differential evolution")
     scale_factor: float = setting(0.5, "F, the factor on the difference in differential evolution", least=0, most=10)
 
-    def check(self, problem: Problem) -> None:
-        super().check(problem)
+    def check(self, problem: Problem, size: int) -> None:
         if self.crossover == "de" and problem.kind != "box":
             raise Unsuited(
                 f"differential evolution cannot cross {'strings of bits' if problem.bits else 'permutations'}. "
                 "With algorithm.crossover=sbx it takes the crossover that suits them."
             )
 
-    def variation(self, problem: Problem) -> Variation:
-        variation = super().variation(problem)
+    def operators(self, problem: Problem) -> Operators:
+        operators = super().operators(problem)
         if self.crossover == "de":
-            return variation._replace(crossover=Differential(self.crossover_rate, self.scale_factor))
-        return variation
+            return operators._replace(crossover=Differential(self.crossover_rate, self.scale_factor))
+        return operators
 
 
 @kernel
-def recombine(variation: Variation, stream: Stream, parents: Parents, child: np.ndarray, sibling: np.ndarray) -> None:
+def recombine(operators: Operators, stream: Stream, parents: Parents, child: np.ndarray, sibling: np.ndarray) -> None:
     """`cross`, for any kind of variable."""
-    if variation.ordering.active:
-        cross_orders(variation.ordering, stream, parents[0], parents[1], child, sibling)
+    if operators.permutation.active:
+        cross_permutations(operators.permutation, stream, parents[0], parents[1], child, sibling)
     else:
-        cross(variation.crossover, variation.box, stream, parents, child, sibling)
+        cross(operators.crossover, operators.box, stream, parents, child, sibling)
 
 
 @kernel
-def perturb(variation: Variation, stream: Stream, x: np.ndarray) -> None:
+def perturb(operators: Operators, stream: Stream, x: np.ndarray) -> None:
     """`mutate`, for any kind of variable."""
-    if variation.ordering.active:
-        move_items(variation.ordering, stream, x)
+    if operators.permutation.active:
+        mutate_permutation(operators.permutation, stream, x)
     else:
-        mutate(variation.mutation, variation.box, stream, x)
+        mutate(operators.mutation, operators.box, stream, x)
 
 
 @kernel
@@ -130,27 +131,27 @@ def repeats(children: np.ndarray, row: int, X: np.ndarray) -> bool:
 
 
 @kernel
-def breed(variation: Variation, stream: Stream, parents: Parents, child: np.ndarray) -> None:
+def make_child(operators: Operators, stream: Stream, parents: Parents, child: np.ndarray) -> None:
     """Make one child."""
-    for left in range(variation.retries, -1, -1):
-        recombine(variation, stream, parents, child, child[:0])
-        perturb(variation, stream, child)
+    for left in range(operators.retries, -1, -1):
+        recombine(operators, stream, parents, child, child[:0])
+        perturb(operators, stream, child)
         if not (left and (same(child, parents[0]) or same(child, parents[1]) or same(child, parents[2]))):
             break
 
 
 @kernel
-def breed_pairs(variation: Variation, stream: Stream, X: np.ndarray, mates: np.ndarray, children: np.ndarray) -> None:
+def make_children(operators: Operators, stream: Stream, X: np.ndarray, mates: np.ndarray, children: np.ndarray) -> None:
     """Fill `children` two at a time, from the rows of `X` that stand side by side in `mates`, whose length is even."""
-    start, end, new, left = 0, len(children), 0, variation.retries
+    start, end, new, left = 0, len(children), 0, operators.retries
     while start < len(children):
         for row in range(start, end, 2):
             first, second = X[mates[row]], X[mates[row ^ 1]]
             sibling = children[row + 1] if row + 1 < end else children[row][:0]
-            recombine(variation, stream, (first, second, first), children[row], sibling)
+            recombine(operators, stream, (first, second, first), children[row], sibling)
         for row in range(start, end):
-            perturb(variation, stream, children[row])
+            perturb(operators, stream, children[row])
         # The next round makes one child again: the first that repeats a member or an earlier child.
         while new < len(children) and not (left and repeats(children, new, X)):
-            new, left = new + 1, variation.retries
+            new, left = new + 1, operators.retries
         start, end, left = new, new + 1, left - 1

@@ -1,4 +1,4 @@
-"""Rays from the origin, and which of them is nearest to a point."""
+"""Reference directions, which are rays from the origin, and the search for the one nearest to a point."""
 
 import math
 from typing import NamedTuple
@@ -12,7 +12,7 @@ class Directions(NamedTuple):
     """Unit vectors. They stand in columns, so that a point's products with all of them are vectorised."""
 
     columns: np.ndarray  # (objectives, directions)
-    products: np.ndarray  # room for those
+    products: np.ndarray  # scratch space for those
 
 
 def directions(weights: np.ndarray) -> Directions:

@@ -1,4 +1,4 @@
-"""Weights from a user's file."""
+"""Reads weight vectors from a user's file."""
 
 import hashlib
 from collections.abc import Sequence

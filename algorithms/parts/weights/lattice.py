@@ -1,4 +1,4 @@
-"""Weight vectors on the simplex.
+"""Lattices of weight vectors on the simplex.
 
 One layer is the lattice of Das and Dennis (SIAM J. Optim. 8(3):631-657, 1998): all vectors of multiples of 1/H that
 sum to 1. Further layers are lattices shrunk towards the centre, each to half the size of the one before (Deb and Jain,

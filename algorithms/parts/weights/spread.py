@@ -1,4 +1,4 @@
-"""Any number of evenly spread weights.
+"""Makes evenly spread weight vectors for any population size.
 
 The largest lattice that fits is topped up with fixed pseudo-random points. Then each point is pushed away from its
 nearest neighbours, in ever shorter steps, which lowers the set's Riesz energy (Blank, Deb, Dhebar, Bandaru and Seada,

@@ -14,7 +14,7 @@ from moealab.algorithms.engine.snapshots import restore, snapshot
 from moealab.problems import BadInput, Problem
 from moealab.runner.study.entries import read_entry
 from moealab.store.lifetimes import LifetimeTable
-from support import ROOT, bowls, shipped, slow_front, watched, zdt
+from support import ROOT, bowls, shipped, slow_front, watched, weight_vectors, zdt
 
 BUDGET = 137
 Differential = runpy.run_path(str(ROOT / "examples/differential.py"))["Differential"]
@@ -275,7 +275,7 @@ def test_under_an_aspiration_a_scalariser_gets_the_directions_round_it():
     weights.clear()
     search(algorithm, bowls(), [0], BUDGET)
     np.testing.assert_allclose(
-        np.unique(np.concatenate(weights), axis=0), np.unique(algorithm.weights(bowls()), axis=0)
+        np.unique(np.concatenate(weights), axis=0), np.unique(weight_vectors(algorithm, bowls()), axis=0)
     )
 
 

@@ -31,7 +31,7 @@ def guides_of(algorithm, budget, signs=(1, 1)):
 
 @pytest.mark.parametrize("signs", [(1, 1), (1, -1)])
 def test_moead_guides_by_the_current_subproblem_in_the_users_signs(signs):
-    weights, ideal, summed, F = guides_of(MOEAD(population=5, neighbours=3, zero_weight=0.0), 2 + 5 * 4, signs)
+    weights, ideal, summed, F = guides_of(MOEAD.of(population=5, neighbours=3, zero_weight=0.0), 2 + 5 * 4, signs)
     lattice = [[k / 4, 1 - k / 4] for k in range(5)]
     assert np.array_equal(weights * signs, [[1, 0], [0, 1], *lattice * 4])
     assert summed.tolist() == [True] * 2 + [False] * 20
@@ -41,18 +41,18 @@ def test_moead_guides_by_the_current_subproblem_in_the_users_signs(signs):
 
 
 def test_a_weighted_sum_spends_nothing_on_an_ideal_point():
-    weights, _, summed, _ = guides_of(MOEAD(population=5, neighbours=3, scalariser="weighted_sum"), 10)
+    weights, _, summed, _ = guides_of(MOEAD.of(population=5, neighbours=3, scalariser="weighted_sum"), 10)
     np.testing.assert_allclose(weights, [[k / 4, 1 - k / 4] for k in range(5)] * 2, atol=1e-6)
     assert summed.all()
 
 
 def test_pbi_guides_along_its_own_ray():
-    weights = guides_of(MOEAD(population=5, neighbours=3, scalariser="pbi"), 7)[0]
+    weights = guides_of(MOEAD.of(population=5, neighbours=3, scalariser="pbi"), 7)[0]
     assert weights[3, 0] * 0.25 == pytest.approx(weights[3, 1] * 0.75)
 
 
 def test_an_algorithm_without_subproblems_guides_by_random_sums():
-    weights, _, summed, _ = guides_of(NSGA2(population=200), 600, (1, -1))
+    weights, _, summed, _ = guides_of(NSGA2.of(population=200), 600, (1, -1))
     assert summed.all()
     np.testing.assert_allclose(weights @ [1, -1], 1)
     assert all(stats.kstest(part, "uniform").pvalue > 0.001 for part in np.split(weights[:, 0], 3))
@@ -79,7 +79,7 @@ def test_a_local_search_may_take_one_point_or_many():
 
     single = Problem(lambda x: evaluate(x[None])[0], [-1] * 4, [2] * 4, 2, repair=one, vectorised=False)
     problems = bowls(repair=many), single, bowls(repair=lambda X, guide: X)
-    first, second, idle = (search(MOEAD(population=20), problem, [0, 1], 200)[1].X for problem in problems)
+    first, second, idle = (search(MOEAD.of(population=20), problem, [0, 1], 200)[1].X for problem in problems)
     assert np.array_equal(first, second)
     assert not np.array_equal(first, idle)
 

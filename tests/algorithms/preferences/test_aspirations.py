@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from moealab.algorithms.engine.batch import Recording, search
-from moealab.algorithms.preferences.aspirations import Stage
+from moealab.algorithms.preferences.aspirations import StageSettings
+from moealab.core.settings import values_of
 from moealab.problems import Problem
 from moealab.runner.study import catalogue
 from moealab.store.lifetimes import LifetimeTable
@@ -18,8 +19,10 @@ SPHERE = shipped("problem", "dtlz2", objectives=3, variables=5).build()
 WISH = (0.2, 0.5, 0.6)
 
 
-def angles(F, wish):
-    return np.degrees(np.arccos(np.clip(F @ wish / np.linalg.norm(F, axis=1) / np.linalg.norm(wish), -1, 1)))
+def angles(F, aspiration):
+    return np.degrees(
+        np.arccos(np.clip(F @ aspiration / np.linalg.norm(F, axis=1) / np.linalg.norm(aspiration), -1, 1))
+    )
 
 
 def final(name, problem=SPHERE, **settings):
@@ -29,7 +32,7 @@ def final(name, problem=SPHERE, **settings):
 
 
 def test_the_lists_above_are_complete():
-    taking = {name for name in catalogue.names("algorithm") if hasattr(shipped("algorithm", name), "aspiration")}
+    taking = {name for name in catalogue.names("algorithm") if "aspiration" in values_of(shipped("algorithm", name))}
     assert {name for name in taking if not name.startswith("moead_r")} == set(TAKERS)
 
 
@@ -64,7 +67,7 @@ def test_a_kept_boundary_and_a_second_region_get_their_share():
     assert reaches_every_edge(F)
     assert (angles(F, WISH) < 20).sum() >= 50
     F = final("moead", aspiration=(WISH, other), **frame).F
-    assert min((angles(F, wish) < 18).sum() for wish in (WISH, other)) >= 40
+    assert min((angles(F, aspiration) < 18).sum() for aspiration in (WISH, other)) >= 40
 
 
 def test_equation_14_leads_from_the_aspiration_along_the_inverse_weights():
@@ -77,7 +80,7 @@ def test_equation_14_leads_from_the_aspiration_along_the_inverse_weights():
 @pytest.mark.parametrize("name", TAKERS)
 def test_stages_spend_nothing_extra_move_the_population_and_ignore_the_batch(name):
     first, second = (0.7, 0.6, 0.3), (0.3, 0.4, 0.8)
-    algorithm = shipped("algorithm", name, stages=(Stage(60, first), Stage(None, second)))
+    algorithm = shipped("algorithm", name, stages=(StageSettings(60, first), StageSettings(None, second)))
     problem, seen = watched(SPHERE)
     run = search(algorithm, problem, [1], 12_345)[0]
     assert sum(map(len, seen)) == 12_345

@@ -78,10 +78,10 @@ def test_layers_that_coincide_count_once():
 
 
 @pytest.mark.parametrize("wish", [[0.2, 0.5, 0.6], [-1, 0.3, 0.1], [3, 0, 0.5], [-2, -2.2, -5]])
-def test_the_projection_is_the_nearest_point_of_the_simplex(wish):
+def test_the_projection_is_the_nearest_point_of_the_simplex(aspiration):
     on_simplex = {"bounds": [(0, 1)] * 3, "constraints": {"type": "eq", "fun": lambda w: w.sum() - 1}, "tol": 1e-14}
-    nearest = minimize(lambda w: ((w - wish) ** 2).sum(), np.full(3, 1 / 3), **on_simplex).x
-    np.testing.assert_allclose(pivot_of(np.array(wish, dtype=float), "projection"), nearest, atol=1e-6)
+    nearest = minimize(lambda w: ((w - aspiration) ** 2).sum(), np.full(3, 1 / 3), **on_simplex).x
+    np.testing.assert_allclose(pivot_of(np.array(aspiration, dtype=float), "projection"), nearest, atol=1e-6)
 
 
 def test_units_and_signs_do_not_matter():
@@ -90,9 +90,9 @@ def test_units_and_signs_do_not_matter():
 
 
 def test_several_regions_share_the_weights_evenly():
-    wishes = np.array([[0.3, 0.5, 0.7], [0.9, 0.3, 0.3]])
-    both = biased_weights(wishes, 12, extent=0.3)
-    owned = [(both == biased_weights(wish, 12, extent=0.3)).all(axis=1) for wish in wishes]
+    aspirations = np.array([[0.3, 0.5, 0.7], [0.9, 0.3, 0.3]])
+    both = biased_weights(aspirations, 12, extent=0.3)
+    owned = [(both == biased_weights(aspiration, 12, extent=0.3)).all(axis=1) for aspiration in aspirations]
     assert [mask.sum() for mask in owned] == [46, 45]
     assert all((np.ptp(both[mask], axis=0) > 0.25).all() for mask in owned)
 

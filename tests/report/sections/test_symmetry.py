@@ -8,10 +8,10 @@ from scipy import stats
 
 from moealab.algorithms.engine.batch import search
 from moealab.algorithms.moead import MOEAD
-from moealab.algorithms.neighbourhood_bias import mean_weights
 from moealab.algorithms.parts.random_numbers import generator
 from moealab.analysis import offset
 from moealab.analysis.indicators.registry import ReferenceData
+from moealab.analysis.neighbourhood_bias import mean_weights
 from moealab.core.settings import values_of
 from moealab.report.sections.symmetry import closed_form
 from moealab.report.sections.symmetry import tested_deltas as analysed
@@ -41,7 +41,7 @@ def test_two_points_is_its_closed_form_and_mirroring_swaps_the_objectives(variab
 
 
 def test_one_pass_gives_each_generations_offset_and_a_mirrored_start_has_none():
-    outcome = search(MOEAD(external=True, initial="mirrored"), two_points(), [0], 3100)[0]
+    outcome = search(MOEAD.of(external=True, initial="mirrored"), two_points(), [0], 3100)[0]
     sets = [LifetimeTable(*outcome.lifetimes[1:]).at(generation) for generation in range(31)]
     np.testing.assert_allclose(offsets(outcome, 30), [np.mean(F[:, 1] - F[:, 0]) / 2**0.5 for F in sets], atol=1e-12)
     assert offsets(outcome, 30)[0] == pytest.approx(0, abs=1e-12)
@@ -63,7 +63,7 @@ def test_the_bias_is_the_exact_fraction(size, bias):
         ({"ties": "random"}, 0),
         ({"ties": "all"}, 0),
     ):
-        algorithm = MOEAD(neighbours=size, **options).resolved(bowls())
+        algorithm = MOEAD.of(neighbours=size, **options).resolved(bowls())
         first, second = mean_weights(algorithm, bowls())
         assert first + second == 1
         assert first - second == closed_form(values_of(algorithm)) == sign * Fraction(bias)
@@ -72,15 +72,16 @@ def test_the_bias_is_the_exact_fraction(size, bias):
 @pytest.mark.parametrize("ties", ["higher", "lower", "all"])
 @pytest.mark.parametrize(("objectives", "divisions"), [(3, (5,)), (4, (3, 2))])
 def test_mean_weights_are_those_of_the_neighbourhoods_that_a_run_uses(objectives, divisions, ties):
-    algorithm, problem = MOEAD(divisions=divisions, neighbours=6, ties=ties), bowls(objectives)
-    points, (members, sizes) = algorithm.points(problem), algorithm.neighbourhoods(problem, generator(0))
+    algorithm, problem = MOEAD.of(divisions=divisions, neighbours=6, ties=ties), bowls(objectives)
+    points = algorithm.weights.points(problem, algorithm.size(problem))
+    members, sizes = algorithm.neighbourhood.among(points, generator(0))
     weights = np.array([[Fraction(int(k), int(row.sum())) for k in row] for row in points])
     means = [weights[row[:size]].sum(axis=0) / int(size) for row, size in zip(members, sizes, strict=True)]
     assert mean_weights(algorithm, problem) == tuple(sum(means) / len(means))
 
 
 def test_random_ties_are_unbiased_for_three_objectives_and_fixed_ones_are_not():
-    assert mean_weights(MOEAD(ties="random"), bowls(3)) == (Fraction(1, 3),) * 3
+    assert mean_weights(MOEAD.of(ties="random"), bowls(3)) == (Fraction(1, 3),) * 3
     assert len(set(mean_weights(MOEAD(), bowls(3)))) > 1
 
 
@@ -102,7 +103,7 @@ def test_one_seed_or_no_variance_is_not_testable(deltas):
 
 def test_identical_arms_are_rejected_at_about_the_nominal_rate():
     settings = {"population": 10, "neighbours": 2, "external": True, "initial": "mirrored"}
-    arms = [search(MOEAD(**settings, stream=stream), two_points(4), range(2400), 110) for stream in (0, 1)]
+    arms = [search(MOEAD.of(**settings, stream=stream), two_points(4), range(2400), 110) for stream in (0, 1)]
     deltas = np.array([offsets(b, 10) - offsets(a, 10) for a, b in zip(*arms, strict=True)])[:, 1:]
     controls = [analysed(group, np.arange(1, 11)) for group in np.split(deltas, 200)]
     raw, corrected = sum(c.p.iloc[-1] <= 0.05 for c in controls), sum((c.p_holm <= 0.05).any() for c in controls)

@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 from moealab.algorithms.nsga2 import NSGA2
-from moealab.algorithms.parts.operators.variation import breed_pairs
+from moealab.algorithms.parts.operators.variation import make_children
 from moealab.algorithms.parts.random_numbers import continue_from, generator
 from moealab.problems import BadInput, Problem
 from support import shipped
@@ -12,8 +12,8 @@ from support import shipped
 def children(bits, count, **settings):
     """Those of a parent of zeros and a parent of ones."""
     X, made = np.repeat(np.array([[0], [1]], np.uint8), bits, axis=1), np.empty((count, bits), np.uint8)
-    variation = NSGA2(**{"mutation_rate": 0.0} | settings).variation(Problem(abs, objectives=2, bits=bits))
-    breed_pairs(variation, continue_from(generator(0)), X, np.arange(count + count % 2) % 2, made)
+    variation = NSGA2.of(**{"mutation_rate": 0.0} | settings).variation.operators(Problem(abs, objectives=2, bits=bits))
+    make_children(variation, continue_from(generator(0)), X, np.arange(count + count % 2) % 2, made)
     return made
 
 

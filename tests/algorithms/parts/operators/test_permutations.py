@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 
 from moealab.algorithms.nsga2 import NSGA2
-from moealab.algorithms.parts.operators.variation import breed_pairs
+from moealab.algorithms.parts.operators.variation import make_children
 from moealab.algorithms.parts.random_numbers import continue_from, generator
 from moealab.problems import Problem
 
@@ -17,8 +17,8 @@ PROBLEM = Problem(abs, objectives=2, permutation=6)
 
 
 def children(count, parents=PARENTS, **settings):
-    made, variation = np.empty((count, 6)), NSGA2(**settings).variation(PROBLEM)
-    breed_pairs(
+    made, variation = np.empty((count, 6)), NSGA2.of(**settings).variation.operators(PROBLEM)
+    make_children(
         variation, continue_from(generator(0)), np.array(parents, float), np.arange(count + count % 2) % 2, made
     )
     return list(map(tuple, made.astype(int).tolist()))

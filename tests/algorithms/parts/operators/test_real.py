@@ -5,7 +5,7 @@ from scipy import stats
 
 from moealab.algorithms.nsga2 import NSGA2
 from moealab.algorithms.parts.operators.powers import power, raised, root
-from moealab.algorithms.parts.operators.variation import breed_pairs
+from moealab.algorithms.parts.operators.variation import make_children
 from moealab.algorithms.parts.random_numbers import continue_from, generator, shuffle, uniform
 from moealab.problems import Problem
 
@@ -14,7 +14,7 @@ def children(parents, count, seed=0, lower=0, upper=1, **settings):
     X = np.array(parents, dtype=float)
     problem = Problem(abs, np.full(X.shape[1], lower), np.full(X.shape[1], upper), 2)
     made, mates = np.empty((count, X.shape[1])), np.arange(count + count % 2) % 2
-    breed_pairs(NSGA2(**settings).variation(problem), continue_from(generator(seed)), X, mates, made)
+    make_children(NSGA2.of(**settings).variation.operators(problem), continue_from(generator(seed)), X, mates, made)
     return made
 
 

@@ -10,15 +10,15 @@ from scipy.spatial import KDTree
 
 from moealab.algorithms.engine.batch import search
 from moealab.algorithms.moead import MOEAD
-from moealab.algorithms.parts.neighbourhoods import candidates, choose
+from moealab.algorithms.parts.neighbourhoods import Neighbourhood, candidates, choose
 from moealab.algorithms.parts.random_numbers import generator
-from moealab.algorithms.parts.scalarisers import scalarise, subproblems
+from moealab.algorithms.parts.scalarisers import make_subproblems, scalarise
 from moealab.algorithms.parts.weights.lattice import divisions_for, on_simplex, usual_population, whole_weights
 from moealab.algorithms.parts.weights.spread import spread_weights
 from moealab.problems import BadInput
 from moealab.problems.front_sampling import lattice_size
 from moealab.runner import run
-from support import ROOT, bowls
+from support import ROOT, bowls, weight_vectors
 
 
 def as_set(weights):
@@ -77,7 +77,7 @@ def test_neighbourhoods_are_the_nearest_by_exact_fractions(objectives, divisions
 
 def test_random_ties_go_either_way_and_differ_between_runs():
     sides = [
-        MOEAD(neighbours=2, ties="random").neighbourhoods(bowls(), generator(seed)).members[1:-1, 1]
+        Neighbourhood(2, "random").among(whole_weights(2, (99,)), generator(seed)).members[1:-1, 1]
         for seed in range(20)
     ]
     assert np.mean(np.array(sides) > np.arange(1, 99)) == pytest.approx(0.5, abs=0.04)
@@ -89,9 +89,9 @@ def test_pbi_is_pymoos_and_lp_tends_to_tchebycheff():
     weights, f, z = on_simplex(random.random((20, 4))), random.uniform(1, 1e3, 4), random.random(4)
 
     def values(name, parameter):
-        goals = subproblems(name, parameter, 1e-6, weights)
-        goals.ideal[:] = z
-        return [scalarise(goals, j, f) for j in range(20)]
+        subproblems = make_subproblems(name, parameter, 1e-6, weights)
+        subproblems.ideal[:] = z
+        return [scalarise(subproblems, j, f) for j in range(20)]
 
     np.testing.assert_allclose(values("pbi", 5.0), PBI(theta=5, eps=0).do(f[None], weights, ideal_point=z).ravel())
     np.testing.assert_allclose(values("lp", 1e6), (weights * (f - z)).max(axis=1), rtol=1e-5)
@@ -149,23 +149,27 @@ def test_spread_weights_are_the_same_each_time():
 def test_a_bad_weight_file_is_refused(text, settings, message):
     Path("w.txt").write_text(text)
     with pytest.raises(BadInput, match=message):
-        MOEAD(neighbours=2, weight_file="w.txt", **settings).loaded().check(bowls())
+        MOEAD.of(neighbours=2, weight_file="w.txt", **settings).loaded().check(bowls())
 
 
 def test_weights_from_a_file_keep_their_order_and_proportions():
     Path("w.csv").write_text("w1;w2\n3;1\n0;0,5\n1;1\n")
-    assert MOEAD(weight_file="w.csv").loaded().weights(bowls()).tolist() == [[0.75, 0.25], [0, 1], [0.5, 0.5]]
+    assert weight_vectors(MOEAD.of(weight_file="w.csv").loaded(), bowls()).tolist() == [
+        [0.75, 0.25],
+        [0, 1],
+        [0.5, 0.5],
+    ]
 
 
 def test_a_weight_that_rounding_made_negative_is_zero():
-    algorithm = MOEAD(weight_file=str(ROOT / "tests/fixtures/inputs/weights_roundoff.dat")).loaded()
-    assert algorithm.weights(bowls()).tolist() == [[share / 4, 1 - share / 4] for share in range(5)]
+    algorithm = MOEAD.of(weight_file=str(ROOT / "tests/fixtures/inputs/weights_roundoff.dat")).loaded()
+    assert weight_vectors(algorithm, bowls()).tolist() == [[share / 4, 1 - share / 4] for share in range(5)]
     assert "read as 0" in algorithm.notes(bowls())[0]
 
 
 def test_repeated_weights_are_used_with_a_notice():
-    algorithm = MOEAD(neighbours=2, weight_file=str(ROOT / "tests/fixtures/inputs/weights_repeat.dat")).loaded()
-    assert algorithm.weights(bowls())[:, 0].tolist() == [1, 0.5, 0, 0.25, 0.5]
+    algorithm = MOEAD.of(neighbours=2, weight_file=str(ROOT / "tests/fixtures/inputs/weights_repeat.dat")).loaded()
+    assert weight_vectors(algorithm, bowls())[:, 0].tolist() == [1, 0.5, 0, 0.25, 0.5]
     assert "weights 2 and 5" in algorithm.notes(bowls())[0]
 
 
@@ -183,13 +187,13 @@ def test_each_algorithm_runs_on_repeated_weights(name):
 
 def test_a_column_of_ids_is_no_weight():
     Path("w.csv").write_text("id,a,b\n1,1,0\n2,0,1\n")
-    assert MOEAD(weight_file="w.csv").loaded().weights(bowls()).tolist() == [[1, 0], [0, 1]]
+    assert weight_vectors(MOEAD.of(weight_file="w.csv").loaded(), bowls()).tolist() == [[1, 0], [0, 1]]
 
 
 def test_weights_whose_header_has_the_objectives_in_another_order_are_refused():
     Path("w.csv").write_text("drag,mass\n1,0\n1,3\n")
     with pytest.raises(BadInput, match="in the order mass, drag"):
-        MOEAD(neighbours=2, weight_file="w.csv").loaded().check(bowls(names=["mass", "drag"]))
+        MOEAD.of(neighbours=2, weight_file="w.csv").loaded().check(bowls(names=["mass", "drag"]))
 
 
 def test_memory_does_not_grow_with_the_square_of_the_population():
@@ -197,9 +201,9 @@ def test_memory_does_not_grow_with_the_square_of_the_population():
     tracemalloc.start()
     try:
         with pytest.raises(BadInput, match="100,000 weights"):
-            MOEAD(divisions=(40,)).check(bowls(10, 10))  # two billion
+            MOEAD.of(divisions=(40,)).check(bowls(10, 10))  # two billion
         refusing = tracemalloc.get_traced_memory()[1]
-        search(MOEAD(population=10_000), bowls(), [0], 10_100)
+        search(MOEAD.of(population=10_000), bowls(), [0], 10_100)
         running = tracemalloc.get_traced_memory()[1]
     finally:
         tracemalloc.stop()

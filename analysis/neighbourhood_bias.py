@@ -5,10 +5,10 @@ from fractions import Fraction
 
 import numpy as np
 
+from moealab.algorithms.moead import MOEAD
 from moealab.algorithms.parts.algorithm import Algorithm
 from moealab.algorithms.parts.neighbourhoods import Ties, candidates
 from moealab.problems import Problem
-from .moead import MOEAD
 
 
 def mean_weights(algorithm: Algorithm, problem: Problem) -> tuple[Fraction, ...] | None:
@@ -16,10 +16,12 @@ def mean_weights(algorithm: Algorithm, problem: Problem) -> tuple[Fraction, ...]
 
     Unbiased neighbourhoods give 1/m for each objective. With random ties this is the expectation over runs.
     """
-    if not isinstance(algorithm, MOEAD) or algorithm.aspiration or algorithm.stages or not algorithm.is_lattice:
+    if not isinstance(algorithm, MOEAD) or algorithm.preference.aspiration or algorithm.preference.stages:
         return None
-    points = algorithm.points(problem)
-    return _mean_weights(points.tobytes(), points.dtype, points.shape[1], algorithm.neighbours, algorithm.ties)
+    if not algorithm.weights.is_lattice:
+        return None
+    points, near = algorithm.weights.points(problem, algorithm.size(problem)), algorithm.neighbourhood
+    return _mean_weights(points.tobytes(), points.dtype, points.shape[1], near.neighbours, near.ties)
 
 
 @functools.lru_cache(maxsize=64)
