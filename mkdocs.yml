@@ -46,16 +46,18 @@ nav:
       - guides/running.md
       - guides/own-problem.md
       - guides/own-algorithm.md
+      - guides/pymoo.md
       - guides/preferences.md
       - guides/report.md
       - guides/import-export.md
-      - Clusters:
+      - Run a study in parallel:
           - guides/clusters/README.md
           - guides/clusters/local.md
           - guides/clusters/running.md
           - guides/clusters/jobs.md
           - guides/clusters/slurm.md
           - guides/clusters/kuberay.md
+          - guides/clusters/scaling.md
       - guides/failures.md
       - guides/shared-folders.md
   - Reference:
