@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from moealab.algorithms.engine.batch import Recording, search
-from moealab.algorithms.preferences.nsga2 import PreferringNSGA2
+from moealab.algorithms.preferences.nsga2 import NSGA2WithPreference
 from moealab.analysis import igd
 from moealab.store.lifetimes import LifetimeTable
 from support import bowls, same, slow_front, watched, zdt
@@ -83,7 +83,7 @@ def test_it_comes_close_to_the_front(make):
     front = np.column_stack([2 * t**2, 2 * (1 - t) ** 2])
     # One that seeks a region need only be near the front. The others must also cover it.
     pairs = [(run.F, front) for run in search(make(), bowls(), range(5), 6000)]
-    assert np.median([igd(*pair[:: -1 if isinstance(make(), PreferringNSGA2) else 1]) for pair in pairs]) < 0.1
+    assert np.median([igd(*pair[:: -1 if isinstance(make(), NSGA2WithPreference) else 1]) for pair in pairs]) < 0.1
 
 
 def test_only_repaired_points_are_evaluated_and_kept_whatever_the_batch(make):
