@@ -9,10 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from moealab.algorithms.parts.algorithm import Algorithm, Clock, Evaluate, ask, tell
-from moealab.algorithms.parts.crowding import (
-    keep_first,
-    order_by_crowding,
-)
+from moealab.algorithms.parts.crowding import keep_first, order_by_crowding
 from moealab.algorithms.parts.operators.variation import Operators, Variation, make_children
 from moealab.algorithms.parts.random_numbers import Stream
 from moealab.algorithms.parts.selection import binary_tournaments, merged

@@ -9,7 +9,7 @@ from pymoo.core.problem import Problem as Theirs
 from pymoo.core.variable import Binary, Choice, Integer, Real
 from pymoo.problems import get_problem
 
-from moealab.algorithms.parts.algorithm import at_shares
+from moealab.algorithms.parts.algorithm import from_unit_cube
 from moealab.problems import BadInput, from_pymoo
 from moealab.runner import load, run
 from moealab.runner.usercode.fingerprint import Fingerprint
@@ -17,7 +17,7 @@ from moealab.runner.usercode.problems import from_object
 
 
 def sample(problem, rows=30):
-    return at_shares(problem, np.random.default_rng(0).random((rows, problem.variables)))
+    return from_unit_cube(problem, np.random.default_rng(0).random((rows, problem.variables)))
 
 
 class Recorder(Theirs):

@@ -8,7 +8,7 @@ from moealab.algorithms.engine.batch import search
 from moealab.algorithms.preferences.nsga2 import (
     REFERENCE_POINTS,
     REFERENCE_POINTS_BY_FRONT,
-    Preference,
+    Ranking,
     assign_fitness,
     g_ranks,
     r_ranks,
@@ -70,7 +70,7 @@ def test_any_relation_is_peeled_to_the_end(relation):
 def test_reference_points_rank_by_nearness_and_clear_close_neighbours():
     t = np.array([0.0, 0.2, 0.21, 0.3, 0.85, 1.0])
     F, fitness, order = np.column_stack([t, 1 - t]), np.empty((6, 2)), np.empty(6, dtype=np.int64)
-    preference = Preference(REFERENCE_POINTS, 0.05, np.array([[0.19, 0.81], [0.9, 0.1]]), False)
+    preference = Ranking(REFERENCE_POINTS, 0.05, np.array([[0.19, 0.81], [0.9, 0.1]]), False)
     assign_fitness(F, np.zeros(6), preference, 0.0, fitness, order, 6)
     assert order.tolist() == [1, 4, 5, 3, 0, 2]
 
@@ -78,7 +78,7 @@ def test_reference_points_rank_by_nearness_and_clear_close_neighbours():
 @pytest.mark.parametrize(("kind", "kept"), [(REFERENCE_POINTS, 1), (REFERENCE_POINTS_BY_FRONT, 3)])
 def test_a_far_off_child_shrinks_all_distances_unless_the_ranges_are_the_first_fronts(kind, kept):
     F, fitness = np.array([[0.0, 1.0], [0.5, 0.5], [1.0, 0.0], [900.0, 900.0]]), np.empty((4, 2))
-    preference = Preference(kind, 0.01, np.array([[0.4, 0.4]]), False)
+    preference = Ranking(kind, 0.01, np.array([[0.4, 0.4]]), False)
     assign_fitness(F, np.zeros(4), preference, 0.0, fitness, np.empty(4, dtype=np.int64), 3)
     assert (fitness[:3, 1] < 3).sum() == kept
 

@@ -77,7 +77,7 @@ def test_layers_that_coincide_count_once():
     assert len(biased_weights([1, 2], [4, 2])) == 5
 
 
-@pytest.mark.parametrize("wish", [[0.2, 0.5, 0.6], [-1, 0.3, 0.1], [3, 0, 0.5], [-2, -2.2, -5]])
+@pytest.mark.parametrize("aspiration", [[0.2, 0.5, 0.6], [-1, 0.3, 0.1], [3, 0, 0.5], [-2, -2.2, -5]])
 def test_the_projection_is_the_nearest_point_of_the_simplex(aspiration):
     on_simplex = {"bounds": [(0, 1)] * 3, "constraints": {"type": "eq", "fun": lambda w: w.sum() - 1}, "tol": 1e-14}
     nearest = minimize(lambda w: ((w - aspiration) ** 2).sum(), np.full(3, 1 / 3), **on_simplex).x

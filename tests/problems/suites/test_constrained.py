@@ -10,7 +10,7 @@ from pymoo.problems.many import cdtlz
 from scipy.optimize import minimize
 
 from moealab.algorithms.engine.batch import Recording, search
-from moealab.algorithms.parts.algorithm import at_shares
+from moealab.algorithms.parts.algorithm import from_unit_cube
 from moealab.analysis import igd
 from moealab.problems import BadInput
 from support import ROOT, shipped
@@ -23,7 +23,7 @@ def build(name, **settings):
 
 
 def sample(problem, rows=300):
-    return at_shares(problem, np.random.default_rng(0).random((rows, problem.variables)))
+    return from_unit_cube(problem, np.random.default_rng(0).random((rows, problem.variables)))
 
 
 def assert_as_pymoo(ours, theirs, X):
