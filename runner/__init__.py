@@ -10,7 +10,7 @@ if TYPE_CHECKING:
 
 __all__ = ["Results", "RunsFailed", "load", "run", "steer"]
 
-_HOMES = {
+_MODULES = {
     "Results": "..store.reader",
     "RunsFailed": ".driver",
     "load": "..store.reader",
@@ -20,7 +20,7 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
-    # On first use: the command line and every worker import this package too, and need none of these.
-    if name not in _HOMES:
+    # Imported on first use, because the command line and every worker import this package and need none of these.
+    if name not in _MODULES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(importlib.import_module(_HOMES[name], __name__), name)
+    return getattr(importlib.import_module(_MODULES[name], __name__), name)

@@ -1,4 +1,4 @@
-"""The command line's `run` and `steer`, from Python."""
+"""The Python interface: `run` and `steer`. Each turns its arguments into overrides, like those of the command line."""
 
 from collections.abc import Mapping, Sequence
 from os import PathLike, fspath
@@ -34,15 +34,29 @@ def run(
     overrides: Sequence[str] = (),
     quiet: bool = False,
 ) -> Results:
-    """Run what a study's folder lacks, write the report, and return the folder's results.
+    """Make the runs that a study's results folder lacks, write the report, and return all the folder's results.
 
-    The arguments are the command line's keys, and None leaves a key as the study has it. An algorithm or a problem
-    may also be a mapping, as in a study file: `{"name": "moead", "neighbours": 10}`. Any other key goes in
-    `overrides`, as it would be typed: `["record.variables=true", "algorithm.neighbours=10,20"]`.
+    This is `moealab run` from Python. An argument that is None keeps the study's value, or else the default.
+
+    Args:
+        study: the name of a shipped study, or the path of a YAML file.
+        algorithm: one algorithm or a list. Each is a name, `"file.py:Name"`, `"pymoo:NAME"`, your own class, an
+            algorithm of pymoo's, or a mapping with settings, such as `{"name": "moead", "neighbours": 10}`.
+        problem: one problem or a list. Each is a name, `"file.py:name"`, `"pymoo:NAME"`, a `Problem`, a problem of
+            pymoo's, or a mapping with settings.
+        seeds: a list of seeds, or a count n, which means the seeds 0 to n - 1.
+        evaluations: each run's budget, or a list of budgets to sweep.
+        output: the results folder. The default is `results/<name>`.
+        data_dir: the folder of instance files, such as the knapsack's.
+        executor: where the runs are made: `"local"`, `"inline"` or `"cluster"`.
+        workers: how many batches run at once.
+        batch_size: how many seeds one batch holds. No result depends on it.
+        overrides: any other keys, as they are typed: `["record.variables=true", "algorithm.neighbours=10,20"]`.
+        quiet: print no progress and no summary.
 
     Raises:
-        BadInput: something given cannot be used.
-        RunsFailed: some runs failed. The others are stored, and are the error's `results`.
+        BadInput: an argument, a key or a file cannot be used.
+        RunsFailed: some runs failed. The other runs are stored, and the error's `results` has them.
     """
     swept = {"algorithm": algorithm, "problem": problem, "evaluations": evaluations}
     single = {
@@ -61,21 +75,28 @@ def run(
             given[key] = list(values) if isinstance(values, list | tuple) else [values]
             if not given[key]:
                 raise BadInput(f"{key}=[]: must not be empty.")
-    shown = {
-        key: value for key, value in {**swept, **single, "overrides": overrides or None}.items() if value is not None
-    }
-    command = f"moealab.runner.run({', '.join(f'{key}={value!r}' for key, value in shown.items())})"
-    return run_study(_with(given, overrides), command, quiet)
+    arguments = {**swept, **single, "overrides": overrides or None}
+    shown = ", ".join(f"{key}={value!r}" for key, value in arguments.items() if value is not None)
+    return run_study(_merged(given, overrides), f"moealab.runner.run({shown})", quiet)
 
 
 def steer(
     problem: ProblemEntry, algorithm: AlgorithmEntry = "moead", *, seed: int = 0, overrides: Sequence[str] = ()
 ) -> Steering:
-    """A run to be guided by aspirations, a cycle at a time. Nothing is run or written until it is asked for."""
-    return Steering(_with({"problem": [problem], "algorithm": [algorithm], "seeds": [[seed]]}, overrides))
+    """Set up one run that you guide interactively, by giving an aspiration point for each cycle of generations.
+
+    Nothing runs until you call `cycle` on the result, and no results folder is written.
+
+    Args:
+        problem: one problem, in any form that `run` takes.
+        algorithm: one algorithm that takes an aspiration, such as `"moead"`, `"nsga3"` or `"r_nsga2"`.
+        seed: the run's seed.
+        overrides: any other keys, as they are typed: `["problem.objectives=5"]`.
+    """
+    return Steering(_merged({"problem": [problem], "algorithm": [algorithm], "seeds": [[seed]]}, overrides))
 
 
-def _with(given: dict[str, list[Any]], overrides: Sequence[str]) -> dict[str, list[Any]]:
+def _merged(given: dict[str, list[Any]], overrides: Sequence[str]) -> dict[str, list[Any]]:
     typed = parse([overrides] if isinstance(overrides, str) else overrides)
     for key in given.keys() & typed.keys():
         raise BadInput(f"{key} is given twice, as an argument and in overrides.")

@@ -1,8 +1,9 @@
-"""Carries a study from its overrides to its report."""
+"""The driver, which takes a study from its overrides to its report. `run_study` shows the whole flow."""
 
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -25,7 +26,10 @@ if TYPE_CHECKING:
 
 
 class RunsFailed(RuntimeError):
-    """Some runs failed. The rest are stored: `results` has them, and `results.failures` the tracebacks."""
+    """Raised by `run` if some runs failed. The other runs are stored, and running again retries the failed ones.
+
+    Its attribute `results` holds the folder's results, and `results.failures` the errors and their tracebacks.
+    """
 
     def __init__(self, message: str, results: "Results") -> None:
         super().__init__(message)
@@ -33,7 +37,7 @@ class RunsFailed(RuntimeError):
 
 
 def plan_study(overrides: Mapping[str, Sequence[Any]], command: str) -> Plan:
-    """The plan, with nothing run and nothing written."""
+    """Make a study's plan without running or writing anything."""
     study = compose_study(overrides)
     cells = check_study(study)
     writer.check_usable(study.output)
@@ -41,42 +45,34 @@ def plan_study(overrides: Mapping[str, Sequence[Any]], command: str) -> Plan:
 
 
 def run_study(overrides: Mapping[str, Sequence[Any]], command: str, quiet: bool = False) -> "Results":
-    """Run what the study's folder lacks, then write the report and print its summary."""
+    """Make the runs that the study's folder lacks, write the report and print its summary.
+
+    `command` is what the user typed or called. It is recorded in the folder's manifest.
+    """
     study = compose_study(overrides)
     cells, folder = check_study(study), study.output.absolute()
-    log, first, failed = console(quiet=quiet, stderr=True), None, 0
-    log.file = log.file  # not whatever a user's function puts in the place of sys.stderr
+    log, failure, failed = console(quiet=quiet, stderr=True), None, 0
+    log.file = log.file  # pins the stream, since a user's function may replace sys.stderr
     with stopping_on_signals(log.print), writer.locked(study.output):
-        held = writer.read_contents(study.output)
-        plan = make_plan(study, cells, held, command)
-        fronts = {
-            c.target.record.key: front for c in plan.cells if (front := c.target.reference_data.front) is not None
-        }
-        writer.set_aside(folder, held.damaged)
-        if held.runs and any(isinstance(cell.target.source, UserProblem) for cell in cells):
-            from moealab.runner.study.objective_order import with_stored_objective_order
-
-            plan = with_stored_objective_order(plan, folder)
-        writer.remove_leftovers(folder, held.runs)
-        writer.begin(folder, with_mean_weights(plan.manifest, plan.cells), study.text(), fronts)
-        for line in (*plan.notices, headline(plan)):
-            log.print(line)
+        contents = writer.read_contents(study.output)
+        plan = _prepare_folder(folder, contents, make_plan(study, cells, contents, command))
+        log.print("\n".join([*plan.notices, headline(plan)]))
         if plan.to_run:
-            with showing_progress(plan.to_run, log) as count:
-                study.executor.execute(dispatcher := Dispatcher(plan, folder, count))
-            first, failed = dispatcher.first_failure, count.failed
-        from moealab.runner.console.summary import conclude
+            with showing_progress(plan.to_run, log) as progress:
+                study.executor.execute(dispatcher := Dispatcher(plan, folder, progress))
+            failure, failed = dispatcher.first_failure, progress.failed
+        from moealab.runner.console.summary import load_and_report  # pandas is not needed until the runs are done
 
-        stopped = bool(first and study.options.fail_fast)
-        reports = study.report.write and not stopped
-        with _leniency():
-            results = conclude(study.output, reports, console(quiet=quiet))
-        if not (reports or quiet) and any(map(_may_be_remarked_on, cells)):
+        stopped = bool(failure and study.options.fail_fast)
+        with_report = study.report.write and not stopped
+        with _warnings_not_errors():
+            results = load_and_report(study.output, with_report, console(quiet=quiet))
+        if not (with_report or quiet) and any(map(_may_have_notes, cells)):
             for line in observed_notes(results):
                 log.print(line)
-    if first:
+    if failure:
         raise RunsFailed(
-            f"{counted(failed, 'run')} failed, the first with {first.error}. "
+            f"{counted(failed, 'run')} failed, the first with {failure.error}. "
             f"{'The study stopped there, as fail_fast=true asks. ' * stopped}"
             f"The tracebacks are in {study.output / 'failures'}; running the study again retries them.",
             results,
@@ -84,21 +80,35 @@ def run_study(overrides: Mapping[str, Sequence[Any]], command: str, quiet: bool 
     return results
 
 
+def _prepare_folder(folder: Path, contents: writer.FolderContents, plan: Plan) -> Plan:
+    """Clear away damaged and leftover files, and write the manifest, the study file and the reference fronts."""
+    writer.set_aside(folder, contents.damaged)
+    targets = [cell.target for cell in plan.cells]
+    if contents.runs and any(isinstance(target.source, UserProblem) for target in targets):
+        from moealab.runner.study.objective_order import with_stored_objective_order
+
+        plan = with_stored_objective_order(plan, folder)
+    writer.remove_leftovers(folder, contents.runs)
+    fronts = {target.record.key: front for target in targets if (front := target.reference_data.front) is not None}
+    writer.begin(folder, with_mean_weights(plan.manifest, plan.cells), plan.study.text(), fronts)
+    return plan
+
+
 @contextmanager
-def _leniency() -> Iterator[None]:
-    """For the report. A script may have made errors of warnings for its own functions, before it called `run`."""
+def _warnings_not_errors() -> Iterator[None]:
+    """A script may have turned warnings into errors before it called `run`. That must not stop the report."""
     with np.errstate(divide="warn", over="warn", under="ignore", invalid="warn"), warnings.catch_warnings():
         set_warning_filters([entry for entry in warnings.filters if entry[0] != "error"])
         yield
 
 
-def _may_be_remarked_on(cell: Cell) -> bool:
-    """Whether its runs can have shown anything. If not, a large folder need not be read."""
+def _may_have_notes(cell: Cell) -> bool:
+    """Whether `observed_notes` can find anything in a cell's runs. If not, a large folder need not be read."""
     return isinstance(cell.target.source, UserProblem) or bool(cell.target.problem.constraints)
 
 
 def headline(plan: Plan) -> str:
-    """The size of the study and of what is left of it."""
+    """One line that says how many runs the study has, and how many are left."""
     size = f"{plan.study.name}: {counted(plan.runs, 'run')}"
     if not plan.to_run:
         return f"{size}, all done already, in {plan.study.output}."

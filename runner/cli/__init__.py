@@ -1,4 +1,4 @@
-"""The command line: gathers the commands, and turns what they raise into messages and exit statuses."""
+"""The entry point of the command line. It collects the commands, and turns their errors into exit statuses."""
 
 import argparse
 import atexit
@@ -6,9 +6,12 @@ import gc
 import importlib
 import os
 import pkgutil
+import shlex
 import sys
 from collections.abc import Sequence
+from functools import partial
 from importlib.metadata import version
+from typing import Any
 
 from moealab.core.errors import BadInput
 from moealab.runner.console.terminal import allow_substitutes, as_text, printable
@@ -19,52 +22,50 @@ from .exit_status import BAD_INPUT, DONE, FAILED, INTERRUPTED
 
 
 def parser() -> argparse.ArgumentParser:
-    layout = argparse.RawDescriptionHelpFormatter
-    top = argparse.ArgumentParser(
-        prog="moealab", description="Multi-objective optimisation experiments.", epilog=EXAMPLES, formatter_class=layout
-    )
+    """The parser of all the commands in the package `commands`."""
+    make: Any = partial(argparse.ArgumentParser, formatter_class=argparse.RawDescriptionHelpFormatter)
+    top = make(prog="moealab", description="Multi-objective optimisation experiments.", epilog=EXAMPLES)
     top.add_argument("--version", action="version", version=f"moealab {version('moealab')}")
-    commands = top.add_subparsers(dest="command", metavar="COMMAND", required=True)
+    commands = top.add_subparsers(dest="command", metavar="COMMAND", required=True, parser_class=make)
     found = pkgutil.iter_modules(package.__path__, f"{package.__name__}.")
-    for module in sorted((importlib.import_module(entry.name) for entry in found), key=lambda module: module.PLACE):
-        module.describe(commands)
+    modules = [importlib.import_module(entry.name) for entry in found]
+    for module in sorted(modules, key=lambda module: module.HELP_ORDER):
+        module.add_command(commands)
     return top
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    """Carry out a command, and return its exit status."""
+    """Run a command, and return its exit status."""
     typed = list(sys.argv[1:] if arguments is None else arguments)
-    if arguments is None:  # the process is ours
-        _spare_the_collector()
+    if arguments is None:  # started from a shell, and not called by another program
+        _reduce_garbage_collection()
     allow_substitutes()
     try:
         top = parser()
-        if "_ARGCOMPLETE" in os.environ:  # a shell asks what could come next
+        if "_ARGCOMPLETE" in os.environ:  # a shell is asking for completions
             from .completion import complete
 
             complete(top)
         # argparse stops collecting overrides at the first flag among them.
-        given, rest = top.parse_known_args(typed)
-        if rest and ("overrides" not in given or any(item.startswith("-") for item in rest)):
+        args, rest = top.parse_known_args(typed)
+        if rest and ("overrides" not in args or any(item.startswith("-") for item in rest)):
             top.error(f"unrecognised arguments: {' '.join(rest)}")
-        given.overrides, given.typed = [*getattr(given, "overrides", []), *rest], list(map(as_text, typed))
-        return int(given.action(given))
-    except BadInput as error:
-        print(printable(f"moealab: {error}"), file=sys.stderr)
-        return BAD_INPUT
+        args.overrides = [*getattr(args, "overrides", []), *rest]
+        args.command_line = shlex.join(["moealab", *map(as_text, typed)])
+        return int(args.action(args))
     except KeyboardInterrupt:
         print(f"\nmoealab: interrupted. {CARRY_ON}", file=sys.stderr)
         return INTERRUPTED
     except BrokenPipeError:  # piped to `head`, say
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return DONE
-    except OSError as error:  # a full disk, say
+    except (BadInput, OSError) as error:  # an OSError may be a full disk
         print(printable(f"moealab: {error}"), file=sys.stderr)
-        return FAILED
+        return BAD_INPUT if isinstance(error, BadInput) else FAILED
 
 
-def _spare_the_collector() -> None:
-    """Imports make a great many lasting objects, which it would walk again and again, and once more at exit."""
+def _reduce_garbage_collection() -> None:
+    """Imports create many long-lived objects, which the collector would scan repeatedly, and again at exit."""
     gc.set_threshold(500_000)
     gc.callbacks.append(lambda phase, info: gc.set_threshold(50_000))
     atexit.register(gc.freeze)

@@ -1,4 +1,4 @@
-"""What could come next on a command line, for the shell."""
+"""Tab completion: finds the commands, keys, names and paths that could come next on a command line."""
 
 import argparse
 import typing
@@ -13,14 +13,14 @@ from moealab.core.errors import BadInput
 from moealab.runner.study import catalogue
 
 _FOLDER_KEYS = ("output", "data_dir")
-#: The files that a key may name beside its group's names.
+#: The keys that choose from a group of names, each with the suffixes of the files that it also accepts.
 _SUFFIXES = {"study": (".yaml", ".yml"), "algorithm": (".py",), "problem": (".py",), "executor": ()}
-#: The commands that take paths among their keys: folders, and files with these endings.
+#: The commands that take paths as well as keys. They accept folders, and files with these suffixes.
 _BESIDE_KEYS = {"import": ("",), "report": ()}
 
 
 def complete(parser: argparse.ArgumentParser) -> None:
-    """Answer the shell, and exit."""
+    """Send the completions to the shell, and exit."""
     for action in _actions(parser):
         if action.dest == "overrides":
             action.completer = _overrides
@@ -39,7 +39,7 @@ def _actions(parser: argparse.ArgumentParser) -> Iterator[Any]:
 
 
 def _overrides(prefix: str, parsed_args: argparse.Namespace, **_: Any) -> list[str]:
-    """A command that takes only some keys says which by its default `takes`."""
+    """Complete a key or its value. A command that accepts only some keys sets the default `takes` to a predicate."""
     key, equals, text = prefix.partition("=")
     typed = dict(word.split("=", 1) for word in getattr(parsed_args, "overrides", None) or () if "=" in word)
     takes = getattr(parsed_args, "takes", lambda key: True)
@@ -51,7 +51,7 @@ def _overrides(prefix: str, parsed_args: argparse.Namespace, **_: Any) -> list[s
 
     group = key.partition(".")[0]
     keys = [key for key in (*CHOICE_KEYS, *_keys(group if "." in key else "", typed)) if takes(key)]
-    # Each group's keys wait behind its dot: they are many, and importing every algorithm takes a while.
+    # A group's keys are offered only after its dot is typed: they are many, and importing every algorithm is slow.
     words = [f"{name}=" if "." in key or "." not in name else name.partition(".")[0] + "." for name in keys]
     words += [f"{group}." for group in ("algorithm", "problem", "executor") if "." not in key and takes(f"{group}.")]
     words = [word for word in dict.fromkeys(words) if word.startswith(key)]
@@ -61,7 +61,7 @@ def _overrides(prefix: str, parsed_args: argparse.Namespace, **_: Any) -> list[s
 
 
 def _keys(group: str, typed: dict[str, str]) -> dict[str, Any]:
-    """The keys of every study, and those of a group's names that are on the line."""
+    """The keys of every study, and those of the algorithms, problems or executor that have been typed."""
     from moealab.runner.study.keys import group_keys, study_keys
 
     if group not in ("algorithm", "problem", "executor"):
@@ -91,7 +91,7 @@ def _words(hint: Any) -> Iterator[str]:
 
 
 def _paths(start: str, suffixes: Sequence[str]) -> list[str]:
-    """The folders, and the files with these endings, that start so."""
+    """The folders, and the files with these suffixes, whose paths begin with `start`."""
     folder, slash, name = start.rpartition("/")
     with suppress(OSError, RuntimeError):
         return [

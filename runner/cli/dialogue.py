@@ -1,4 +1,4 @@
-"""`moealab steer`: the questions and answers round a `Steering`."""
+"""The interactive prompt of `moealab steer`, which drives a `Steering`."""
 
 import itertools
 import os
@@ -39,8 +39,8 @@ class Dialogue:
         self.defaults |= {key: value for key, value in values_of(algorithm).items() if key in ("extent", "boundary")}
         session._planned(None, None, None, generations)
 
-    def hold(self) -> None:
-        """Ask and answer until the user quits."""
+    def run(self) -> None:
+        """Read and execute the user's commands until they quit."""
         example = " ".join(["0.5"] * min(self.session.problem.objectives, 4))
         self.out.print(HELP.format(example=example + " ..." * (self.session.problem.objectives > 4)))
         while True:
@@ -77,7 +77,7 @@ class Dialogue:
             )
 
     def _cycle(self, given: dict[str, Any], questions: list[str]) -> None:
-        # Each answer is judged as it comes, with values that always fit standing in for those still to be asked.
+        # Each answer is checked at once. Values that are always valid stand in for the answers still to come.
         stage: dict[str, Any] = {"extent": None, "boundary": None, "generations": 1}
         if "extent" in questions:
             stage |= {"extent": 1e-9, "boundary": "drop"}
@@ -97,7 +97,7 @@ class Dialogue:
         self.out.print("Compiling, which is needed only the first time.")
 
     def _ask(self, key: str, stage: dict[str, Any]) -> Any:
-        """One setting, asked again until it fits. It becomes the next cycle's default."""
+        """Ask for one setting until the answer is valid. The answer becomes the next cycle's default."""
         while True:
             text = input(f"{key}{' (keep or drop)' * (key == 'boundary')} [{show(self.defaults[key])}]: ").strip()
             value = _value(text) if text else self.defaults[key]
@@ -110,7 +110,7 @@ class Dialogue:
                 return value
 
     def _present(self) -> None:
-        """Save where the session stands, and show it."""
+        """Save the cycles so far as a study file, and show the current solutions as a table and a picture."""
         if not self.session.stages:
             (self.folder / SCHEDULE).unlink(missing_ok=True)
             self.out.print("Back at the start.")
@@ -162,7 +162,7 @@ def _aspiration(line: str) -> list[Any]:
 
 
 def _new_folder(output: Path, given: bool) -> Path:
-    """A folder for the session's files that holds no other session's."""
+    """A new or empty folder for the schedule and the pictures."""
     numbered = (output.with_name(f"{output.name}-steering-{count}") for count in itertools.count(1))
     folder = output if given else next(path for path in numbered if not os.path.lexists(path))
     check_usable(folder)

@@ -1,4 +1,4 @@
-"""Tells the user how a study is getting on: a bar on a terminal, and plain lines elsewhere."""
+"""Shows a study's progress: as a bar on a terminal, and as plain lines elsewhere."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -13,7 +13,7 @@ from moealab.core.kernel_cache import Overhead, last_build
 from moealab.store.failures import Failure
 
 SECONDS_BETWEEN_LINES = 10
-#: Of each kind. After so many, one is shown for each interval between lines.
+#: After this many warnings of one kind, at most one more is shown every `SECONDS_BETWEEN_LINES`.
 MOST_WARNINGS = 10
 
 
@@ -22,7 +22,7 @@ def time_left(seconds: float) -> str:
 
 
 class StudyProgress:
-    """Counts the runs of one command."""
+    """Counts the finished and failed runs of one command, and prints its progress and warnings."""
 
     def __init__(self, total: int, out: Console, bar: Progress) -> None:
         self.total, self.done, self.failed = total, 0, 0
@@ -51,7 +51,7 @@ class StudyProgress:
         self._told_of_compiling = True
 
     def show(self, share: float, seconds_left: float | None) -> None:
-        if last_build() != self._last_build:  # a worker is at it
+        if last_build() != self._last_build:  # a worker is compiling
             self.compiling()
         now, left = monotonic(), "" if seconds_left is None else time_left(seconds_left)
         counts = f"{self.done:,}/{self.total:,} runs" + (f", {self.failed:,} failed" if self.failed else "")
@@ -67,9 +67,9 @@ def showing_progress(total: int, out: Console) -> Iterator[StudyProgress]:
     columns = TextColumn("{task.description}"), BarColumn(), TimeElapsedColumn(), TextColumn("{task.fields[left]}")
     bar = Progress(*columns, console=out, disable=not out.is_terminal, refresh_per_second=4)
     with nullcontext() if bar.disable else bar:
-        count = StudyProgress(total, out, bar)
-        Overhead.on_build = count.compiling
+        progress = StudyProgress(total, out, bar)
+        Overhead.on_build = progress.compiling
         try:
-            yield count
+            yield progress
         finally:
             Overhead.on_build = None

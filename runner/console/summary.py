@@ -1,4 +1,4 @@
-"""What the terminal shows of a results folder."""
+"""Writes a results folder's report, and prints its first table and its answer."""
 
 import gc
 from collections.abc import Iterator, Sequence
@@ -17,21 +17,21 @@ if TYPE_CHECKING:
     from moealab.report.report import Report
 
 MOST_ROWS = 60
-#: Between two columns.
+#: The spaces between two columns.
 GAP = 3
 
 
-def conclude(folder: Path, write: bool, out: Console) -> Results:
-    """A folder's results, and if asked its report."""
+def load_and_report(folder: Path, write: bool, out: Console) -> Results:
+    """Open a folder's results, and write their report if `write` is true."""
     results = Results(folder)
     if write:
         from moealab.report.report import Report
 
-        publish(Report(results), None, out)
+        write_report(Report(results), None, out)
     return results
 
 
-def publish(report: "Report", output: Path | None, out: Console) -> None:
+def write_report(report: "Report", output: Path | None, out: Console) -> None:
     """Write a report, and print its first table and its answer."""
     gc.freeze()  # figures make much garbage, and each collection would walk all that the imports made
     try:
@@ -60,7 +60,7 @@ def _print_table(table: Table, out: Console) -> None:
 
 
 def _fitting(header: Sequence[str], rows: Sequence[Sequence[Text]], width: int) -> Iterator[list[int]]:
-    """The columns in groups that fit the terminal, each after the first column."""
+    """Split the columns into groups that fit the terminal. Each group repeats the first column."""
     widths = [GAP + max(map(len, column)) for column in zip(header, *rows, strict=True)]
     group = [0]
     for column in range(1, len(header)):

@@ -1,4 +1,4 @@
-"""Printing to a terminal."""
+"""Prints text and tables safely, whatever the terminal's encoding and whatever characters a label contains."""
 
 import codecs
 import io
@@ -13,12 +13,12 @@ from rich.segment import Segment
 from rich.table import Table
 from rich.text import Text
 
-#: For the characters that do not come apart into a letter and its accents.
+#: ASCII substitutes for the characters that Unicode does not decompose into a letter and its accents.
 _SUBSTITUTES = {"±": "+/-", "−": "-", "–": "-", "—": "-", "×": "x", "≈": "~", "≤": "<=", "≥": ">=", "ß": "ss", "’": "'"}
 
 
 def _substitute(error: UnicodeError) -> tuple[str | bytes, int]:
-    """The nearest in ASCII to a character that an encoding lacks, or else its escape, which keeps labels apart."""
+    """Replace a character that the encoding lacks with similar ASCII, or with its escape so that labels stay apart."""
     if not isinstance(error, UnicodeEncodeError):
         raise error
     character = error.object[error.start]
@@ -41,7 +41,7 @@ def allow_substitutes() -> None:
 
 
 def as_text(argument: str) -> str:
-    """An argument in a form that can be stored. Bytes that the locale could not read are taken for UTF-8."""
+    """An argument in a form that can be stored. Bytes that the locale could not decode are read as UTF-8."""
     return argument.encode(errors="surrogateescape").decode(errors="replace")
 
 
@@ -64,7 +64,7 @@ def plain_table(header: Sequence[str], rows: Iterable[Sequence[str | Text]]) -> 
     return table
 
 
-#: Control characters but for the tab and the line feed, and the halves of surrogate pairs, which cannot be encoded.
+#: Control characters other than the tab and the line feed; and lone surrogates, which cannot be encoded.
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
 
 

@@ -1,1 +1,1 @@
-"""Turns a configuration into a plan of runs: config, entries, grid, plan."""
+"""Turns a configuration into a plan of runs, in this order: overrides, config, entries, study, grid, plan."""

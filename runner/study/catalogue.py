@@ -12,10 +12,10 @@ from moealab import conf
 from moealab.core.errors import BadInput, unknown
 from .yaml_files import read_yaml
 
-#: The groups that a study has entries of.
+#: The groups from which a study lists entries.
 GROUPS = ("algorithm", "problem")
 PLURALS = {"studies": "study", "algorithms": "algorithm", "problems": "problem", "executors": "executor"}
-#: The papers' names that `_folded` does not bring to ours.
+#: The names in papers that differ from ours by more than letter case and punctuation.
 PAPER_NAMES = {
     "moead_dd": "MOEA/DD",
     "mombi2": "MOMBI-II",
@@ -26,7 +26,7 @@ PAPER_NAMES = {
 
 
 class Preset(NamedTuple):
-    """A class of settings, and the values that a name gives some of them."""
+    """What a shipped name stands for: a class of settings, and the values that its YAML file sets."""
 
     kind: Any
     settings: dict[str, Any]
@@ -40,7 +40,7 @@ def names(group: str) -> list[str]:
 
 
 def listable() -> list[str]:
-    """All that `moealab list` takes."""
+    """Every argument that `moealab list` accepts."""
     return list(dict.fromkeys([*PLURALS, "keys", *(name for group in PLURALS.values() for name in names(group))]))
 
 
@@ -57,7 +57,7 @@ def find(group: str, spelling: str) -> str | None:
     """
     if spelling in names(group):
         return spelling
-    meant = _spellings(group).get(_folded(spelling), [])
+    meant = _spellings(group).get(_normalised(spelling), [])
     if len(meant) > 1:
         choices = " or ".join(f"{name} for {PAPER_NAMES.get(name, name)}" for name in meant)
         raise BadInput(
@@ -67,26 +67,26 @@ def find(group: str, spelling: str) -> str | None:
 
 
 def require(group: str, spelling: Any) -> str:
-    """The name that a spelling stands for."""
+    """Like `find`, but an unknown name raises `BadInput`."""
     if not (name := find(group, str(spelling))):
         raise unknown(group, str(spelling), names(group))
     return name
 
 
 def file(group: str, name: str) -> Path:
-    """Where a name is defined."""
+    """The YAML file that defines a name."""
     return Path(conf.__file__).parent / group / f"{require(group, name)}.yaml"
 
 
 @functools.cache
 def content(group: str, name: str) -> dict[str, Any]:
-    """What a name's file holds."""
+    """The data in a name's YAML file."""
     return dict(read_yaml(file(group, name)))
 
 
 @functools.cache
 def preset(group: str, name: str) -> Preset:
-    """An algorithm, problem or executor."""
+    """Import the class of a shipped algorithm, problem or executor, and return it with its file's settings."""
     settings = dict(content(group, name))
     module, _, attribute = settings.pop("_target_").rpartition(".")
     settings.pop("summary", None)
@@ -94,11 +94,11 @@ def preset(group: str, name: str) -> Preset:
 
 
 def summary(group: str, name: str) -> str:
-    """A line about a name: its file's, or the first of its class's docstring."""
+    """One line about a name, from its YAML file or else from its class's docstring."""
     given = content(group, name)
     if line := given.get("title" if group == "study" else "summary"):
         return str(line)
-    # From the source where that will do: importing every algorithm and problem would take a second.
+    # The docstring is read from the source if possible: importing every algorithm and problem would take a second.
     _, *modules, attribute = given["_target_"].split(".")
     source = Path(conf.__file__).parents[1].joinpath(*modules).with_suffix(".py").read_text("utf-8")
     if written := re.search(rf'^class {attribute}\b.*:\n +"""(.+?)(?:""")?$', source, re.MULTILINE):
@@ -110,11 +110,11 @@ def summary(group: str, name: str) -> str:
 def _spellings(group: str) -> dict[str, list[str]]:
     spellings: dict[str, list[str]] = {}
     for name in names(group):
-        for spelling in {_folded(name), _folded(PAPER_NAMES.get(name, name))}:
+        for spelling in {_normalised(name), _normalised(PAPER_NAMES.get(name, name))}:
             spellings.setdefault(spelling, []).append(name)
     return spellings
 
 
-def _folded(spelling: str) -> str:
+def _normalised(spelling: str) -> str:
     bare = re.sub(r"[-_/.\s\u2010-\u2015\u2212]", "", unicodedata.normalize("NFKC", spelling).casefold())
     return re.sub(r"i{2,3}$", lambda numeral: str(len(numeral[0])), bare)

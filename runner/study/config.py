@@ -1,4 +1,4 @@
-"""Composes a study's configuration, as plain data, from Hydra's root and a shipped study or a user's file."""
+"""Composes a study's configuration as plain data: Hydra's root configuration, with a study file merged over it."""
 
 import re
 from collections.abc import Iterator
@@ -16,7 +16,7 @@ from moealab.core.errors import BadInput
 from . import catalogue
 from .yaml_files import MOST_EXPANSION, as_yaml, read_yaml
 
-#: Following an interpolation takes time even if it gives nothing, so each counts as at least this many characters.
+#: Resolving an interpolation takes time even if it gives nothing, so each counts as at least this many characters.
 INTERPOLATION_SIZE = 100
 _INTERPOLATION = re.compile(r"\$\{\s*(?:oc\.select:\s*)?(\.*)([\w.\[\]-]*)")
 
@@ -27,23 +27,23 @@ def is_file(study: str) -> bool:
 
 
 def load_config(study: str | None) -> dict[str, Any]:
-    """The root configuration with a study, if one is named, laid over it, and interpolations resolved."""
+    """The root configuration, with the named study merged over it and with its interpolations resolved."""
     given = {}
     if study:
         path = Path(study).expanduser() if is_file(study) else catalogue.file("study", study)
         if not isinstance(content := read_yaml(path), dict):
             raise BadInput(f"study={path}: the file must hold keys and values, among them algorithms and problems.")
         given = {"name": path.stem} | content
-    with _own_hydra():
+    with _private_hydra():
         config = compose("config", return_hydra_config=True)
     root: Any = OmegaConf.to_container(config)
     data = {key: value for key, value in root.items() if key != "hydra"}
     data |= {"executor": config.hydra.runtime.choices.executor} | given
-    # OmegaConf takes longer over a large study than all else before the first run, and most studies have no need.
+    # OmegaConf is slow on a large study, so it is skipped unless there is an interpolation or a missing value.
     if not re.search(r"\$\{|'\?\?\?'", repr(data)):
         return data
     try:
-        if _added(data, (), data, {}) > MOST_EXPANSION:
+        if _expansion(data, (), data, {}) > MOST_EXPANSION:
             raise BadInput(f"study={study}: its interpolations expand past the limit of {MOST_EXPANSION:,} characters.")
         resolved: Any = OmegaConf.to_container(OmegaConf.create(data), resolve=True, throw_on_missing=True)
     except OmegaConfBaseException as error:
@@ -54,7 +54,7 @@ def load_config(study: str | None) -> dict[str, Any]:
 
 
 def dump_config(data: dict[str, Any]) -> str:
-    """Plain data as a study file that reads back to the same."""
+    """Plain data as the text of a study file, which `load_config` reads back to the same data."""
     return as_yaml(_escaped(data))
 
 
@@ -66,16 +66,16 @@ def _escaped(value: Any) -> Any:
     return re.sub(r"(\\*)\$\{", r"\1\1\\${", original_path(value)) if isinstance(value, str) else value
 
 
-def _added(value: Any, at: tuple[str, ...], root: Any, known: dict[tuple[str, ...], int]) -> int:
-    """About how many characters the interpolations in the value at a place will bring in, without resolving any."""
+def _expansion(value: Any, at: tuple[str, ...], root: Any, known: dict[tuple[str, ...], int]) -> int:
+    """Estimate how many characters the interpolations in the value at the path `at` will add, without resolving any."""
     if at not in known:
-        known[at] = 0  # a cycle is OmegaConf's to explain
-        size = sum(_added(item, (*at, key), root, known) for key, item in _children(value).items())
+        known[at] = 0  # ends a cycle, which OmegaConf will then report
+        size = sum(_expansion(item, (*at, key), root, known) for key, item in _children(value).items())
         for dots, keys in _INTERPOLATION.findall(value) if isinstance(value, str) else ():
             place, target = (*(at[: -len(dots)] if dots else ()), *re.findall(r"[\w-]+", keys)), root
             for key in place:
                 target = _children(target).get(key)
-            size += max(INTERPOLATION_SIZE, len(str(target))) + _added(target, place, root, known)
+            size += max(INTERPOLATION_SIZE, len(str(target))) + _expansion(target, place, root, known)
             if size > MOST_EXPANSION:
                 break
         known[at] = size
@@ -88,8 +88,8 @@ def _children(value: Any) -> dict[str, Any]:
 
 
 @contextmanager
-def _own_hydra() -> Iterator[None]:
-    """Hydra is one to a process. A caller that is itself a Hydra application gets its own back."""
+def _private_hydra() -> Iterator[None]:
+    """Initialise Hydra, which is a singleton, and afterwards restore that of a caller that is a Hydra application."""
     shared = GlobalHydra.instance()
     theirs, shared.hydra = shared.hydra, None
     try:

@@ -8,14 +8,14 @@ from moealab.report.settings import ReportSettings
 from . import catalogue
 from .options import Options, Record, Terms
 
-#: The keys whose values are the names of a group.
+#: The keys that choose from a Hydra group, with their help lines.
 CHOICE_KEYS = {
-    "study": "a shipped study, or a YAML file",
-    "algorithm": "names, file.py:Name for your own, or pymoo:NAME",
-    "problem": "names, file.py:name for your own, or pymoo:NAME",
+    "study": "the name of a shipped study, or the path of a YAML file",
+    "algorithm": "one or more algorithms: shipped names, file.py:Name for your own, or pymoo:NAME",
+    "problem": "one or more problems: shipped names, file.py:name for your own, or pymoo:NAME",
     "executor": "where the runs are made",
 }
-#: The keys that hold keys of their own, the executor apart.
+#: The keys that have keys of their own, other than those in `CHOICE_KEYS`.
 NESTED = {"record": Record, "report": ReportSettings}
 
 
@@ -30,7 +30,7 @@ class Key(NamedTuple):
 
 
 def keys_of(prefix: str, kind: Any, given: Mapping[str, Any] | None = None) -> dict[str, Key]:
-    """The keys of a class of settings, some of whose defaults a name may have changed."""
+    """The keys of a class of settings. The values in `given` replace the class's defaults."""
     return {
         prefix + name: Key(kind, name, (given or {}).get(name, field.default))
         for name, field in fields_of(kind).items()
@@ -38,13 +38,13 @@ def keys_of(prefix: str, kind: Any, given: Mapping[str, Any] | None = None) -> d
 
 
 def study_keys() -> dict[str, Key]:
-    """The keys that every study has, beside those of `CHOICE_KEYS`."""
+    """The keys that every study has, other than `CHOICE_KEYS`."""
     terms = keys_of("problem.", Terms)
     keys = keys_of("", Options) | {"evaluations": terms.pop("problem.evaluations")} | terms
     return keys | {key: value for name, kind in NESTED.items() for key, value in keys_of(f"{name}.", kind).items()}
 
 
 def group_keys(group: str, names: Iterable[str] = ()) -> dict[str, Key]:
-    """The keys of these algorithms, problems or executors, or else of them all."""
+    """The keys of these algorithms, problems or executors, or of the whole group if no names are given."""
     presets = (catalogue.preset(group, name) for name in list(names) or catalogue.names(group))
     return {key: value for kind, given in presets for key, value in keys_of(f"{group}.", kind, given).items()}

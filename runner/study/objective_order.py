@@ -1,6 +1,7 @@
-"""Keeps runs whose labelled results were read in different ways out of one comparison.
+"""Checks that new runs of a user's problem order its objectives as the stored runs did.
 
-A run's id cannot do that: only a call shows how a function labels its results, and no call is made outside a run.
+A function may return labelled objectives, as in a data frame, which can be read by label or by position. A run's id
+cannot record which, because only a call shows the labels, and the function is never called outside a run.
 """
 
 from dataclasses import replace
@@ -16,7 +17,7 @@ from .plan import Plan
 
 
 def with_stored_objective_order(plan: Plan, folder: Path) -> Plan:
-    """The plan, with a mark on each problem whose stored runs may have been read by position."""
+    """Refuse a changed order, and mark in the plan each problem whose stored runs may have been read by position."""
     problems = {c.record.problem: c.target.problem for c in plan.cells if isinstance(c.target.source, UserProblem)}
     unrecorded = set()
     for label, runs in observations(Results(folder)).items():

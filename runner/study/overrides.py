@@ -1,4 +1,4 @@
-"""Overrides in Hydra's grammar, read into the list of values that each key takes."""
+"""Parses overrides in Hydra's grammar, with their sweeps, into the list of values that each key takes."""
 
 import bisect
 import itertools
@@ -21,13 +21,13 @@ from . import catalogue
 from .catalogue import GROUPS
 from .options import MOST_RUNS
 
-#: Taken as typed unless quoted: Hydra's grammar has no room for the accents, commas and brackets of real paths.
+#: Taken as typed unless quoted, because Hydra's grammar rejects the accents, commas and brackets of real paths.
 TEXT_KEYS = ("study", "output", "data_dir", "name", "title", "description", "report.baseline", "executor.address")
 MOST_SWEEP = 10_000
 
 
 def parse(arguments: Sequence[str]) -> dict[str, list[Any]]:
-    """Each key's values: one, or those of a sweep. A key given twice takes the later, as in Hydra."""
+    """Each key's single value, or the values of its sweep. If a key is given twice, the later wins, as in Hydra."""
     overrides = {}
     for argument in arguments:
         key, equals, text = argument.partition("=")
@@ -51,11 +51,9 @@ def _values(key: str, text: str) -> list[Any]:
         raise BadInput(f"{key}={text}: commas separate the values of a sweep. Write {text.replace(',', '_')}.")
     most = MOST_RUNS if key == "seeds" else MOST_SWEEP
     try:
-        value = read_value(text, most)
-    except BadLength:
-        raise BadInput(f"{key}={text[:200]}: a sweep must have from 1 to {most:,} values.") from None
+        value = _read_value(key, text, most)
     except (HydraException, RecursionError) as error:
-        # The grammar has no room for the accents and brackets of paths, nor for a typeset dash in a name.
+        # The grammar rejects the accents and brackets of paths, and a typeset dash in a name.
         if key.endswith("file") and text[0] + text[-1] == "[]":
             return [[path.strip() for path in text[1:-1].split(",")]]
         if ".py:" in text or key.endswith("file") or (key in GROUPS and not re.search(r"[][(){}]", text)):
@@ -92,16 +90,17 @@ def _plain(value: Any, override: str) -> Any:
     return [_plain(item, override) for item in value] if isinstance(value, list) else value
 
 
-class BadLength(Exception):
-    """A sweep has no values, or too many."""
+def _read_value(key: str, text: str, most: int) -> Any:
+    """Parse an override's value. A sweep becomes a `ChoiceSweep` that lists its values, of which `most` are allowed.
 
-
-def read_value(text: str, most: int) -> Any:
-    """The value of an override. Every sweep of up to `most` listed values is a `ChoiceSweep` of them, in order."""
+    Hydra's `range` is replaced by one that lists exact values. Hydra sorts and casts a range by changing its ends and
+    its step, which gives other values. It also steps in binary, so `range(0,0.9,0.3)` has a fourth value below 0.9.
+    """
+    bad_length = BadInput(f"{key}={text[:200]}: a sweep must have from 1 to {most:,} values.")
     functions, lengths = create_functions(), list[float]()
     theirs = dict(functions.functions)
 
-    def counted(start: float, stop: float | None = None, step: float = 1) -> ChoiceSweep:
+    def exact_range(start: float, stop: float | None = None, step: float = 1) -> ChoiceSweep:
         numbers = (0, start, step) if stop is None else (start, stop, step)
         first, end, stride = (Fraction(repr(number)) for number in numbers)
         lengths.append(max(math.ceil((end - first) / stride), 0) if stride else math.inf)
@@ -115,26 +114,26 @@ def read_value(text: str, most: int) -> Any:
         value = theirs["shuffle"](*args, **named)
         return ChoiceSweep(list=random.sample(value.list, len(value.list))) if isinstance(value, ChoiceSweep) else value
 
-    functions.functions |= {"range": counted, "shuffle": shuffled, "choice": lambda *args: _joined(args)}
+    functions.functions |= {"range": exact_range, "shuffle": shuffled, "choice": lambda *args: _joined(args)}
     value = OverridesParser(functions).parse_override(f"key={text}").value()
     if 0 in lengths or sum(lengths) > most:
-        raise BadLength
+        raise bad_length
     if not isinstance(value, ChoiceSweep):
         return value
     if not 1 <= len((sweep := _joined(value.list)).list) <= most:
-        raise BadLength
+        raise bad_length
     if lengths and all(isinstance(item, float) for item in sweep.list):
-        sweep.list = _with_hydras_bits(sweep.list, text)
+        sweep.list = _with_hydras_rounding(sweep.list, text)
     return sweep
 
 
 def _joined(items: Any) -> ChoiceSweep:
-    """A sweep among the choices stands for its values."""
+    """One sweep of these choices, with any nested sweep flattened into it."""
     return ChoiceSweep(list=[one for item in items for one in (item.list if isinstance(item, ChoiceSweep) else [item])])
 
 
-def _with_hydras_bits(values: list[Any], text: str) -> list[Any]:
-    """Where Hydra's own value differs by rounding alone, that one: it is in the ids of stored runs."""
+def _with_hydras_rounding(values: list[Any], text: str) -> list[Any]:
+    """Use Hydra's own value wherever it differs only by rounding, because the ids of stored runs contain that one."""
     theirs: list[Any] = []
     with suppress(HydraException, ValueError, ArithmeticError):
         sweep = OverridesParser.create().parse_override(f"key={text}").sweep_iterator()

@@ -16,8 +16,8 @@ from .labels import relabel
 from .options import Record
 from .study import Study
 
-#: An automatic batch holds about this many numbers in its populations, and works through about this many, which
-#: bounds its archives. That suits a worker with so many GB, and one with less gets smaller batches.
+#: The limits of an automatic batch: the numbers in its populations, and the numbers in all the solutions that it
+#: evaluates, which bounds its archives. They suit a worker with `BATCH_GB` of memory; one with less gets less.
 BATCH_NUMBERS = 20_000_000
 BATCH_WORK = 100_000_000
 BATCH_GB = 2
@@ -44,7 +44,7 @@ class Plan:
 
 
 def check_study(study: Study) -> list[Cell]:
-    """The study's cells. Any mistake in it that can be found without the folder is raised here."""
+    """Expand a study into its cells. Every mistake that can be found without the results folder is raised here."""
     study.executor.check(study.options)
     cells = cells_of(study)
     labels = [cell.record.algorithm for cell in cells]
@@ -53,24 +53,23 @@ def check_study(study: Study) -> list[Cell]:
     return cells
 
 
-def make_plan(study: Study, wanted: Sequence[Cell], held: FolderContents, command: str) -> Plan:
-    """The plan for the study's cells in a folder that already holds `held`."""
-    old = held.manifest
-    stored = _kept(old.cells, held) if old else []
+def make_plan(study: Study, wanted: Sequence[Cell], folder: FolderContents, command: str) -> Plan:
+    """The plan for a study's cells, given what its results folder already contains."""
+    old = folder.manifest
+    stored = _cells_to_keep(old.cells, folder) if old else []
     problems = [record for record in old.problems if record.label in {c.problem for c in stored}] if old else []
     cells = relabel(wanted, stored, problems)
-    record, notices = _recording(study, cells, held, bool(stored))
+    record, notices = _recording(study, cells, folder, bool(stored))
     notices += _label_notices(wanted, cells)
     targets = {cell.record.problem: cell.target.record for cell in cells}
     notices += [f"{label}: {target.front_note}" for label, target in targets.items() if target.front_note]
     notices += planned_notes([cell.record for cell in cells])
-    notices += scale_notices(
-        [c.record for c in cells], {c.record.problem: c.target.reference_data.front for c in cells}
-    )
-    missing = {c.record.key: [s for s in study.seeds if run_id(c.record.key, s) not in held.runs] for c in cells}
+    fronts = {cell.record.problem: cell.target.reference_data.front for cell in cells}
+    notices += scale_notices([cell.record for cell in cells], fronts)
+    missing = {c.record.key: [s for s in study.seeds if run_id(c.record.key, s) not in folder.runs] for c in cells}
     notices += [
         f"{fault}. Its batch goes to {DAMAGED}/, and its runs are missing until a command that asks for them is run."
-        for fault in held.damaged.values()
+        for fault in folder.damaged.values()
     ]
     busy = [cell for cell in cells if missing[cell.record.key]]
     largest = {cell.record.key: _largest_batch(cell, study.options.memory) for cell in busy}
@@ -85,7 +84,7 @@ def make_plan(study: Study, wanted: Sequence[Cell], held: FolderContents, comman
         variables=record.variables,
         commands=[*(line for line in (old.commands if old and stored else []) if line != command), command],
         problems=list({record.key: record for record in [*problems, *(c.target.record for c in cells)]}.values()),
-        cells=_merged(stored, [cell.record for cell in cells], held),
+        cells=_merged_cells(stored, [cell.record for cell in cells], folder),
         format=old.format if old and stored else FORMAT,
     )
     if old and stored and not manifest.source:
@@ -93,56 +92,57 @@ def make_plan(study: Study, wanted: Sequence[Cell], held: FolderContents, comman
     return Plan(study, cells, missing, largest, record, manifest, notices)
 
 
-def _kept(cells: Sequence[CellRecord], held: FolderContents) -> list[CellRecord]:
-    """A cell that has no finished run is forgotten, and frees its labels.
+def _cells_to_keep(cells: Sequence[CellRecord], folder: FolderContents) -> list[CellRecord]:
+    """The stored cells that stay in the manifest. A cell with no finished run is dropped, which frees its labels.
 
-    It stays if its runs failed while the same algorithm and the same problem have worked elsewhere: that is a result,
-    and without it the algorithm would be ranked on only the problems that it can solve.
+    Such a cell stays if its runs failed although its algorithm and its problem have each worked in other cells. That
+    failure is a result: without it, the algorithm would be ranked only on the problems that it can solve.
     """
-    begun = {cell.key: cell for cell in cells if _begun(cell, held)}
+    begun = {cell.key: cell for cell in cells if _seeds_to_keep(cell, folder)}
     entries, problems = {cell.entry for cell in begun.values()}, {cell.problem for cell in begun.values()}
 
     def has_failed(cell: CellRecord) -> bool:
         is_known = cell.entry in entries and cell.problem in problems
-        return is_known and any(run_id(cell.key, seed) in held.failed for seed in cell.seeds)
+        return is_known and any(run_id(cell.key, seed) in folder.failed for seed in cell.seeds)
 
     return [cell for cell in cells if cell.key in begun or has_failed(cell)]
 
 
-def _begun(cell: CellRecord, held: FolderContents) -> list[int]:
-    """The seeds that the folder is to keep: those that are done or, after damage, may have been."""
-    return [seed for seed in cell.seeds if held.has_lost or run_id(cell.key, seed) in held.runs]
+def _seeds_to_keep(cell: CellRecord, folder: FolderContents) -> list[int]:
+    """The seeds whose runs are done. If damaged runs were ever set aside, any seed may have been done."""
+    return [seed for seed in cell.seeds if folder.has_lost or run_id(cell.key, seed) in folder.runs]
 
 
-def _merged(stored: Sequence[CellRecord], planned: Sequence[CellRecord], held: FolderContents) -> list[CellRecord]:
-    """The folder's cells and the study's. A cell in both is now to have the study's seeds and those that are done."""
+def _merged_cells(
+    stored: Sequence[CellRecord], planned: Sequence[CellRecord], folder: FolderContents
+) -> list[CellRecord]:
+    """The folder's cells and the study's. A cell that is in both gets the study's seeds and those that are done."""
     cells = {cell.key: cell for cell in stored}
     for cell in planned:
         if old := cells.get(cell.key):
-            seeds = sorted({*cell.seeds, *_begun(old, held)})
+            seeds = sorted({*cell.seeds, *_seeds_to_keep(old, folder)})
             notes = {"notes": cell.config["notes"]} if "notes" in cell.config else {}
             cell = replace(cell if cell.published else replace(old, config=old.config | notes), seeds=seeds)
         cells[cell.key] = cell
     return list(cells.values())
 
 
-def _recording(study: Study, cells: Sequence[Cell], held: FolderContents, has_runs: bool) -> tuple[Record, list[str]]:
-    """How to record. Finished runs that kept less than is now asked for are refused, as they cannot be extended."""
+def _recording(study: Study, cells: Sequence[Cell], folder: FolderContents, has_runs: bool) -> tuple[Record, list[str]]:
+    """What new runs record, with any notices. Asking for more than the stored runs have recorded is an error."""
     record, advice = study.record, "Stored runs are never replaced: choose another output."
-    for every, kept in {held.runs.get(run_id(c.record.key, seed), (1, True)) for c in cells for seed in study.seeds}:
+    for every, kept in {folder.runs.get(run_id(c.record.key, seed), (1, True)) for c in cells for seed in study.seeds}:
         if record.front_variables and not kept:
             raise BadInput(f"record.front_variables=true: {study.output} has these runs without variables. {advice}")
         if record.every and (every == 0 or record.every % every):
             raise BadInput(
                 f"record.every={record.every}: {study.output} has these runs with record.every={every}. {advice}"
             )
-    if not has_runs or held.manifest is None or held.manifest.variables == record.variables:
+    if not has_runs or folder.manifest is None or folder.manifest.variables == record.variables:
         return record, []
     if record.variables:
         raise BadInput(f"record.variables=true: the archives in {study.output} have no variables. {advice}")
-    return replace(record, variables=True), [
-        f"The archives in {study.output} have variables, so new runs keep them too."
-    ]
+    notice = f"The archives in {study.output} have variables, so new runs keep them too."
+    return replace(record, variables=True), [notice]
 
 
 def _label_notices(wanted: Sequence[Cell], placed: Sequence[Cell]) -> list[str]:

@@ -1,4 +1,4 @@
-"""The figures that a paper printed, as a study file carries them."""
+"""Reads the `published` section of a study file, which holds the numbers that a paper reported."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -8,7 +8,7 @@ from moealab.core.errors import BadInput, unknown
 from moealab.core.settings import show
 from .entries import mapping
 
-#: An indicator's table holds means. Its marks are 1, 0 or -1 as the baseline was better, no different or worse.
+#: An indicator's table holds means. A mark is 1 if the baseline was better, 0 if no different, and -1 if worse.
 TABLES = (
     *(name + part for name in INDICATORS for part in ("", "_variance", "_mark")),
     "r_hv",
@@ -19,7 +19,7 @@ TABLES = (
 
 
 def by_cell(published: Mapping[str, Any]) -> dict[tuple[str, str], dict[str, float]]:
-    """The figures of each algorithm and problem. The coverage of another algorithm is under 'coverage:<other>'."""
+    """The published values by algorithm and problem. The coverage of another algorithm is under 'coverage:<other>'."""
     cells: dict[tuple[str, str], dict[str, float]] = {}
     for table, problems in published.items():
         if table == "source":

@@ -1,6 +1,6 @@
-"""Wherever a study refers to its entries, it may spell their names as it likes: `ZDT1`, `NSGA-II`, `MOEA/D`.
+"""Resolves other spellings of names, such as `ZDT1`, `NSGA-II` or `MOEA/D`, wherever a study refers to its entries.
 
-A label that is written exactly always wins, so a user's own labels mean what they say.
+An exact match always wins, so a user's own label is never taken for a shipped name.
 """
 
 from collections.abc import Mapping, Sequence
@@ -22,7 +22,7 @@ def select(group: str, text: str, entries: Sequence[Entry]) -> list[Entry]:
 
 
 def resolve_name(group: str, text: str, known: Sequence[str]) -> str:
-    """The one of the `known` names and labels that the text stands for, or else the text."""
+    """The name or label among `known` that the text stands for. If there is none, the text is returned unchanged."""
     if text in known:
         return text
     if (name := catalogue.find(group, text)) in known:
@@ -37,13 +37,13 @@ def resolve_name(group: str, text: str, known: Sequence[str]) -> str:
 
 
 def resolve_pattern_names(problem: Entry, algorithms: Sequence[Entry]) -> Entry:
-    """A problem whose settings for algorithms name them as the study does."""
+    """Resolve the names of algorithms in a problem's `algorithms` settings."""
     known = [word for entry in algorithms for word in (entry.name, entry.label)]
     return replace(problem, algorithms=_resolve_keys("algorithm", problem.algorithms, known))
 
 
 def resolve_report_names(report: ReportSettings, entries: Entries) -> ReportSettings:
-    """The report's settings, with the study's labels."""
+    """Resolve the names in `report.baseline` and `report.front_problems`."""
     algorithms, problems = ([entry.label for entry in entries[group]] for group in catalogue.GROUPS)
     baseline = report.baseline and resolve_name("algorithm", report.baseline, algorithms)
     shown = report.front_problems and tuple(resolve_name("problem", p, problems) for p in report.front_problems)
@@ -51,7 +51,7 @@ def resolve_report_names(report: ReportSettings, entries: Entries) -> ReportSett
 
 
 def resolve_published_names(published: Mapping[str, Any], entries: Entries) -> dict[str, Any]:
-    """The published figures, which stand by problem and then by algorithm, under the study's labels."""
+    """Resolve the names in the tables of published values, which are keyed by problem and then by algorithm."""
 
     def within(table: Any, group: str) -> Any:
         if not isinstance(table, Mapping):

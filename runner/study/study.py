@@ -1,4 +1,4 @@
-"""A study: its file, with the user's overrides applied and every value checked."""
+"""Composes a `Study` from its file and the user's overrides, and checks every value."""
 
 import os
 import re
@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from moealab.core.errors import BadInput, unknown
-from moealab.core.settings import configure, fields_of, show, values_of
+from moealab.core.settings import configure, fields_of, plain, show, values_of
 from moealab.report.settings import ReportSettings
 from . import catalogue
 from .catalogue import GROUPS
@@ -48,10 +48,8 @@ class Study:
         return None if self.options.data_dir is None else Path(self.options.data_dir).expanduser().absolute()
 
     def text(self) -> str:
-        """The study as a file. Where and how it is run are left out, since no result depends on them."""
-        kept = {
-            key: value for key, value in values_of(self.options).items() if key in ("title", "description", "seeds")
-        }
+        """The study as YAML. The keys for where and how it runs are left out, since no result depends on them."""
+        kept = {key: plain(getattr(self.options, key)) for key in ("title", "description", "seeds")}
         return dump_config(
             {
                 "name": self.name,
@@ -83,7 +81,7 @@ def compose_study(overrides: Mapping[str, Sequence[Any]], required: Sequence[str
     published = resolve_published_names(mapping(config.pop("published", {}), "published"), entries)
     for group in GROUPS:
         if group in given:
-            entries[group] = _narrowed(group, entries[group], given.pop(group))
+            entries[group] = _selected(group, entries[group], given.pop(group))
     if (budget := config.pop("evaluations", None)) is not None:
         entries["problem"] = [
             entry
@@ -91,15 +89,15 @@ def compose_study(overrides: Mapping[str, Sequence[Any]], required: Sequence[str
             else entry.with_values("evaluations", _listed(budget))
             for entry in entries["problem"]
         ]
-    tuned = {key: given.pop(key) for key in list(given) if key == "evaluations" or key.partition(".")[0] in GROUPS}
-    parts = _parts(config, given, entries)
+    overridden = {key: given.pop(key) for key in list(given) if key == "evaluations" or key.partition(".")[0] in GROUPS}
+    parts = _study_settings(config, given, entries)
     parts["report"] = resolve_report_names(parts["report"], entries)
     for group in required:
         if not entries[group]:
             example = "algorithm=moead,nsga2 problem=zdt1"
             raise BadInput(f"no {group} is given. Name a study, as in study=zdt, or a grid, as in {example}.")
-    for key, values in tuned.items():
-        _tune(entries, key, values, noted=bool(published))
+    for key, values in overridden.items():
+        _override(entries, key, values, has_published=bool(published))
     entries["problem"] = [_applicable(problem, entries["algorithm"]) for problem in entries["problem"]]
     options = parts["options"]
     check_seeds(options.seeds)
@@ -116,7 +114,7 @@ def compose_study(overrides: Mapping[str, Sequence[Any]], required: Sequence[str
 
 
 def applies(pattern: str, algorithm: Entry) -> bool:
-    """Whether a pattern among a problem's `algorithms` means this one."""
+    """Whether a pattern in a problem's `algorithms` settings matches this algorithm."""
     return pattern == algorithm.label or fnmatchcase(algorithm.name, pattern)
 
 
@@ -125,6 +123,7 @@ def _listed(value: Any) -> list[Any]:
 
 
 def single(key: str, values: Sequence[Any]) -> Any:
+    """The value of a key that cannot be swept."""
     if len(values) != 1:
         raise BadInput(
             f"{key}={','.join(map(show, values))}: this key takes one value, or one list in square brackets. Only "
@@ -133,8 +132,8 @@ def single(key: str, values: Sequence[Any]) -> Any:
     return values[0]
 
 
-def _parts(config: dict[str, Any], overrides: Mapping[str, Sequence[Any]], entries: Entries) -> dict[str, Any]:
-    """The settings that belong to no entry, from the study's file and then the overrides."""
+def _study_settings(config: dict[str, Any], overrides: Mapping[str, Sequence[Any]], entries: Entries) -> dict[str, Any]:
+    """The study's options, executor, `record` and `report`, from its file and then from the overrides."""
     flat: dict[str, Any] = {}
     for key, value in config.items():
         flat |= {f"{key}.{k}": v for k, v in mapping(value, key).items()} if key in NESTED else {str(key): value}
@@ -154,7 +153,7 @@ def _parts(config: dict[str, Any], overrides: Mapping[str, Sequence[Any]], entri
 
 
 def _unknown_key(key: str, known: Sequence[str], entries: Entries) -> BadInput:
-    """The error for a key at the top, which may be an entry's key without its group or with the group misspelt."""
+    """The error for an unknown top-level key. It may be an entry's key whose group is missing or misspelt."""
     name = key.rpartition(".")[2]
     for group in GROUPS:
         if any(name in entry.owners for entry in entries[group]):
@@ -165,7 +164,7 @@ def _unknown_key(key: str, known: Sequence[str], entries: Entries) -> BadInput:
     return unknown("key", key, known)
 
 
-def _narrowed(group: str, entries: Sequence[Entry], wanted: Sequence[Any]) -> list[Entry]:
+def _selected(group: str, entries: Sequence[Entry], wanted: Sequence[Any]) -> list[Entry]:
     """The study's entries of these names, with their settings, and a new entry for each name that it lacks."""
     chosen = []
     for item in (item for value in wanted for item in _listed(value)):
@@ -174,42 +173,43 @@ def _narrowed(group: str, entries: Sequence[Entry], wanted: Sequence[Any]) -> li
     return chosen
 
 
-def _tune(entries: dict[str, list[Entry]], key: str, values: Sequence[Any], noted: bool) -> None:
-    """Give a key's values to the entries that have it."""
+def _override(entries: dict[str, list[Entry]], key: str, values: Sequence[Any], has_published: bool) -> None:
+    """Apply an override to each entry that has its key. A change from a paper's settings is noted as a departure."""
     group, _, name = ("problem.evaluations" if key == "evaluations" else key).partition(".")
     if not any(name in entry.owners for entry in entries[group]):
         holders = ", ".join(dict.fromkeys(entry.label for entry in entries[group]))
         raise unknown(f"key of {holders}", key, (f"{group}.{k}" for entry in entries[group] for k in entry.owners))
-    if axis := _on_axis(entries[group], name, values):
+    if axis := _listed_axis(entries[group], name, values):
         entries[group] = [e for e in entries[group] if e.name not in axis or e.settings[name] in axis[e.name]]
         if all(entry.name in axis for entry in entries[group] if name in entry.owners):
             return
     departure = f"{key}={','.join(map(show, values))}"
     for place, entry in enumerate(entries[group]):
         if name in entry.owners and entry.name not in axis:
-            tuned = entry.with_values(name, values)
-            if noted and name not in tuned.sweep and tuned.value(name) != entry.value(name):
-                tuned = replace(tuned, departures=(*tuned.departures, departure))
-            entries[group][place] = tuned
+            overridden = entry.with_values(name, values)
+            if has_published and name not in overridden.sweep and overridden.value(name) != entry.value(name):
+                overridden = replace(overridden, departures=(*overridden.departures, departure))
+            entries[group][place] = overridden
     for place, problem in enumerate(entries["problem"] if group == "algorithm" else []):
         if any(name in settings for settings in problem.algorithms.values()):
             rest = {to: {k: v for k, v in given.items() if k != name} for to, given in problem.algorithms.items()}
-            departures = (*problem.departures, departure) if noted else ()
+            departures = (*problem.departures, departure) if has_published else ()
             entries["problem"][place] = replace(problem, algorithms=rest, departures=departures)
 
 
-def _on_axis(entries: Sequence[Entry], key: str, values: Sequence[Any]) -> dict[str, set[Any]]:
-    """A study may spell an axis out, an entry for each value, with other settings to suit each.
+def _listed_axis(entries: Sequence[Entry], key: str, values: Sequence[Any]) -> dict[str, set[Any]]:
+    """For each name that the study lists once per value of this key, the values whose entries are to be kept.
 
-    If the values are all on such an axis, these are the names that spell it out, each with the values to keep.
+    A study lists an axis in this way to give each value other settings that suit it. An override that names only
+    values on the axis then selects those entries, and does not overwrite the key in all of them.
     """
     having = [entry for entry in entries if key in entry.owners]
     others = {entry.name for entry in having if key in entry.sweep or key not in entry.settings}
-    spelt = {(entry.name, entry.settings[key]) for entry in having if entry.name not in others}
-    if len(spelt) == len(dict(spelt)):
+    points = {(entry.name, entry.settings[key]) for entry in having if entry.name not in others}
+    if len(points) == len(dict(points)):
         return {}
     wanted = {having[0].checked(key, value) for value in values}
-    return dict.fromkeys(dict(spelt), wanted) if wanted <= {value for _, value in spelt} else {}
+    return dict.fromkeys(dict(points), wanted) if wanted <= {value for _, value in points} else {}
 
 
 def _check_per_problem(algorithms: Sequence[Entry], problems: Sequence[Entry]) -> None:
@@ -223,7 +223,7 @@ def _check_per_problem(algorithms: Sequence[Entry], problems: Sequence[Entry]) -
 
 
 def _applicable(problem: Entry, algorithms: Sequence[Entry]) -> Entry:
-    """Without the settings for algorithms that the study no longer has."""
+    """The problem without its settings for algorithms that the overrides have removed from the study."""
     kept = {}
     for pattern, settings in problem.algorithms.items():
         keys = {key for algorithm in algorithms if applies(pattern, algorithm) for key in algorithm.owners}

@@ -1,4 +1,4 @@
-"""YAML to plain data and back. What a file would expand to is measured before any of it is built."""
+"""Reads and writes YAML. A file's size, depth and aliases are checked against limits before its data is built."""
 
 import re
 from pathlib import Path
@@ -19,7 +19,7 @@ _SafeLoader: Any = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 
 
 class _Loader(_SafeLoader):
-    """As Hydra reads YAML: 1e5 is a number, a date is text, and a key stands once."""
+    """Reads YAML as Hydra does: 1e5 is a number, a date is text, and a duplicate key is an error."""
 
     def construct_mapping(self, node: Any, deep: bool = False) -> Any:
         seen = set()
@@ -47,20 +47,20 @@ def read_yaml(path: Path) -> Any:
     """The data in a file."""
     text = read_text(path, MOST_STUDY_BYTES)
     try:
-        _measure(text)
+        _check_limits(text)
         return yaml.load(text, _Loader)
     except yaml.MarkedYAMLError as error:
-        raise BadInput(f"{path}, {_explained(error, text.rstrip())}.") from None
+        raise BadInput(f"{path}, {_describe_error(error, text.rstrip())}.") from None
     except (yaml.YAMLError, ValueError, KeyError) as error:
         raise BadInput(f"{path}: {' '.join(str(error).split())[:200]}.") from None
 
 
 def as_yaml(data: Any) -> str:
-    """Plain data as text that reads back to the same."""
+    """Plain data as YAML text, which `read_yaml` reads back to the same data."""
     return yaml.dump(data, Dumper=_Dumper, allow_unicode=True, sort_keys=False)
 
 
-def _measure(text: str) -> None:
+def _check_limits(text: str) -> None:
     """Refuse a file that is too deep, that its aliases would blow up, or that has values in an unknown code page."""
     sizes: dict[str | None, int] = {}  # of what each anchor names, in characters
     opened: list[tuple[str | None, int]] = []  # each collection's anchor, and the size before it
@@ -91,10 +91,10 @@ def _refusal(at: Any, cause: str) -> yaml.MarkedYAMLError:
     return yaml.MarkedYAMLError(problem=cause, problem_mark=at.start_mark)
 
 
-def _explained(error: yaml.MarkedYAMLError, text: str) -> str:
+def _describe_error(error: yaml.MarkedYAMLError, text: str) -> str:
     lines = text.split("\n")
     last = min(error.problem_mark.line if error.problem_mark else 0, len(lines) - 1)
-    # The parser may notice one of these only a line later.
+    # The parser may report a tab or a no-break space one line late.
     for line in range(max(last - 1, 0), last + 1):
         if re.search(r"^[ -]*[\t\xa0]|:\xa0", lines[line]):
             return f"line {line + 1}: YAML needs plain spaces, and this line has a tab or a no-break space"

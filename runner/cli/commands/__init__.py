@@ -1,6 +1,7 @@
-"""The commands, a file each, with `PLACE` in the help, `describe(commands)` and `act(given)`.
+"""The commands, one in each file.
 
-`act` imports what it needs when it runs, so that the light commands answer at once. It returns the exit status.
+Each file has `HELP_ORDER`, its position in `--help`; `add_command(commands)`, which declares its arguments; and
+`act(args)`, which runs it and returns the exit status. Heavy imports stay inside `act`, so that help comes at once.
 """
 
 EXAMPLES = """examples:

@@ -1,4 +1,4 @@
-"""Fetches the original knapsack instances."""
+"""`moealab download`: fetches the original knapsack instances."""
 
 import argparse
 import shlex
@@ -8,24 +8,24 @@ from typing import Any
 
 from moealab.runner.cli.exit_status import DONE, FAILED
 
-PLACE = 90
+HELP_ORDER = 90
 
 
-def describe(commands: Any) -> None:
+def add_command(commands: Any) -> None:
     command = commands.add_parser("download", help="fetch the original knapsack instances, for use as data_dir")
-    command.add_argument("folder", type=Path, metavar="DIR")
-    command.add_argument("--mirror", metavar="URL", help="another folder on the web that has the same files")
+    command.add_argument("folder", type=Path, metavar="DIR", help="the folder to put the files in")
+    command.add_argument("--mirror", metavar="URL", help="download from this address, which must hold the same files")
     command.set_defaults(action=act)
 
 
-def act(given: argparse.Namespace) -> int:
+def act(args: argparse.Namespace) -> int:
     from moealab.runner.exchange.download import DownloadFailed, download
 
     try:
-        for line in download(given.folder.expanduser(), given.mirror):
+        for line in download(args.folder.expanduser(), args.mirror):
             print(line, flush=True)
     except DownloadFailed as error:
         print(f"moealab: {error}", file=sys.stderr)
         return FAILED
-    print(f"Use them with: {shlex.join(['moealab', 'run', 'study=knapsack', f'data_dir={given.folder}'])}")
+    print(f"Use them with: {shlex.join(['moealab', 'run', 'study=knapsack', f'data_dir={args.folder}'])}")
     return DONE

@@ -1,9 +1,8 @@
-"""Brings in the final fronts of other tools."""
+"""`moealab import`: adds the final fronts of other tools to a results folder."""
 
 import argparse
 import os
 import re
-import shlex
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -14,66 +13,66 @@ from moealab.runner.console.terminal import as_text, console
 if TYPE_CHECKING:
     from moealab.runner.exchange.importing import ImportRequest
 
-PLACE = 70
-#: Beside these, the problem's own.
+HELP_ORDER = 70
+#: The command takes these keys, and the problem's own settings.
 KEYS = ("algorithm", "problem", "output", "seeds", "evaluations", "study", "data_dir", "report.write")
 EPILOG = """keys:
-  algorithm=LABEL   what to call the algorithm that made the fronts, unless a column names it
-  problem=NAME      a problem of the folder by its label, or as for run, with problem.KEY, study and data_dir
-  output=DIR        a results folder, old or new; by default that of run
-  evaluations=N     the runs' budget; by default what the files state, or else the problem's
-  seeds=LIST        by default a column named seed, or else the lowest that are free
-  report.write=false
+  algorithm=LABEL     the label of the algorithm that made the fronts; not needed if a column names it
+  problem=NAME        the label of a problem in the folder, or a problem as for run (problem.KEY, study, data_dir)
+  output=DIR          a new or existing results folder; the default is the same as for run
+  evaluations=N       the runs' budget; the default is what the files state, or else the problem's budget
+  seeds=LIST          the runs' seeds; the default is a column named seed, or else the lowest unused seeds
+  report.write=false  do not write the report
 
 examples:
   moealab import FUN*.csv algorithm=jMetal problem=zdt1 output=results/zdt
   moealab import runs.txt algorithm=SPEA2 problem=dtlz2 problem.objectives=5 --dry-run"""
 
 
-def describe(commands: Any) -> None:
+def add_command(commands: Any) -> None:
     command = commands.add_parser(
         "import",
-        help="score another tool's final fronts beside ours",
+        help="add another tool's final fronts to a results folder, and score them",
         epilog=EPILOG,
-        formatter_class=argparse.RawDescriptionHelpFormatter,
     )
-    command.add_argument("overrides", nargs="+", metavar="FILE|KEY=VALUE", help="tables of numbers, and the keys below")
+    command.add_argument("overrides", nargs="+", metavar="FILE|KEY=VALUE", help="files of fronts, and the keys below")
     command.add_argument("--columns", metavar="LIST", help="the objectives' columns, as in 31-32 or 2,1 or cost,mass")
-    command.add_argument("--constraints", metavar="LIST", help="the columns that are at most 0 for a feasible point")
-    command.add_argument("--run-column", metavar="COLUMN", help="the column that says which run each row is of")
-    command.add_argument("--ignore-columns", metavar="LIST", help="columns that play no part, whatever they are named")
+    command.add_argument("--constraints", metavar="LIST", help="the constraints' columns; at most 0 is feasible")
+    command.add_argument("--run-column", metavar="COLUMN", help="the column that says which run each row belongs to")
+    command.add_argument("--ignore-columns", metavar="LIST", help="columns to skip, whatever their names are")
     command.add_argument("--header", choices=("yes", "no"), help="whether a first line such as 0,1 is a header")
     command.add_argument(
         "--sets",
         choices=("runs", "one", "last"),
-        help="whether a file's sets are a run each, are one run, or are the course of a run whose last set counts",
+        help="how to read a file with several sets of points: each as a run, all as one run, or only the last",
     )
-    command.add_argument("--signs", choices=("own", "negated"), help="how the files have the maximised objectives")
+    command.add_argument("--signs", choices=("own", "negated"), help="whether the files negate maximised objectives")
     command.add_argument(
         "--kind", choices=("population", "archive"), help="whether the sets are final populations or unbounded archives"
     )
-    command.add_argument("--dry-run", action="store_true", help="show what would be imported; write nothing")
+    command.add_argument("--dry-run", action="store_true", help="show what would be imported, and write nothing")
     command.set_defaults(action=act, takes=takes)
 
 
 def takes(key: str) -> bool:
+    """Whether the command accepts a key."""
     return key in KEYS or key.startswith("problem.")
 
 
-def act(given: argparse.Namespace) -> int:
-    request, write = _request(given)
-    from moealab.runner.console.summary import conclude
+def act(args: argparse.Namespace) -> int:
+    request, write = _request(args)
+    from moealab.runner.console.summary import load_and_report
     from moealab.runner.exchange.importing import plan_import, run_import
 
-    plan, out = (plan_import if given.dry_run else run_import)(request), console()
-    out.print("\n".join([*plan.notices, plan.headline("Would import" if given.dry_run else "Imported")]))
-    if not given.dry_run:
-        conclude(plan.destination.folder, write, out)
+    plan, out = (plan_import if args.dry_run else run_import)(request), console()
+    out.print("\n".join([*plan.notices, plan.headline("Would import" if args.dry_run else "Imported")]))
+    if not args.dry_run:
+        load_and_report(plan.destination.folder, write, out)
     return DONE
 
 
-def _request(given: argparse.Namespace) -> tuple["ImportRequest", bool]:
-    """The request, and whether to write the report."""
+def _request(args: argparse.Namespace) -> tuple["ImportRequest", bool]:
+    """The checked arguments as an import request, and whether to write the report."""
     from moealab.core.settings import checked
     from moealab.report.settings import ReportSettings
     from moealab.runner.exchange.import_runs import ReadOptions
@@ -83,8 +82,8 @@ def _request(given: argparse.Namespace) -> tuple["ImportRequest", bool]:
     from moealab.runner.study.study import check_seeds, single
 
     # A file may have = in its name.
-    words = [word for word in given.overrides if re.match(r"\+*[\w.]+=", word) and not os.path.isfile(word)]  # noqa: PTH113
-    files = [Path(word) for word in given.overrides if word not in words]
+    words = [word for word in args.overrides if re.match(r"\+*[\w.]+=", word) and not os.path.isfile(word)]  # noqa: PTH113
+    files = [Path(word) for word in args.overrides if word not in words]
     texts = dict(word.lstrip("+").split("=", 1) for word in words)
     for key in texts:
         if not takes(key):
@@ -99,8 +98,8 @@ def _request(given: argparse.Namespace) -> tuple["ImportRequest", bool]:
     if "seeds" in overrides:
         check_seeds(seeds := checked(Options, "seeds", single("seeds", overrides.pop("seeds"))))
         seeds = range(seeds) if isinstance(seeds, int) else seeds
-    header = None if given.header is None else given.header == "yes"
-    flags = given.columns, given.constraints, given.sets, given.signs, given.run_column, given.ignore_columns
+    header = None if args.header is None else args.header == "yes"
+    flags = args.columns, args.constraints, args.sets, args.signs, args.run_column, args.ignore_columns
     reading = ReadOptions(*flags, header=header, labelled=bool(label))
-    command, external = shlex.join(["moealab", *given.typed]), given.kind and given.kind == "archive"
-    return ImportRequest(files, label, problem, seeds, overrides, reading, command, external), write
+    external = args.kind and args.kind == "archive"
+    return ImportRequest(files, label, problem, seeds, overrides, reading, args.command_line, external), write

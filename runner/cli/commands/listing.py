@@ -1,4 +1,4 @@
-"""Shows the names and keys."""
+"""`moealab list`: shows the shipped names and their keys. The tables are made in `cli/listing.py`."""
 
 import argparse
 from typing import Any
@@ -6,17 +6,17 @@ from typing import Any
 from moealab.runner.cli.exit_status import DONE
 from moealab.runner.console.terminal import console
 
-PLACE = 50
+HELP_ORDER = 50
 
 
-def describe(commands: Any) -> None:
+def add_command(commands: Any) -> None:
     command = commands.add_parser("list", help="show the studies, algorithms, problems, executors or keys")
-    command.add_argument("kind", nargs="?", metavar="KIND", help="one of those, or a name, to see its settings")
+    command.add_argument("kind", nargs="?", metavar="KIND", help="what to list, or a name to show its settings")
     command.set_defaults(action=act)
 
 
-def act(given: argparse.Namespace) -> int:
+def act(args: argparse.Namespace) -> int:
     from moealab.runner.cli.listing import print_list
 
-    print_list(given.kind, console())
+    print_list(args.kind, console())
     return DONE

@@ -1,4 +1,4 @@
-"""Writes a report from stored results."""
+"""`moealab report`: writes a report from stored results."""
 
 import argparse
 from pathlib import Path
@@ -8,7 +8,7 @@ from moealab.core.errors import BadInput
 from moealab.runner.cli.exit_status import DONE
 from moealab.runner.console.terminal import console
 
-PLACE = 40
+HELP_ORDER = 40
 EXAMPLES = """examples:
   moealab report results/zdt --baseline nsga2 --indicator hv --reference 1.1,1.1
   moealab report results/zdt --budget 5000 --output early
@@ -16,56 +16,52 @@ EXAMPLES = """examples:
   moealab report results/mine results/theirs --output both"""
 
 
-def describe(commands: Any) -> None:
-    command = commands.add_parser(
-        "report",
-        help="write a report from stored results, with no run repeated",
-        epilog=EXAMPLES,
-        formatter_class=argparse.RawDescriptionHelpFormatter,
-    )
+def add_command(commands: Any) -> None:
+    command = commands.add_parser("report", help="write a report from stored results", epilog=EXAMPLES)
     command.add_argument(
-        "overrides", nargs="+", metavar="DIR", help="a results folder, or several as one; then any report.KEY=VALUE"
+        "overrides", nargs="+", metavar="DIR", help="one or more results folders, and then any report.KEY=VALUE"
     )
     command.add_argument("--baseline", metavar="LABEL", help="the algorithm that the others are tested against")
     command.add_argument(
         "--indicator",
         metavar="NAME[,NAME]",
-        help="igd_norm, igd_plus_norm, igd, igd_plus, hv or offset; the first gives the answer and the figures",
+        help="igd_norm, igd_plus_norm, igd, igd_plus, hv or offset; the answer and the figures use the first",
     )
     command.add_argument(
         "--reference",
         action="append",
         metavar="[PROBLEM=]A,B",
-        help="the hypervolume's reference point on all problems, or on one; may be repeated",
+        help="the hypervolume's reference point, for all problems or for one; may be repeated",
     )
-    command.add_argument("--budget", metavar="N", help="judge each run by its set within N evaluations")
-    command.add_argument("--output", type=Path, metavar="DIR", help="where to write; by default report/ in the results")
+    command.add_argument("--budget", metavar="N", help="score each run as it was after at most N evaluations")
+    command.add_argument("--output", type=Path, metavar="DIR", help="where to write; default report/ in the results")
     command.set_defaults(action=act, takes=lambda key: key.startswith("report."))
 
 
-def act(given: argparse.Namespace) -> int:
-    keys = [word for word in given.overrides if "=" in word and not Path(word).exists()]
-    folders = [Path(word) for word in given.overrides if word not in keys]
+def act(args: argparse.Namespace) -> int:
+    keys = [word for word in args.overrides if "=" in word and not Path(word).exists()]
+    folders = [Path(word) for word in args.overrides if word not in keys]
     settings = _settings(keys) if keys else {}
     if not folders:
         raise BadInput("name a results folder, as in: moealab report results/zdt")
-    budget = None if given.budget is None else _budget(given.budget)
-    reference = None if given.reference is None else _reference(given.reference)
-    indicator = None if given.indicator is None else given.indicator.strip("[]").split(",")
+    budget = None if args.budget is None else _budget(args.budget)
+    reference = None if args.reference is None else _reference(args.reference)
+    indicator = None if args.indicator is None else args.indicator.strip("[]").split(",")
 
     from moealab.store.reader import Results
 
     results = Results(folders[0] if len(folders) == 1 else folders)
 
+    # Imported only now, so that a wrong folder is refused at once.
     from moealab.analysis import Report
-    from moealab.runner.console.summary import publish
+    from moealab.runner.console.summary import write_report
     from moealab.runner.study.spellings import resolve_name
 
-    baseline = given.baseline and resolve_name("algorithm", given.baseline, list(results._runs.algorithm.unique()))
+    baseline = args.baseline and resolve_name("algorithm", args.baseline, list(results._runs.algorithm.unique()))
     report = Report(
         results, baseline=baseline, indicator=indicator, reference=reference, budget=budget, settings=settings
     )
-    publish(report, given.output, console())
+    write_report(report, args.output, console())
     return DONE
 
 

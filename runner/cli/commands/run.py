@@ -1,48 +1,55 @@
-"""Runs what a study lacks."""
+"""`moealab run`: makes a study's missing runs and writes its report, or shows its plan."""
 
 import argparse
-import shlex
 import sys
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+from rich.console import Console
 
 from moealab.runner.cli.exit_status import DONE, FAILED
-from moealab.runner.console.terminal import console
+from moealab.runner.console.terminal import console, plain_table
 from . import EXAMPLES
 
-PLACE = 10
+if TYPE_CHECKING:
+    from moealab.runner.study.plan import Plan
+
+HELP_ORDER = 10
 
 
-def describe(commands: Any) -> None:
-    command = commands.add_parser(
-        "run",
-        help="run what a study lacks, and report",
-        epilog=EXAMPLES,
-        formatter_class=argparse.RawDescriptionHelpFormatter,
-    )
-    command.add_argument(
-        "overrides", nargs="*", metavar="KEY=VALUE", help="in Hydra's grammar: a,b or range() or glob()"
-    )
-    command.add_argument(
-        "--dry-run", action="store_true", help="show the settings, the grid and what is done; run nothing"
-    )
-    command.add_argument("-m", "--multirun", action="store_true", help="accepted and not needed: a sweep is one study")
+def add_command(commands: Any) -> None:
+    command = commands.add_parser("run", help="make a study's missing runs, and write its report", epilog=EXAMPLES)
+    command.add_argument("overrides", nargs="*", metavar="KEY=VALUE", help="Hydra overrides; sweep with a,b or range()")
+    command.add_argument("--dry-run", action="store_true", help="show the settings and the runs to make, and stop")
+    command.add_argument("-m", "--multirun", action="store_true", help="has no effect: sweeps work without it")
     command.set_defaults(action=act)
 
 
-def act(given: argparse.Namespace) -> int:
-    from moealab.runner.cli.listing import print_plan
+def act(args: argparse.Namespace) -> int:
     from moealab.runner.driver import RunsFailed, headline, plan_study, run_study
     from moealab.runner.study.overrides import parse
 
-    overrides, command = parse(given.overrides), shlex.join(["moealab", *given.typed])
-    if given.dry_run:
-        plan, out = plan_study(overrides, command), console()
-        print_plan(plan, out)
+    overrides = parse(args.overrides)
+    if args.dry_run:
+        plan, out = plan_study(overrides, args.command_line), console()
+        _print_plan(plan, out)
         out.print("\n".join([*plan.notices, headline(plan)]))
         return DONE
     try:
-        run_study(overrides, command)
+        run_study(overrides, args.command_line)
     except RunsFailed as error:
         print(f"moealab: {error}", file=sys.stderr)
         return FAILED
     return DONE
+
+
+def _print_plan(plan: "Plan", out: Console) -> None:
+    """Print the resolved settings, and then each cell with how many of its runs are done."""
+    out.print(plan.study.text())
+    rows = []
+    for cell in plan.cells:
+        left, config = len(plan.missing[cell.record.key]), cell.record.config
+        sizes = config["algorithm"]["population"], config["evaluations"], len(plan.study.seeds) - left, left
+        rows.append([cell.record.problem, cell.record.algorithm, *(f"{size:,}" for size in sizes)])
+    out.print(plain_table(["Problem", "Algorithm", "Population", "Evaluations", "Done", "To run"], rows))
+    evaluations = sum(len(plan.missing[cell.record.key]) * cell.target.evaluations for cell in plan.cells)
+    out.print(f"\n{evaluations:,} evaluations are left to make.")
