@@ -83,13 +83,13 @@ def run_study(overrides: Mapping[str, Sequence[Any]], command: str, quiet: bool 
 def _prepare_folder(folder: Path, contents: writer.FolderContents, plan: Plan) -> Plan:
     """Clear away damaged and leftover files, and write the manifest, the study file and the reference fronts."""
     writer.set_aside(folder, contents.damaged)
-    targets = [cell.target for cell in plan.cells]
-    if contents.runs and any(isinstance(target.source, UserProblem) for target in targets):
+    setups = [cell.setup for cell in plan.cells]
+    if contents.runs and any(isinstance(setup.source, UserProblem) for setup in setups):
         from moealab.runner.study.objective_order import with_stored_objective_order
 
         plan = with_stored_objective_order(plan, folder)
     writer.remove_leftovers(folder, contents.runs)
-    fronts = {target.record.key: front for target in targets if (front := target.reference_data.front) is not None}
+    fronts = {setup.record.key: front for setup in setups if (front := setup.reference_data.front) is not None}
     writer.begin(folder, with_mean_weights(plan.manifest, plan.cells), plan.study.text(), fronts)
     return plan
 
@@ -104,7 +104,7 @@ def _warnings_not_errors() -> Iterator[None]:
 
 def _may_have_notes(cell: Cell) -> bool:
     """Whether `observed_notes` can find anything in a cell's runs. If not, a large folder need not be read."""
-    return isinstance(cell.target.source, UserProblem) or bool(cell.target.problem.constraints)
+    return isinstance(cell.setup.source, UserProblem) or bool(cell.setup.problem.constraints)
 
 
 def headline(plan: Plan) -> str:

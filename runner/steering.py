@@ -19,7 +19,7 @@ from moealab.core.settings import checked, configure, plain, values_of
 from moealab.report.table_formats import as_csv
 from moealab.runner.study.entries import Entry, expand
 from moealab.runner.study.grid import cells_of
-from moealab.runner.study.options import MOST_EVALUATIONS, Terms
+from moealab.runner.study.options import MOST_EVALUATIONS, ProblemOptions
 from moealab.runner.study.study import compose_study
 from moealab.runner.usercode.loading import running
 
@@ -40,12 +40,12 @@ class Steering:
             raise BadInput("evaluations: steering has no budget. Each cycle says how many generations it takes.")
         if len(cells) > 1 or len(study.seeds) > 1:
             raise BadInput("steering takes one algorithm, one problem and one seed, as in seeds=[7].")
-        algorithm, self.problem = cells[0].algorithm, cells[0].target.problem
+        algorithm, self.problem = cells[0].algorithm, cells[0].setup.problem
         if not isinstance(preference := algorithm.preference, Aspirations):
             raise BadInput(f"{cells[0].record.algorithm} takes no aspiration. Choose moead, nsga3 or r_nsga2, say.")
         if preference.aspiration or preference.stages:
             raise BadInput("steering asks for each cycle's aspiration, so none may be set beforehand.")
-        self._algorithm, self._label, self._source = algorithm, cells[0].record.problem, cells[0].target.source
+        self._algorithm, self._label, self._source = algorithm, cells[0].record.problem, cells[0].setup.source
         self._names = list(self.problem.names) or [f"f{i + 1}" for i in range(self.problem.objectives)]
         for name in {"row", "in_region", *(f"x{i + 1}" for i in range(self.problem.variables))} & set(self._names):
             raise BadInput(f"an objective is named {name}, like another column of the solutions. Rename it.")
@@ -149,7 +149,7 @@ class Steering:
         self._preference.during(self._algorithm, stages[-1]).check(self.problem)
         schedule = self._algorithm.schedule(self.problem)
         budget = schedule.initial + schedule.generation * sum(stage.generations or 0 for stage in stages)
-        return stages, checked(Terms, "evaluations", budget)
+        return stages, checked(ProblemOptions, "evaluations", budget)
 
     def _last(self) -> Batch:
         if not self._batches:

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 from moealab.analysis.indicators.registry import ReferenceData
 from moealab.core.errors import BadInput
 from moealab.core.settings import values_of
-from moealab.runner.study.grid import problem_config, targets_of
-from moealab.runner.study.labels import placed
+from moealab.runner.study.grid import problem_config, problem_setups
+from moealab.runner.study.labels import relabel_problem
 from moealab.runner.study.overrides import parse
 from moealab.runner.study.spellings import resolve_name
 from moealab.runner.study.study import Study, compose_study, single
@@ -42,19 +42,19 @@ def find_destination(problem: str, overrides: Mapping[str, Sequence[Any]]) -> De
     study = _study(problem, overrides)
     if (namesake := held.get(study.problems[0].label)) and not {"study", "evaluations"} & set(overrides):
         study = _study(problem, {"evaluations": [namesake.identity["evaluations"]], **overrides})
-    targets = list(itertools.islice(targets_of(study), 2))
-    if len(targets) > 1:
-        labels = " and ".join(entry.label for entry, _ in targets)
+    setups = list(itertools.islice(problem_setups(study), 2))
+    if len(setups) > 1:
+        labels = " and ".join(entry.label for entry, _ in setups)
         raise BadInput(f"problem={problem} covers {labels}. An import is of one problem: give its settings too.")
-    entry, target = targets[0]
-    config = problem_config(entry, target)
-    record = placed(target.record, config, held)
+    entry, setup = setups[0]
+    config = problem_config(entry, setup)
+    record = relabel_problem(setup.record, config, held)
     manifest = old or _new_manifest(study)
     problems = list((held | {record.label: held.get(record.label, record)}).values())
     typed = {"evaluations", "problem.evaluations"} & set(overrides)
     source = "the command" if typed else "the study" if "study" in overrides else "the folder" if namesake else ""
     return Destination(
-        folder, replace(manifest, problems=problems), record, config, target.reference_data, target.notes, source
+        folder, replace(manifest, problems=problems), record, config, setup.reference_data, setup.notes, source
     )
 
 

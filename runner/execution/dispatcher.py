@@ -35,7 +35,7 @@ def requests_for(plan: Plan) -> list[BatchRequest]:
     requests, manifest = [], plan.manifest
     for cell in plan.cells:
         if seeds := tuple(plan.missing[cell.record.key]):
-            work = cell.record, cell.algorithm, cell.target.source, cell.target.reference_data, plan.record, seeds
+            work = cell.record, cell.algorithm, cell.setup.source, cell.setup.reference_data, plan.record, seeds
             by_position = cell.record.problem in plan.by_position
             requests.append(BatchRequest(*work, manifest.format, manifest.widens_bits, by_position))
     return requests

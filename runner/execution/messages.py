@@ -13,7 +13,7 @@ from moealab.algorithms.parts.algorithm import Algorithm
 from moealab.analysis.indicators.registry import ReferenceData
 from moealab.core.errors import BadInput
 from moealab.problems.definition import Definition
-from moealab.runner.study.options import Record
+from moealab.runner.study.options import RecordSettings
 from moealab.runner.usercode.problems import UserProblem
 from moealab.store.checkpoints import Checkpoint
 from moealab.store.ids import digest
@@ -31,7 +31,7 @@ class BatchRequest:
     algorithm: Algorithm
     source: Definition | UserProblem
     reference_data: ReferenceData
-    record: Record
+    record: RecordSettings
     seeds: tuple[int, ...]
     format: int  # of the folder that its tables are for
     widens_bits: bool  # likewise

@@ -15,21 +15,21 @@ from moealab.problems import Problem
 from moealab.runner.usercode.algorithms import UserAlgorithm, user_algorithm
 from moealab.runner.usercode.problems import UserProblem, from_file, from_object
 from . import catalogue
-from .options import Terms
+from .options import ProblemOptions
 
 
 @dataclass(frozen=True)
 class Entry:
-    """One line of a study's `algorithms` or `problems`."""
+    """One item in a study's list of `algorithms` or `problems`."""
 
     group: str  # "algorithm" or "problem"
     name: str
     label: str
     settings: dict[str, Any] = field(default_factory=dict)
     sweep: dict[str, list[Any]] = field(default_factory=dict)
-    #: Of a problem: settings for the algorithms that run on it, by a pattern of their names.
+    #: For a problem: settings for the algorithms that run on it, keyed by a pattern of their names.
     algorithms: dict[str, dict[str, Any]] = field(default_factory=dict)
-    #: The overrides that took it away from the settings of the study's published figures.
+    #: The overrides that make it differ from the settings behind the study's published values.
     departures: tuple[str, ...] = ()
     user: UserProblem | UserAlgorithm | None = None
 
@@ -43,7 +43,7 @@ class Entry:
     @property
     def owners(self) -> dict[str, type]:
         """Each key that it has, with the class that checks it."""
-        kinds = [*([self.kind] if self.kind else []), *([Terms] if self.group == "problem" else [])]
+        kinds = [*([self.kind] if self.kind else []), *([ProblemOptions] if self.group == "problem" else [])]
         return {key: kind for kind in kinds for key in fields_of(kind)}
 
     @property
@@ -53,7 +53,7 @@ class Entry:
 
     @property
     def origin(self) -> dict[str, Any]:
-        """What, beside its settings, tells it from all others."""
+        """What identifies it apart from its settings: a name and a revision, or the digest of a user's code."""
         if isinstance(self.user, UserAlgorithm):
             return self.user.origin
         return {"code": self.user.code} if self.user else {"name": self.name, "revision": self.kind.revision}
@@ -63,7 +63,7 @@ class Entry:
         return self.settings.get(key, fields_of(self.owners[key])[key].default)
 
     def checked(self, key: str, value: Any) -> Any:
-        """A value in the type of one of its settings."""
+        """Check a value for one of its settings, and convert it to that setting's type."""
         prefix = "" if key == "evaluations" and self.group == "problem" else f"{self.group}."
         if key not in self.owners:
             raise unknown(f"key of {self.label}", prefix + key, (prefix + known for known in self.owners))
@@ -73,13 +73,13 @@ class Entry:
         return checked(self.owners[key], key, value, prefix)
 
     def with_values(self, key: str, values: Sequence[Any], folder: Path = Path()) -> Self:
-        """With a key fixed or swept. A key that was swept stays an axis, even of one value, so that labels hold.
+        """A copy with a key fixed or swept. A relative path starts at `folder`.
 
-        A relative path starts at `folder`.
+        A key that was swept stays swept, even with one value, so that the labels do not change.
         """
         values = [self.checked(key, value) for value in values]
         if key in self.paths:
-            values = [_located(value, folder) for value in values]
+            values = [_absolute(value, folder) for value in values]
         values = list(dict.fromkeys(values))
         if len(values) > 1 or key in self.sweep:
             return replace(self, sweep={**self.sweep, key: values})
@@ -88,11 +88,11 @@ class Entry:
     def configured(
         self, settings: Mapping[str, Any], problem: Problem, budget: int
     ) -> tuple[Algorithm, dict[str, Any]]:
-        """Its algorithm with these settings, checked for the problem, and what a run's `config` says of it."""
+        """Build its algorithm with these settings and check it for the problem. Also return its part of `config`."""
         if isinstance(self.user, UserAlgorithm):
             values = {key: settings.get(key, self.value(key)) for key in self.owners}
-            guest = self.user.configured(values, problem, budget)
-            return guest, self.user.described(guest, problem)
+            adapter = self.user.configured(values, problem, budget)
+            return adapter, self.user.described(adapter, problem)
         algorithm = self.kind.of(**settings).loaded()
         algorithm.check(problem)
         return algorithm, {"revision": algorithm.revision, **values_of(algorithm.resolved(problem))}
@@ -113,7 +113,7 @@ class Entry:
 
 
 def read_entry(group: str, given: Any, folder: Path) -> Entry:
-    """An entry from a name, a user's object, or a mapping with one as its `name`. Files are sought in `folder`."""
+    """Read a name, a user's object, or a mapping whose `name` is one of those. A relative path starts at `folder`."""
     data = dict(given) if isinstance(given, Mapping) else {"name": given}
     entry = _named(group, data.pop("name", None), folder)
     label, departures = data.pop("label", entry.label), data.pop("departures", [])
@@ -123,13 +123,9 @@ def read_entry(group: str, given: Any, folder: Path) -> Entry:
     algorithms = mapping(data.pop("algorithms", {}), f"the algorithms of {label}") if group == "problem" else {}
     for name, part in algorithms.items():
         settings = mapping(part, f"the settings for {name} on {label}")
-        algorithms[name] = settings | {k: _located(v, folder) for k, v in settings.items() if k in Weights.paths}
-    entry = replace(
-        entry,
-        label=label,
-        algorithms=algorithms,
-        departures=tuple(map(str, departures if isinstance(departures, list) else [departures])),
-    )
+        algorithms[name] = settings | {k: _absolute(v, folder) for k, v in settings.items() if k in Weights.paths}
+    departures = tuple(map(str, departures if isinstance(departures, list) else [departures]))
+    entry = replace(entry, label=label, algorithms=algorithms, departures=departures)
     for key, value in data.items():
         entry = entry.with_values(str(key), [value], folder)
     for key, values in sweep.items():
@@ -139,9 +135,9 @@ def read_entry(group: str, given: Any, folder: Path) -> Entry:
     return entry
 
 
-def _located(path: Any, folder: Path) -> Any:
+def _absolute(path: Any, folder: Path) -> Any:
     if isinstance(path, tuple):
-        return tuple(_located(one, folder) for one in path)
+        return tuple(_absolute(one, folder) for one in path)
     return str((folder / Path(path).expanduser()).absolute()) if path and isinstance(path, str) else path
 
 
@@ -178,26 +174,26 @@ def _named(group: str, name: Any, folder: Path) -> Entry:
 
 
 def count_variants(entries: Sequence[Entry]) -> int:
-    """How many there are once the sweeps are expanded."""
+    """How many entries `expand` would give."""
     return sum(math.prod(map(len, entry.sweep.values())) for entry in entries)
 
 
 def expand(entries: Sequence[Entry]) -> list[Entry]:
-    """An entry for each point of each sweep, labelled with the keys that tell it from its namesakes.
+    """An entry for each point of each sweep, labelled with the keys in which it differs from others of its label.
 
     Each keeps its `sweep`, now of one value a key, to show which keys were varied.
     """
-    namesakes: dict[str, list[Entry]] = {}
+    by_label: dict[str, list[Entry]] = {}
     variants = []
     for entry in entries:
         for values in itertools.product(*entry.sweep.values()):
             point = dict(zip(entry.sweep, values, strict=True))
             variants.append(replace(entry, settings=entry.settings | point, sweep={k: [v] for k, v in point.items()}))
-            namesakes.setdefault(entry.label, []).append(variants[-1])
-    varied = {label: _differing(alike) for label, alike in namesakes.items()}
+            by_label.setdefault(entry.label, []).append(variants[-1])
+    varied = {label: _differing(alike) for label, alike in by_label.items()}
     labelled = []
     for variant in variants:
-        # A key that only its namesakes set would lengthen the label and tell nothing more.
+        # A key that only the other entries set would lengthen the label and add no information.
         keys = [*variant.sweep, *(key for key in varied[variant.label] if key in variant.settings)]
         shown = {key: variant.value(key) for key in keys}
         shown |= {key: _file_names(shown[key]) for key in variant.paths if shown.get(key)}

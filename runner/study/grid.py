@@ -1,4 +1,4 @@
-"""A study expanded into cells: each algorithm on each problem, checked, and identified by content."""
+"""Expands a study into its grid of cells. A cell is one algorithm on one problem, identified by a hash of both."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
@@ -24,13 +24,13 @@ from .options import MOST_RUNS
 from .published import by_cell
 from .study import Study, applies
 
-#: The variables and objectives of all the solutions that one run holds.
+#: The limit on the number of variables and objectives in all the solutions that one run holds.
 MOST_HELD = 1_000_000_000
 
 
 @dataclass(frozen=True)
-class Target:
-    """A problem with its budget, and what runs on it are measured against."""
+class ProblemSetup:
+    """A problem as a study sets it up: built, with its budget and the reference data that score its runs."""
 
     record: ProblemRecord
     source: Definition | UserProblem
@@ -42,43 +42,45 @@ class Target:
 
 @dataclass(frozen=True)
 class Cell:
+    """One algorithm on one problem. It has a run for each seed."""
+
     record: CellRecord
     algorithm: Algorithm
-    target: Target
+    setup: ProblemSetup
 
 
 def cells_of(study: Study) -> list[Cell]:
-    """The study's cells, problem by problem. One that two entries both describe stands once."""
+    """The study's cells, problem by problem. A cell that two entries both describe is listed once."""
     runs = count_variants(study.algorithms) * count_variants(study.problems) * len(study.seeds)
     if runs > MOST_RUNS:
         raise BadInput(f"this study has {runs:,} runs, and the limit is {MOST_RUNS:,}. Split it into several.")
     algorithms, published, seeds = expand(study.algorithms), by_cell(study.published), list(study.seeds)
     cells: dict[str, Cell] = {}
-    for problem, target in targets_of(study):
+    for problem, setup in problem_setups(study):
         for algorithm in algorithms:
             try:
                 if algorithm.user and problem.user:
                     algorithm.user.check_module_clash(problem.user)
-                cell = _cell(algorithm, problem, target, seeds, published.get((algorithm.label, problem.label), {}))
+                cell = _cell(algorithm, problem, setup, seeds, published.get((algorithm.label, problem.label), {}))
             except BadInput as error:
-                able = ""
+                hint = ""
                 if isinstance(error, Unsuited):
-                    able = f" These can solve it: {', '.join(_able(target.problem))}."
-                raise BadInput(f"{algorithm.label} on {problem.label}: {error}{able}") from None
+                    hint = f" These can solve it: {', '.join(_capable_algorithms(setup.problem))}."
+                raise BadInput(f"{algorithm.label} on {problem.label}: {error}{hint}") from None
             cells.setdefault(cell.record.key, cell)
     return list(cells.values())
 
 
-def targets_of(study: Study) -> Iterator[tuple[Entry, Target]]:
+def problem_setups(study: Study) -> Iterator[tuple[Entry, ProblemSetup]]:
     """The study's problems, each with the entry that it comes from."""
     # Every file is read before any front is computed, which can take a while.
     for entry, source in [_loaded(entry, study.data_dir) for entry in expand(study.problems)]:
-        yield entry, _target(entry, source)
+        yield entry, _problem_setup(entry, source)
 
 
-def problem_config(entry: Entry, target: Target) -> dict[str, Any]:
-    """What a run's `config` says of its problem."""
-    source, problem = target.source, target.problem
+def problem_config(entry: Entry, setup: ProblemSetup) -> dict[str, Any]:
+    """The problem's part of a run's `config`."""
+    source, problem = setup.source, setup.problem
     own: dict[str, Any] = (
         {"code": entry.user.code} if entry.user else {"revision": entry.kind.revision, **values_of(source)}
     )
@@ -90,17 +92,17 @@ def problem_config(entry: Entry, target: Target) -> dict[str, Any]:
 
 
 def with_mean_weights(manifest: Manifest, cells: Iterable[Cell]) -> Manifest:
-    """The manifest with what the report needs of MOEA/D's neighbourhoods. That is slow, and no plan needs it."""
+    """Add the mean weights of MOEA/D's neighbourhoods, for the report. This is slow, so a dry run skips it."""
     planned, records = {cell.record.key: cell for cell in cells}, []
     for record in manifest.cells:
         cell = planned.get(record.key) if record.mean_weights is None else None
-        weights = cell and mean_weights(cell.algorithm, cell.target.problem)
+        weights = cell and mean_weights(cell.algorithm, cell.setup.problem)
         records.append(replace(record, mean_weights=list(map(str, weights))) if weights else record)
     return replace(manifest, cells=records)
 
 
-def _able(problem: Problem) -> Iterator[str]:
-    """The shipped algorithms that take this problem as they are."""
+def _capable_algorithms(problem: Problem) -> Iterator[str]:
+    """The shipped algorithms that can solve this problem with their default settings."""
     for name in catalogue.names("algorithm"):
         entry = read_entry("algorithm", name, Path())
         with suppress(BadInput):
@@ -109,9 +111,9 @@ def _able(problem: Problem) -> Iterator[str]:
 
 
 def _identity(entry: Entry, settings: Mapping[str, Any], former: Mapping[str, Any] | None = None) -> dict[str, Any]:
-    """What tells an entry from all others. Defaults are left out, so that a release may add a setting.
+    """The values that identify an entry in a run's id. Defaults are left out, so that a release may add a setting.
 
-    For the settings in `former`, it is the value there that is left out, and not the present default.
+    For a setting whose default has changed, `former` holds the old default, and that value is the one left out.
     """
     defaults = {key: field.default for kind in set(entry.owners.values()) for key, field in fields_of(kind).items()}
     settings = {**{key: defaults[key] for key in former or {}}, **settings}
@@ -121,7 +123,7 @@ def _identity(entry: Entry, settings: Mapping[str, Any], former: Mapping[str, An
 
 
 def _loaded(entry: Entry, data_dir: Path | None) -> tuple[Entry, Definition | UserProblem]:
-    """A problem with its files read. A stand-in instance changes the label, and so gets no published figures."""
+    """Read a problem's files. A substitute instance changes the label, so no published values are matched to it."""
     if isinstance(entry.user, UserProblem):
         return entry, entry.user
     try:
@@ -133,7 +135,7 @@ def _loaded(entry: Entry, data_dir: Path | None) -> tuple[Entry, Definition | Us
     return entry, source
 
 
-def _target(entry: Entry, source: Definition | UserProblem) -> Target:
+def _problem_setup(entry: Entry, source: Definition | UserProblem) -> ProblemSetup:
     evaluations, reference = entry.value("evaluations"), entry.value("hv_reference")
     try:
         problem = source.build()
@@ -157,11 +159,11 @@ def _target(entry: Entry, source: Definition | UserProblem) -> Target:
         list(problem.names),
     )
     notes = [*(source.notes() if isinstance(source, Definition) else []), *notes]
-    return Target(record, source, problem, evaluations, reference_data, notes)
+    return ProblemSetup(record, source, problem, evaluations, reference_data, notes)
 
 
-def _as_given(settings: dict[str, Any]) -> dict[str, Any]:
-    """With the user's own paths in place of those of a submitted job's copies."""
+def _with_original_paths(settings: dict[str, Any]) -> dict[str, Any]:
+    """Replace the paths of a submitted job's copies with the user's original paths."""
 
     def given(value: Any) -> Any:
         if isinstance(value, list):
@@ -171,38 +173,38 @@ def _as_given(settings: dict[str, Any]) -> dict[str, Any]:
     return {key: given(value) for key, value in settings.items()}
 
 
-def _cell(entry: Entry, on: Entry, target: Target, seeds: list[int], published: dict[str, float]) -> Cell:
+def _cell(entry: Entry, on: Entry, setup: ProblemSetup, seeds: list[int], published: dict[str, float]) -> Cell:
     settings = dict(entry.settings)
     for pattern, given in on.algorithms.items():
         if applies(pattern, entry):
             settings |= {k: entry.checked(k, v) for k, v in given.items() if k in entry.owners and k not in entry.sweep}
     if "aspiration" in entry.owners and not (settings.get("aspiration") or settings.get("stages")):
         settings["aspiration"] = on.value("aspiration")
-    problem = target.problem
-    algorithm, described = entry.configured(settings, problem, target.evaluations)
+    problem = setup.problem
+    algorithm, described = entry.configured(settings, problem, setup.evaluations)
     schedule = algorithm.schedule(problem)
-    if target.evaluations < schedule.initial:
+    if setup.evaluations < schedule.initial:
         raise BadInput(
-            f"evaluations={target.evaluations}: must be at least {schedule.initial}, which the first population takes."
+            f"evaluations={setup.evaluations}: must be at least {schedule.initial}, which the initial population takes."
         )
     if (numbers := algorithm.solutions_held(problem) * (problem.variables + problem.objectives)) > MOST_HELD:
         raise BadInput(
             f"a run would hold {numbers:,} variables and objectives, and the limit is {MOST_HELD:,}. "
             "Lower the population."
         )
-    algorithm.stages(problem, schedule.generations(target.evaluations))
+    algorithm.stages(problem, schedule.generations(setup.evaluations))
     files = algorithm.digests()
     own_files = {key: content for key, content in files.items() if settings[key] == entry.settings.get(key)}
-    notes = {"algorithm": algorithm.notes(problem), "problem": target.notes}
+    notes = {"algorithm": algorithm.notes(problem), "problem": setup.notes}
     config = {
-        "algorithm": _as_given({"name": entry.name, **described}),
-        "problem": _as_given(problem_config(on, target)),
-        "evaluations": target.evaluations,
+        "algorithm": _with_original_paths({"name": entry.name, **described}),
+        "problem": _with_original_paths(problem_config(on, setup)),
+        "evaluations": setup.evaluations,
         **({"needs_like_ranges": True} if algorithm.needs_like_ranges else {}),
         **({"notes": notes} if any(notes.values()) else {}),
     }
     record = CellRecord(
-        key=digest([_identity(entry, settings, algorithm.former_defaults(problem)) | files, target.record.key]),
+        key=digest([_identity(entry, settings, algorithm.former_defaults(problem)) | files, setup.record.key]),
         algorithm=entry.label,
         problem=on.label,
         entry=digest(_identity(entry, entry.settings) | own_files),
@@ -214,4 +216,4 @@ def _cell(entry: Entry, on: Entry, target: Target, seeds: list[int], published: 
         published=published,
         departures=list(dict.fromkeys([*entry.departures, *on.departures])),
     )
-    return Cell(record, algorithm, target)
+    return Cell(record, algorithm, setup)

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from moealab.core.settings import fields_of
 from moealab.report.settings import ReportSettings
 from . import catalogue
-from .options import Options, Record, Terms
+from .options import Options, ProblemOptions, RecordSettings
 
 #: The keys that choose from a Hydra group, with their help lines.
 CHOICE_KEYS = {
@@ -16,7 +16,7 @@ CHOICE_KEYS = {
     "executor": "where the runs are made",
 }
 #: The keys that have keys of their own, other than those in `CHOICE_KEYS`.
-NESTED = {"record": Record, "report": ReportSettings}
+NESTED = {"record": RecordSettings, "report": ReportSettings}
 
 
 class Key(NamedTuple):
@@ -39,8 +39,8 @@ def keys_of(prefix: str, kind: Any, given: Mapping[str, Any] | None = None) -> d
 
 def study_keys() -> dict[str, Key]:
     """The keys that every study has, other than `CHOICE_KEYS`."""
-    terms = keys_of("problem.", Terms)
-    keys = keys_of("", Options) | {"evaluations": terms.pop("problem.evaluations")} | terms
+    per_problem = keys_of("problem.", ProblemOptions)
+    keys = keys_of("", Options) | {"evaluations": per_problem.pop("problem.evaluations")} | per_problem
     return keys | {key: value for name, kind in NESTED.items() for key, value in keys_of(f"{name}.", kind).items()}
 
 

@@ -1,6 +1,6 @@
-"""Fits a study's labels to those already in its folder: one label never stands for two sets of settings.
+"""Reconciles a study's labels with those in its results folder, so that one label never stands for two settings.
 
-What the folder already holds keeps its label. What would take another's label gets the differing keys added to it.
+A stored algorithm or problem keeps its label. A new one whose label is taken has the differing keys added to it.
 """
 
 import itertools
@@ -10,16 +10,16 @@ from typing import Any
 
 from moealab.store.manifest import CellRecord, ProblemRecord
 from .entries import qualified
-from .grid import Cell, Target
+from .grid import Cell, ProblemSetup
 
 
 def relabel(cells: Sequence[Cell], stored: Sequence[CellRecord], problems: Sequence[ProblemRecord]) -> list[Cell]:
     """The cells under the labels that they have, or will have, in a folder that holds `stored` on `problems`."""
-    taken, targets = {record.label: record for record in problems}, dict[str, Target]()
+    taken, setups = {record.label: record for record in problems}, dict[str, ProblemSetup]()
     for cell in cells:
-        if cell.target.record.key not in targets:
-            problem = placed(cell.target.record, cell.record.config["problem"], taken)
-            targets[problem.key], taken[problem.label] = replace(cell.target, record=problem), problem
+        if cell.setup.record.key not in setups:
+            problem = relabel_problem(cell.setup.record, cell.record.config["problem"], taken)
+            setups[problem.key], taken[problem.label] = replace(cell.setup, record=problem), problem
     by_key = {record.key: record for record in stored}
     by_labels = {(record.algorithm, record.problem): record for record in stored}
     holders = {record.algorithm: record for record in stored}
@@ -28,8 +28,8 @@ def relabel(cells: Sequence[Cell], stored: Sequence[CellRecord], problems: Seque
     # A stored cell that this study also plans is current, whatever the defaults were when it ran.
     unconfirmed = [record for record in stored if (record.key, record.entry) not in planned]
     for cell in cells:
-        target = targets[cell.target.record.key]
-        record = replace(cell.record, problem=target.record.label)
+        setup = setups[cell.setup.record.key]
+        record = replace(cell.record, problem=setup.record.label)
         if record.key in by_key:
             record = replace(record, algorithm=by_key[record.key].algorithm, entry=by_key[record.key].entry)
         else:
@@ -42,12 +42,14 @@ def relabel(cells: Sequence[Cell], stored: Sequence[CellRecord], problems: Seque
                     record = replace(record, algorithm=label)
                     break
             by_labels[record.algorithm, record.problem] = holders[record.algorithm] = record
-        relabelled.append(Cell(record, cell.algorithm, target))
+        relabelled.append(Cell(record, cell.algorithm, setup))
     return relabelled
 
 
-def placed(record: ProblemRecord, config: Mapping[str, Any], taken: Mapping[str, ProblemRecord]) -> ProblemRecord:
-    """A problem under the label that it has, or will have, among those `taken`. `config` is its resolved settings."""
+def relabel_problem(
+    record: ProblemRecord, config: Mapping[str, Any], taken: Mapping[str, ProblemRecord]
+) -> ProblemRecord:
+    """A problem under its stored label, or else under one that is not `taken`. `config` is its resolved settings."""
     same = (label for label, other in taken.items() if other.key == record.key)
     rival = taken[record.label].identity if record.label in taken else {}
     labels = _labels(record.label, record.identity, rival, config)
@@ -59,7 +61,7 @@ def _changed_defaults(cell: Cell, label: str, stored: Sequence[CellRecord]) -> d
     ours = cell.record.config["algorithm"]
     return {
         key: ours[key]
-        for key, former in cell.algorithm.former_defaults(cell.target.problem).items()
+        for key, former in cell.algorithm.former_defaults(cell.setup.problem).items()
         if any(other.algorithm == label and other.config["algorithm"].get(key, former) != ours[key] for other in stored)
     }
 
@@ -67,7 +69,7 @@ def _changed_defaults(cell: Cell, label: str, stored: Sequence[CellRecord]) -> d
 def _labels(
     label: str, ours: Mapping[str, Any], theirs: Mapping[str, Any], resolved: Mapping[str, Any]
 ) -> Iterator[str]:
-    """Labels to try: as wanted, then with what differs from its holder, then numbered."""
+    """The labels to try: the wanted one, then with the settings that differ from its holder's, then numbered."""
     yield label
     differing = {
         key: ours.get(key, resolved.get(key)) for key in {**theirs, **ours} if ours.get(key) != theirs.get(key)

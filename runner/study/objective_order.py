@@ -18,7 +18,7 @@ from .plan import Plan
 
 def with_stored_objective_order(plan: Plan, folder: Path) -> Plan:
     """Refuse a changed order, and mark in the plan each problem whose stored runs may have been read by position."""
-    problems = {c.record.problem: c.target.problem for c in plan.cells if isinstance(c.target.source, UserProblem)}
+    problems = {c.record.problem: c.setup.problem for c in plan.cells if isinstance(c.setup.source, UserProblem)}
     unrecorded = set()
     for label, runs in observations(Results(folder)).items():
         if (problem := problems.get(label)) is None:

@@ -13,7 +13,7 @@ from moealab.store.manifest import DAMAGED, FORMAT, CellRecord, Manifest
 from moealab.store.writer import FolderContents
 from .grid import Cell, cells_of
 from .labels import relabel
-from .options import Record
+from .options import RecordSettings
 from .study import Study
 
 #: The limits of an automatic batch: the numbers in its populations, and the numbers in all the solutions that it
@@ -29,7 +29,7 @@ class Plan:
     cells: list[Cell]
     missing: dict[str, list[int]]  # the seeds still to run, by the cell's key
     largest: dict[str, int]  # the most runs that fit in a worker's memory, by the key of each cell that lacks runs
-    record: Record  # what the new runs record, which is more than the study asks if the folder has more
+    record: RecordSettings  # what the new runs record, which is more than the study asks if the folder has more
     manifest: Manifest
     notices: list[str]
     by_position: frozenset[str] = frozenset()  # the problems whose stored runs ignored the labels of objectives
@@ -61,10 +61,10 @@ def make_plan(study: Study, wanted: Sequence[Cell], folder: FolderContents, comm
     cells = relabel(wanted, stored, problems)
     record, notices = _recording(study, cells, folder, bool(stored))
     notices += _label_notices(wanted, cells)
-    targets = {cell.record.problem: cell.target.record for cell in cells}
-    notices += [f"{label}: {target.front_note}" for label, target in targets.items() if target.front_note]
+    setups = {cell.record.problem: cell.setup.record for cell in cells}
+    notices += [f"{label}: {setup.front_note}" for label, setup in setups.items() if setup.front_note]
     notices += planned_notes([cell.record for cell in cells])
-    fronts = {cell.record.problem: cell.target.reference_data.front for cell in cells}
+    fronts = {cell.record.problem: cell.setup.reference_data.front for cell in cells}
     notices += scale_notices([cell.record for cell in cells], fronts)
     missing = {c.record.key: [s for s in study.seeds if run_id(c.record.key, s) not in folder.runs] for c in cells}
     notices += [
@@ -83,7 +83,7 @@ def make_plan(study: Study, wanted: Sequence[Cell], folder: FolderContents, comm
         report=values_of(replace(study.report, baseline=baseline)),
         variables=record.variables,
         commands=[*(line for line in (old.commands if old and stored else []) if line != command), command],
-        problems=list({record.key: record for record in [*problems, *(c.target.record for c in cells)]}.values()),
+        problems=list({record.key: record for record in [*problems, *(c.setup.record for c in cells)]}.values()),
         cells=_merged_cells(stored, [cell.record for cell in cells], folder),
         format=old.format if old and stored else FORMAT,
     )
@@ -127,7 +127,9 @@ def _merged_cells(
     return list(cells.values())
 
 
-def _recording(study: Study, cells: Sequence[Cell], folder: FolderContents, has_runs: bool) -> tuple[Record, list[str]]:
+def _recording(
+    study: Study, cells: Sequence[Cell], folder: FolderContents, has_runs: bool
+) -> tuple[RecordSettings, list[str]]:
     """What new runs record, with any notices. Asking for more than the stored runs have recorded is an error."""
     record, advice = study.record, "Stored runs are never replaced: choose another output."
     for every, kept in {folder.runs.get(run_id(c.record.key, seed), (1, True)) for c in cells for seed in study.seeds}:
@@ -145,9 +147,9 @@ def _recording(study: Study, cells: Sequence[Cell], folder: FolderContents, has_
     return replace(record, variables=True), [notice]
 
 
-def _label_notices(wanted: Sequence[Cell], placed: Sequence[Cell]) -> list[str]:
+def _label_notices(wanted: Sequence[Cell], relabelled: Sequence[Cell]) -> list[str]:
     changes: dict[str, set[str]] = defaultdict(set)
-    for before, after in zip(wanted, placed, strict=True):
+    for before, after in zip(wanted, relabelled, strict=True):
         changes[before.record.algorithm].add(after.record.algorithm)
         changes[before.record.problem].add(after.record.problem)
     return [
@@ -158,6 +160,6 @@ def _label_notices(wanted: Sequence[Cell], placed: Sequence[Cell]) -> list[str]:
 
 
 def _largest_batch(cell: Cell, memory: float | None) -> int:
-    problem = cell.target.problem
-    runs = min(BATCH_NUMBERS / cell.algorithm.solutions_held(problem), BATCH_WORK / cell.target.evaluations)
+    problem = cell.setup.problem
+    runs = min(BATCH_NUMBERS / cell.algorithm.solutions_held(problem), BATCH_WORK / cell.setup.evaluations)
     return max(1, int(runs / (problem.variables + problem.objectives) * min(1, (memory or BATCH_GB) / BATCH_GB)))

@@ -17,7 +17,7 @@ from .catalogue import GROUPS
 from .config import dump_config, is_file, load_config
 from .entries import Entry, count_variants, mapping, read_entry
 from .keys import NESTED, group_keys
-from .options import MOST_RUNS, Options, Record
+from .options import MOST_RUNS, Options, RecordSettings
 from .spellings import Entries, resolve_pattern_names, resolve_published_names, resolve_report_names, select
 
 MOST_CELLS = 100_000
@@ -27,7 +27,7 @@ MOST_CELLS = 100_000
 class Study:
     name: str
     options: Options
-    record: Record
+    record: RecordSettings
     report: ReportSettings
     executor: Any
     algorithms: list[Entry]

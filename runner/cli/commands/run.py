@@ -51,5 +51,5 @@ def _print_plan(plan: "Plan", out: Console) -> None:
         sizes = config["algorithm"]["population"], config["evaluations"], len(plan.study.seeds) - left, left
         rows.append([cell.record.problem, cell.record.algorithm, *(f"{size:,}" for size in sizes)])
     out.print(plain_table(["Problem", "Algorithm", "Population", "Evaluations", "Done", "To run"], rows))
-    evaluations = sum(len(plan.missing[cell.record.key]) * cell.target.evaluations for cell in plan.cells)
+    evaluations = sum(len(plan.missing[cell.record.key]) * cell.setup.evaluations for cell in plan.cells)
     out.print(f"\n{evaluations:,} evaluations are left to make.")

@@ -47,7 +47,7 @@ def test_emptied_runs_rank_last():
 
 def test_a_part_of_the_study_is_one_override_away():
     plan = plan_study(parse(["study=preference", "problem=dtlz1,wfg41", "problem.objectives=3,8"]), "")
-    sizes = {(cell.target.problem.objectives, cell.record.config["algorithm"]["population"]) for cell in plan.cells}
+    sizes = {(cell.setup.problem.objectives, cell.record.config["algorithm"]["population"]) for cell in plan.cells}
     assert (sizes, plan.runs) == ({(3, 92), (8, 360)}, 2 * 2 * 2 * 9 * 31)
 
 

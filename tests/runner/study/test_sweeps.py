@@ -52,7 +52,7 @@ def test_seeds(text, seeds):
 def test_a_study_file_gives_settings_for_each_problem():
     Path("s.yaml").write_text(STUDY)
     grid = cells("study=s.yaml")
-    assert {key: (cell.algorithm.population, cell.target.evaluations) for key, cell in grid.items()} == {
+    assert {key: (cell.algorithm.population, cell.setup.evaluations) for key, cell in grid.items()} == {
         ("moead(neighbours=4)", "zdt1"): (30, 2000),
         ("moead(neighbours=5)", "zdt1"): (30, 2000),
         ("ours", "zdt1"): (40, 2000),
@@ -71,7 +71,7 @@ def test_overrides_narrow_a_study_replace_its_axes_and_beat_its_settings():
     (kept,) = cells("study=s.yaml algorithm=nsga2 problem=zdt1").values()
     assert (kept.algorithm.population, kept.algorithm.crossover_index) == (40, 10)
     grid = cells("study=s.yaml algorithm.population=50 evaluations=700").values()
-    assert {(cell.algorithm.population, cell.target.evaluations) for cell in grid} == {(50, 700)}
+    assert {(cell.algorithm.population, cell.setup.evaluations) for cell in grid} == {(50, 700)}
 
 
 def test_namesakes_are_told_apart_and_repeats_stand_once():
