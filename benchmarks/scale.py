@@ -17,7 +17,7 @@ from moealab.cluster.local import local_ray
 from moealab.runner import run
 from moealab.runner.execution.dispatcher import Dispatcher
 from moealab.runner.execution.scheduler import Scheduler
-from moealab.store.commit_buffer import CommitBuffer
+from moealab.store.writer import CommitBuffer
 from .measuring import markdown
 
 TINY = "run algorithm=moead algorithm.population=10 algorithm.neighbours=3 report.write=false output=out"

@@ -1,1 +1,1 @@
-"""Starting Ray, joining it, and handing a study to the Jobs API, Slurm or KubeRay."""
+"""Starts Ray or joins it, and submits a study through the Jobs API, Slurm or KubeRay."""

@@ -1,4 +1,4 @@
-"""All that a study needs in order to start on a machine that shares no disk with this one."""
+"""A bundle: a study with all the files that it needs to start on a machine that shares no disk with this one."""
 
 import inspect
 import os
@@ -41,7 +41,7 @@ class Bundle:
         return sum(path.stat().st_size for path in self.files)
 
     def write(self, folder: Path) -> Path:
-        """Lay it out in a folder, and return the study file."""
+        """Write the bundle into a folder, and return the path of its study file."""
         for path in self.files:
             copy = folder / remote_path(Path(os.path.normpath(path)))
             copy.parent.mkdir(parents=True, exist_ok=True)

@@ -1,4 +1,4 @@
-"""Hands a study to a cluster's Jobs server, follows it and stops it."""
+"""Submits a study through Ray's Jobs API, follows its log, and stops it."""
 
 import asyncio
 import logging
@@ -26,7 +26,7 @@ USUAL_ADDRESS = "http://127.0.0.1:8265"
 ADDRESS_VARIABLES = ("RAY_API_SERVER_ADDRESS", "RAY_ADDRESS")
 #: Where a relative `output` starts on the head. The folder in which a job runs does not outlast it.
 RESULTS_ROOT = "~/moealab"
-#: The driver's time to store what is done, where Ray would allow 3 s.
+#: The time that a stopped driver gets to store its finished runs. Ray's default is 3 s.
 SECONDS_TO_STOP = 60
 RESULTS = "moealab.results"
 
@@ -56,11 +56,11 @@ def copy_command(address: str, job: str, results: str) -> str:
     return shlex.join(["rsync", "-as", f"{host}:{results.removeprefix('~/')}/", job])
 
 
-def submit(address: str, parcel: Bundle, python: str) -> str:
-    """Upload the parcel, start it with the head's `python`, and return the job's id."""
-    name = re.sub(r"[^\w-]+", "_", parcel.name, flags=re.ASCII)[:40]
+def submit(address: str, bundle: Bundle, python: str) -> str:
+    """Upload the bundle, start it with the head's `python`, and return the job's id."""
+    name = re.sub(r"[^\w-]+", "_", bundle.name, flags=re.ASCII)[:40]
     with _client(address) as client, tempfile.TemporaryDirectory() as scratch:
-        parcel.write(Path(scratch, "job"))
+        bundle.write(Path(scratch, "job"))
         return str(
             client.submit_job(
                 entrypoint=shlex.join(["exec", python, START]),
@@ -69,7 +69,7 @@ def submit(address: str, parcel: Bundle, python: str) -> str:
                     "working_dir": shutil.make_archive(f"{scratch}/job", "zip", f"{scratch}/job"),
                     "env_vars": {"RAY_JOB_STOP_WAIT_TIME_S": str(SECONDS_TO_STOP)},
                 },
-                metadata={RESULTS: parcel.output},
+                metadata={RESULTS: bundle.output},
             )
         )
 
@@ -96,7 +96,7 @@ def stop(address: str, job: str) -> Outcome:
 
 
 def _require(client: Any, job: str) -> None:
-    """Only studies are followed and stopped: a slip of the hand must not end somebody's other job."""
+    """Refuse a job that is not a moealab study, so that a mistyped id cannot stop somebody's other job."""
     studies = [found for found in client.list_jobs() if found.submission_id and RESULTS in (found.metadata or {})]
     if job not in (study.submission_id for study in studies):
         latest = sorted(studies, key=lambda study: -study.start_time)[:10]

@@ -15,11 +15,10 @@ from typing import Any
 from moealab.core.errors import BadInput
 from . import release
 from .local import environment, handler_kept
+from .ray_internals import KEEPALIVE, auto_address, heads_of_this_machine
 
 HOST_AND_PORT = re.compile(r"(?:\[(?P<ipv6>[\da-fA-F:.]+)\]|(?P<host>[\w.-]+)):(?P<port>\d{1,5})")
 SECONDS_TO_ANSWER = 10
-#: A task on a node that has fallen silent is lost only when its connection is given up, by default after seven minutes.
-PATIENCE = {"RAY_grpc_client_keepalive_time_ms": "61000", "RAY_grpc_client_keepalive_timeout_ms": "60000"}
 TOKEN_ADVICE = (
     "Put the cluster's token in ~/.ray/auth_token, in a file that RAY_AUTH_TOKEN_PATH names, or in RAY_AUTH_TOKEN. "
     "For a cluster that has none, set RAY_AUTH_MODE=disabled."
@@ -27,7 +26,7 @@ TOKEN_ADVICE = (
 
 
 def host_and_port(address: str, key: str) -> tuple[str, int]:
-    """Anything else is refused: given `local`, Ray would start a head with no guard."""
+    """Parse `host:port`, and refuse anything else: given `local`, Ray would start a head with no guard."""
     if (parts := HOST_AND_PORT.fullmatch(address)) and 0 < int(parts["port"]) < 2**16:
         return parts["ipv6"] or parts["host"], int(parts["port"])
     shown = re.sub(r"[^/]*@", "", address)  # what stands before an @ is a secret
@@ -41,8 +40,8 @@ def joined(address: str) -> Iterator[Any]:
 
     With `auto`, a connection that this process already has is used and left open.
     """
-    patience = {name: os.environ.get(name, value) for name, value in PATIENCE.items()}
-    with environment({"RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0", **patience}):
+    keepalive = {name: os.environ.get(name, value) for name, value in KEEPALIVE.items()}
+    with environment({"RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0", **keepalive}):
         import ray
 
         if ray.is_initialized():
@@ -66,16 +65,13 @@ def joined(address: str) -> Iterator[Any]:
 
 
 def _reachable(address: str) -> str:
-    """The head's address. Ray itself would take minutes to find out that it is of no use."""
-    from ray._private import services
-
-    services.find_gcs_addresses.cache_clear()
-    key, heads = "executor.address", sorted(services.find_gcs_addresses())
+    """The head's address, checked to be one that this machine can join. Ray itself would take minutes to fail."""
+    key, heads = "executor.address", heads_of_this_machine()
     if address == "auto" and os.environ.get("RAY_ADDRESS", "auto") not in ("auto", ""):
         key, address = "RAY_ADDRESS", os.environ["RAY_ADDRESS"]
     elif address == "auto":
         try:
-            address = services.canonicalize_bootstrap_address("auto")
+            address = auto_address()
         except ConnectionError:
             raise BadInput(
                 "executor.address=auto: no Ray is running on this machine. Run this on a node of the cluster, or use "
@@ -94,7 +90,7 @@ def _reachable(address: str) -> str:
 
 
 def version_check() -> Callable[[], str | None]:
-    """A function that tells why a worker is refused. It travels by value, and needs no moealab where it runs."""
+    """A function that says why a worker is refused, if it is. It is pickled by value, and needs no moealab to run."""
     source, wanted = inspect.getsource(release), release.release()
 
     def check() -> str | None:

@@ -1,11 +1,13 @@
 """Writes what KubeRay needs in order to run a study: an image's build folder, a volume and a RayJob."""
 
+import base64
 import hashlib
 import math
 import re
 import shutil
 import sys
 import tempfile
+import zipfile
 from collections.abc import Sequence
 from dataclasses import dataclass
 from importlib import metadata
@@ -16,20 +18,22 @@ import yaml
 
 from moealab.core.errors import BadInput
 from .bundle import START, Bundle
+from .ray_internals import BOOTSTRAP_FILE
+from .release import installed_files
 from .rendering import render
-from .wheel import write_wheel
 
-#: In the containers: the volume, the study, and the home and id of the user.
+#: Paths in the containers for the volume, the study and the home, and the id of the user.
 RESULTS_ROOT, STUDY, HOME, USER = "/volume", "/study", "/home/moealab", 1000
 #: KubeRay refuses a RayJob with a name of over 47 characters, and the image's digest takes nine.
 LONGEST_NAME = 38
 HEAD_CPUS, HEAD_GIGABYTES = 2, 8
 IMAGE = re.compile(r"([a-zA-Z0-9.-]+(:[0-9]+)?/)?[a-z0-9]+([._/-]+[a-z0-9]+)*")
+WHEEL = "Wheel-Version: 1.0\nGenerator: moealab\nRoot-Is-Purelib: true\nTag: py3-none-any\n"
 
 
 @dataclass(frozen=True)
 class Pods:
-    """The worker pods, the image of all pods, and the volume."""
+    """What to ask of Kubernetes: the number and size of the worker pods, the image, and the size of the volume."""
 
     count: int
     cpus: int
@@ -47,17 +51,17 @@ class Written(NamedTuple):
     manifest: str
 
 
-def write(parcel: Bundle, pods: Pods, into: Path | None) -> Written:
+def write(bundle: Bundle, pods: Pods, into: Path | None) -> Written:
     """Write all files into a folder named after their content, below `into`. With no `into`, nothing is kept.
 
     The image's tag and the job's name carry that digest too, so that no node can run a stale image.
     """
-    name = re.sub(r"[^a-z0-9]+", "-", f"moealab-{parcel.name}".lower())[:LONGEST_NAME].rstrip("-")
+    name = re.sub(r"[^a-z0-9]+", "-", f"moealab-{bundle.name}".lower())[:LONGEST_NAME].rstrip("-")
     if pods.image is not None and not IMAGE.fullmatch(pods.image):
         raise BadInput(f"--image {pods.image}: must be a name with no tag, as in registry.example/ada/study.")
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
-        _write_image(folder, parcel, pods.packages)
+        _write_image(folder, bundle, pods.packages)
         digest = _digest(folder, pods)
         job, image = f"{name}-{digest}", f"{pods.image or name}:{digest}"
         documents = {
@@ -65,7 +69,7 @@ def write(parcel: Bundle, pods: Pods, into: Path | None) -> Written:
             "volume.yaml": [_claim(name, pods.storage)],
             "reader.yaml": [_reader(f"{name}-reader", image, name)],
         }
-        texts = {file: yaml.dump_all(parts, Dumper=_Plain, sort_keys=False) for file, parts in documents.items()}
+        texts = {file: yaml.dump_all(parts, Dumper=_NoAliases, sort_keys=False) for file, parts in documents.items()}
         for file, text in texts.items():
             (folder / file).write_text(text)
         kept = (into or Path()) / job
@@ -77,17 +81,17 @@ def write(parcel: Bundle, pods: Pods, into: Path | None) -> Written:
     return Written(kept, job, image, f"{name}-reader", texts["rayjob.yaml"])
 
 
-class _Plain(yaml.SafeDumper):
+class _NoAliases(yaml.SafeDumper):
     def ignore_aliases(self, data: Any) -> bool:
         return True
 
 
-def _write_image(folder: Path, parcel: Bundle, packages: Sequence[str]) -> None:
+def _write_image(folder: Path, bundle: Bundle, packages: Sequence[str]) -> None:
     for package in packages:
         if not re.fullmatch(r"[A-Za-z0-9][ -~]*", package):
             raise BadInput(f"--package {package!r}: must be a requirement for pip, as in scikit-learn==1.5.")
-    parcel.write(folder / "study")
-    wheel = write_wheel(folder)
+    bundle.write(folder / "study")
+    wheel = _write_wheel(folder)
     needed = [re.split(r"[^\w.-]", line)[0] for line in metadata.requires("moealab") or () if "extra ==" not in line]
     pinned = [f"{'ray[default]' if name == 'ray' else name}=={metadata.version(name)}" for name in needed]
     (folder / "requirements.txt").write_text("".join(f"{line}\n" for line in (*pinned, *packages)))
@@ -108,8 +112,8 @@ def _object(kind: str, name: str, version: str = "v1", **parts: Any) -> dict[str
 
 
 def _guard(job: str) -> dict[str, Any]:
-    """The file that, in the head's home, keeps it from calling cloud metadata addresses."""
-    return _object("ConfigMap", job, data={"ray_bootstrap_config.yaml": "{}\n"})
+    """A ConfigMap with the file that, in the head's home, keeps Ray from calling cloud metadata addresses."""
+    return _object("ConfigMap", job, data={BOOTSTRAP_FILE: "{}\n"})
 
 
 def _claim(name: str, gigabytes: float) -> dict[str, Any]:
@@ -118,7 +122,7 @@ def _claim(name: str, gigabytes: float) -> dict[str, Any]:
 
 
 def _ray_job(job: str, image: str, pods: Pods, claim: str) -> dict[str, Any]:
-    guard = {"name": "guard", "mountPath": f"{HOME}/ray_bootstrap_config.yaml", "subPath": "ray_bootstrap_config.yaml"}
+    guard = {"name": "guard", "mountPath": f"{HOME}/{BOOTSTRAP_FILE}", "subPath": BOOTSTRAP_FILE}
     head = _with_volume(_pod("ray-head", image, HEAD_CPUS, HEAD_GIGABYTES), claim)
     head["containers"][0]["volumeMounts"].append(guard)
     head["volumes"].append({"name": "guard", "configMap": {"name": job}})
@@ -167,3 +171,31 @@ def _with_volume(pod: dict[str, Any], claim: str) -> dict[str, Any]:
 
 def _quantity(gigabytes: float) -> str:
     return f"{math.ceil(gigabytes * 1000)}M"
+
+
+def _write_wheel(folder: Path) -> Path:
+    """Pack the installed moealab as a reproducible wheel, so that the image gets exactly this code."""
+    installed = metadata.distribution("moealab")
+    stem = f"moealab-{installed.version}"
+    about = {
+        "METADATA": installed.read_text("METADATA") or installed.read_text("PKG-INFO"),
+        "entry_points.txt": installed.read_text("entry_points.txt"),
+        "licenses/LICENSE": installed.read_text("licenses/LICENSE"),
+        "WHEEL": WHEEL,
+    }
+    content = {name: path.read_bytes() for name, path in installed_files().items()}
+    content |= {f"{stem}.dist-info/{name}": text.encode() for name, text in about.items() if text}
+    record = f"{stem}.dist-info/RECORD"
+    lines = [f"{name},sha256={_record_digest(data)},{len(data)}\n" for name, data in content.items()]
+    content[record] = "".join([*lines, f"{record},,\n"]).encode()
+    path = folder / f"{stem}-py3-none-any.whl"
+    with zipfile.ZipFile(path, "w") as wheel:
+        for name, data in content.items():
+            member = zipfile.ZipInfo(name)
+            member.external_attr = 0o100644 << 16
+            wheel.writestr(member, data, zipfile.ZIP_DEFLATED)
+    return path
+
+
+def _record_digest(data: bytes) -> str:
+    return base64.urlsafe_b64encode(hashlib.sha256(data).digest()).rstrip(b"=").decode()

@@ -1,16 +1,12 @@
-"""Starts Ray on this machine, and holds the guard that every head of ours carries.
+"""Starts a private Ray on this machine, under the guard in `ray_internals`.
 
-Left to its defaults, Ray listens on every interface without a password, and its head sends requests to the cloud
-providers' metadata addresses even with usage statistics off. This Ray talks only to loopback, lets in only the holder
-of a fresh token, writes only to a private temporary folder, and leaves no process behind.
+It talks only to loopback, requires a fresh token, writes only to a temporary folder, and leaves no process behind.
 """
 
 import logging
 import os
-import secrets
 import shutil
 import signal
-import site
 import sys
 import tempfile
 import threading
@@ -21,32 +17,11 @@ from typing import Any
 
 import psutil
 
-from .ray_internals import lean
+from .ray_internals import FOREIGN_VARIABLES, MARK, guard, minimal_processes, private_init_options, reread_environment
 
-HOME_VARIABLES = ("HOME", "USERPROFILE")
-#: Every process of one start carries this, with that start's folder as its value.
-MARK = "MOEALAB_RAY_FOLDER"
 #: The path of a Unix socket has about 100 characters, of which Ray's own part takes about 70.
 LONGEST_TEMPORARY_ROOT = 14
 OBJECT_STORE_BYTES = 500_000_000
-#: Set on the nodes of another Ray, these would give ours a runtime environment that only that one can build.
-FOREIGN_VARIABLES = ("RAY_JOB_CONFIG_JSON_ENV_VAR", "RAY_RUNTIME_ENV_HOOK")
-
-
-def guard(folder: Path) -> dict[str, str]:
-    """The environment that a head node needs in order to keep to itself. `folder` becomes its home."""
-    # A head that finds this file takes itself for a launched cluster, and does not ask which cloud it is in.
-    (folder / "ray_bootstrap_config.yaml").write_text("{}\n")
-    return {
-        **dict.fromkeys((*HOME_VARIABLES, MARK), str(folder)),
-        "PYTHONUSERBASE": site.getuserbase(),  # what `pip install --user` put in the real home
-        "SPT_NOENV": "1",  # else a process of Ray's overwrites its environment, and the mark, with its title
-        "RAY_USAGE_STATS_ENABLED": "0",
-        "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",  # else Ray swaps loopback for the routable address
-        "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",  # else, under `uv run`, each worker builds an environment
-        "RAY_AUTH_MODE": "token",
-        "RAY_AUTH_TOKEN": secrets.token_hex(32),
-    }
 
 
 @contextmanager
@@ -64,9 +39,9 @@ def local_ray(cpus: int, variables: Mapping[str, str]) -> Iterator[Any]:
         stack.enter_context(environment({name: guarded.pop(name) for name in list(guarded) if name.startswith("RAY_")}))
         import ray
 
-        stack.enter_context(lean(ray))
+        stack.enter_context(minimal_processes(ray))
         stack.callback(_shut_down, ray)
-        _reread_environment()
+        reread_environment()
         with environment({**variables, **guarded, **dict.fromkeys(FOREIGN_VARIABLES)}), handler_kept(signal.SIGTERM):
             ray.init(
                 address="local",
@@ -75,21 +50,9 @@ def local_ray(cpus: int, variables: Mapping[str, str]) -> Iterator[Any]:
                 include_dashboard=False,
                 object_store_memory=OBJECT_STORE_BYTES,
                 logging_level=logging.ERROR,
-                _node_ip_address="127.0.0.1",
-                _temp_dir=str(folder),
+                **private_init_options(folder),
             )
         yield ray
-
-
-def _reread_environment() -> None:
-    """Ray reads these once, and the caller may have imported it, or started it, before."""
-    from ray._private import ray_constants
-    from ray._raylet import AuthenticationTokenLoader, Config
-
-    ray_constants.ENABLE_RAY_CLUSTER = False
-    ray_constants.RAY_ENABLE_UV_RUN_RUNTIME_ENV = False
-    Config.initialize("")
-    AuthenticationTokenLoader.instance().reset_cache()
 
 
 def _shut_down(ray: Any) -> None:
@@ -99,7 +62,7 @@ def _shut_down(ray: Any) -> None:
 
 @contextmanager
 def private_folder() -> Iterator[Path]:
-    """A folder for one start of Ray. It goes afterwards, and so does every process that carries it as its mark."""
+    """A temporary folder for one start of Ray. Afterwards it is removed, and every process marked with it is killed."""
     root = tempfile.gettempdir()
     root = "/tmp" if len(root) > LONGEST_TEMPORARY_ROOT and os.access("/tmp", os.W_OK) else root
     folder = Path(tempfile.mkdtemp(prefix="moea-", dir=root))
@@ -126,17 +89,16 @@ def _marked(folder: Path) -> list[psutil.Process]:
 
 @contextmanager
 def environment(variables: Mapping[str, str | None]) -> Iterator[None]:
-    """Have these variables for a while."""
+    """Set these environment variables within the block, and unset those given as None."""
     before = {name: os.environ.get(name) for name in variables}
-    set_environment(variables)
+    _set_environment(variables)
     try:
         yield
     finally:
-        set_environment(before)
+        _set_environment(before)
 
 
-def set_environment(variables: Mapping[str, str | None]) -> None:
-    """Set these variables, and unset those given as None."""
+def _set_environment(variables: Mapping[str, str | None]) -> None:
     for name, value in variables.items():
         if value is None:
             os.environ.pop(name, None)
@@ -145,13 +107,13 @@ def set_environment(variables: Mapping[str, str | None]) -> None:
 
 
 @contextmanager
-def handler_kept(number: signal.Signals, meanwhile: Any = None) -> Iterator[None]:
-    """Put a signal's handler back afterwards: Ray installs its own."""
+def handler_kept(number: signal.Signals, temporary: Any = None) -> Iterator[None]:
+    """Restore a signal's handler after the block, as Ray installs its own. `temporary` is a handler for the block."""
     before = signal.getsignal(number)
     if threading.current_thread() is not threading.main_thread() or before is None:
         yield
         return
-    signal.signal(number, before if meanwhile is None else meanwhile)
+    signal.signal(number, before if temporary is None else temporary)
     try:
         yield
     finally:

@@ -1,4 +1,4 @@
-"""One guarded node of a Ray cluster, on free ports: `python -m moealab.cluster.node`.
+"""Runs one guarded node of a Ray cluster, on free ports: `python -m moealab.cluster.node`.
 
 It lives until its standard input closes or it gets SIGTERM, and then ends its own processes and no others. So a
 batch script needs no `ray stop`, which would end every Ray on the machine.
@@ -12,19 +12,16 @@ import socket
 import subprocess
 import sys
 from collections.abc import Mapping
-from contextlib import ExitStack
 from ipaddress import ip_address
 from pathlib import Path
-from typing import Any
 
 from .joining import host_and_port
-from .local import HOME_VARIABLES, OBJECT_STORE_BYTES, guard, private_folder
-from .ray_internals import lean
+from .local import OBJECT_STORE_BYTES, private_folder
+from .ray_internals import ADDRESS_FILE, HOME_VARIABLES, RAY_COMMAND, START_HOOK, guard
 
 FREE_PORTS = ("--min-worker-port=0", "--max-worker-port=0", "--dashboard-agent-listen-port=0")
 #: The head's processes have the guard's home, so users' code is kept off it.
 HEAD = ("--head", "--port=0", "--include-dashboard=false", "--no-monitor", "--num-cpus=0")
-_UNTIL_EXIT = ExitStack()
 
 
 def main() -> int:
@@ -37,7 +34,7 @@ def main() -> int:
         parser.error("RAY_AUTH_TOKEN must hold the cluster's token")
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     with private_folder() as folder:
-        variables = guard(folder) | {"RAY_START_HOOK": "moealab.cluster.node.trim"}
+        variables = guard(folder) | START_HOOK
         for name in ("RAY_AUTH_TOKEN", "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER", *(HOME_VARIABLES if given.join else ())):
             del variables[name]
         own = _address_towards(host_and_port(given.join, "--join")[0] if given.join else given.head_for)
@@ -49,19 +46,9 @@ def main() -> int:
             f"--object-store-memory={OBJECT_STORE_BYTES}",
         ]
         try:
-            return _serve(options, os.environ | variables, folder, announce=not given.join)
+            return _run_ray(options, os.environ | variables, folder, announce=not given.join)
         finally:
             signal.signal(signal.SIGTERM, signal.SIG_IGN)
-
-
-def trim(parameters: Any, head: bool) -> None:
-    """A hook in the process of `ray start`, for what that has no options."""
-    import ray
-
-    parameters.ray_client_server_port = None  # its port is fixed, and jobs may share a machine
-    # Though it is given its address, a head would look up the route to a public name server to find it.
-    ray._private.services.get_node_ip_address = lambda address=None: parameters.node_ip_address
-    _UNTIL_EXIT.enter_context(lean(ray))
 
 
 def allocated(variables: Mapping[str, str]) -> list[str]:
@@ -85,10 +72,10 @@ def _address_towards(host: str) -> str:
     return "127.0.0.2" if own.is_loopback else str(own)
 
 
-def _serve(options: list[str], variables: Mapping[str, str], folder: Path, announce: bool) -> int:
-    command = [sys.executable, "-Pm", "ray.scripts.scripts", "start", "--block", *options]
+def _run_ray(options: list[str], variables: Mapping[str, str], folder: Path, announce: bool) -> int:
+    command = [sys.executable, *RAY_COMMAND, "start", "--block", *options]
     # What Ray prints on success is advice to use `ray stop`, so it is shown only after a failure.
-    log, written = folder / "start.log", folder / "ray_current_cluster"
+    log, written = folder / "start.log", folder / ADDRESS_FILE
     with log.open("wb") as out:
         ray = subprocess.Popen(command, env=variables, stdin=subprocess.DEVNULL, stdout=out, stderr=out)
     while ray.poll() is None:

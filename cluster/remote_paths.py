@@ -1,7 +1,7 @@
-"""A submitted study's files keep their absolute paths, below a folder of one name, wherever they are unpacked.
+"""Maps between the paths of a submitted study's files on the user's machine and those of their copies on a cluster.
 
-So the path that a file had on the user's machine can be read off its copy, and neither a run's id nor a stored study
-depends on where the job ran.
+A copy keeps its whole absolute path below a folder named `REMOTE_ROOT`. So the original path can be read off the copy,
+and neither a run's id nor a stored study depends on where the job ran.
 """
 
 import posixpath
@@ -14,7 +14,7 @@ REMOTE_ROOT = "moealab-mirror"
 def remote_path(path: Path) -> PurePosixPath:
     """Where the copy of a file goes, relative to the job's folder.
 
-    >>> str(mirrored(Path("/home/ada/beam.py")))
+    >>> str(remote_path(Path("/home/ada/beam.py")))
     'moealab-mirror/home/ada/beam.py'
     """
     return PurePosixPath(REMOTE_ROOT, *path.parts[1:])
@@ -23,7 +23,7 @@ def remote_path(path: Path) -> PurePosixPath:
 def original_path(text: str) -> str:
     """The original path, if the text is the absolute path of a copy, and else the text.
 
-    >>> unmirrored("/study/moealab-mirror/home/ada/beam.py:beam"), unmirrored("/home/ada")
+    >>> original_path("/study/moealab-mirror/home/ada/beam.py:beam"), original_path("/home/ada")
     ('/home/ada/beam.py:beam', '/home/ada')
     """
     found = re.fullmatch(rf"/(?:.*/)?{REMOTE_ROOT}(/.*)?", text, re.DOTALL)

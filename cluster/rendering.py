@@ -1,4 +1,4 @@
-"""Fills in the templates beside this file."""
+"""Renders the Jinja templates in `templates/`: the Slurm script, the Dockerfile and a bundle's start script."""
 
 import shlex
 from pathlib import Path
@@ -8,7 +8,7 @@ import jinja2
 
 
 def render(name: str, **values: Any) -> str:
-    """In a template, the filter `quote` makes one word of the shell from a user's text, and `repr` one of Python."""
+    """Render a template, in which the filter `quote` escapes a value for the shell, and `repr` for Python."""
     engine = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent / "templates"),
         undefined=jinja2.StrictUndefined,

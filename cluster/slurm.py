@@ -53,7 +53,7 @@ class Allocation:
 
 
 def minutes(time: str) -> float:
-    """A time limit in any of sbatch's forms.
+    """A time limit in any of sbatch's forms, as minutes.
 
     >>> [minutes(time) for time in ("90", "4:30", "2:00:00", "1-2", "1-0:30")]
     [90.0, 4.5, 120.0, 1560.0, 1470.0]
@@ -91,7 +91,7 @@ class BatchScript:
 
     @property
     def path(self) -> Path:
-        """Named by what it asks for, so that no other submission's script is overwritten."""
+        """The script's path. Its name is a digest of the request, so no other submission's script is overwritten."""
         asked = ascii([self.overrides, self.allocation, Path.cwd(), sys.executable])
         return self.folder.absolute() / f"job-{hashlib.sha256(asked.encode()).hexdigest()[:8]}.sh"
 

@@ -1,1 +1,1 @@
-"""The format of a results folder, with its reader and its writer."""
+"""The results folder: its format, its reader and its writer."""

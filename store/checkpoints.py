@@ -50,15 +50,16 @@ class Checkpoints:
         self._latest: dict[str, Path] = {}  # by the run's id
         self._unused: set[Path] = set()
 
-    def find(self, seeds: Mapping[str, Sequence[int]]) -> list[dict[int, Progress]]:
-        """For each cell key in `seeds`, the furthest saved progress by seed. Unusable checkpoints are reported."""
+    def find(self, seeds: Mapping[str, Sequence[int]]) -> dict[str, dict[int, Progress]]:
+        """The furthest saved progress of these runs, by cell key and seed. Unusable checkpoints are reported."""
         present: dict[str, list[Path]] = {}
         for path in sorted(inside(self._folder, CHECKPOINTS).glob("*")):
             if named := writer.CHECKPOINT_FILES.fullmatch(path.name):
                 present.setdefault(named[1], []).append(path)
-        found: list[dict[int, Progress]] = [{} for _ in seeds]
+        found: dict[str, dict[int, Progress]] = {}
         unsigned = set[str]()
-        for cell_key, furthest in zip(seeds if present else (), found, strict=False):
+        for cell_key in seeds if present else ():
+            furthest = found[cell_key] = {}
             for seed in seeds[cell_key]:
                 for path in present.get(run := run_id(cell_key, seed), ()):
                     try:
@@ -117,7 +118,7 @@ class Checkpoints:
 
 
 def _statement(run: str, digest: str) -> str:
-    """What is signed. With the id in it, a checkpoint cannot pass for that of another run."""
+    """The text that is signed. It has the run's id, so that a checkpoint cannot pass for that of another run."""
     return f"checkpoint {run} {digest}"
 
 
@@ -127,6 +128,6 @@ def _digest(content: bytes) -> str:
 
 @functools.cache
 def _versions() -> str:
-    """With the algorithms' sources, whose states these are: an install from a repository changes no version."""
+    """The versions, with a digest of the algorithms' source: an install from a repository changes no version number."""
     code = _digest(b"".join(path.read_bytes() for path in sorted(Path(algorithms.__file__).parent.rglob("*.py"))))
     return " ".join([*map(version, ("moealab", "numpy", "numba")), *map(str, sys.version_info[:2]), code])

@@ -17,34 +17,34 @@ from .manifest import ProblemRecord
 NAMES = ["igd", "igd_plus", "hv"]
 
 
-def is_early(runs: pd.DataFrame) -> pd.Series:
+def is_old(runs: pd.DataFrame) -> pd.Series:
     """For each row of the runs, whether it was scored before the corrections."""
     return ~runs.versions.str.contains('"indicators":', regex=False, na=False)
 
 
 def wrong_scores(runs: pd.DataFrame, sizes: pd.Series, records: Mapping[str, ProblemRecord]) -> pd.DataFrame:
-    """For each row of the runs and each of `NAMES`, whether its stored value for a set of that size may be wrong."""
+    """For each run and each of `NAMES`, whether the stored value may be wrong, given the size of the run's front."""
     wrong = pd.DataFrame(False, runs.index, NAMES)
-    for problem, rows in runs[is_early(runs)].groupby("problem", sort=False):
-        objectives, corner = len(records[problem].maximise), records[problem].hv_reference
-        if corner is not None and objectives <= MOST_ESTIMATED_OBJECTIVES:
+    for problem, rows in runs[is_old(runs)].groupby("problem", sort=False):
+        objectives, point = len(records[problem].maximise), records[problem].hv_reference
+        if point is not None and objectives <= MOST_ESTIMATED_OBJECTIVES:
             wrong.loc[rows.index, "hv"] = [size > 0 and is_estimated(size, objectives) for size in sizes[rows.index]]
-        if corner is not None and any(value and not 1 / SAFE_SIZE < abs(value) < SAFE_SIZE for value in corner):
+        if point is not None and any(value and not 1 / SAFE_SIZE < abs(value) < SAFE_SIZE for value in point):
             wrong.loc[rows.index] = True
     return wrong
 
 
 def notice(runs: pd.DataFrame) -> str:
-    """What to say of these runs, some of whose stored scores are wrong."""
+    """The message for the user about these runs, some of whose stored scores are wrong."""
     return (
         f"An earlier release of moealab stored hypervolumes or distances that may be far off, for "
         f"{counted(len(runs), 'run')} on {listed(list(runs.problem.unique()), 3)}. They are computed again from the "
-        "stored sets whenever the folder is opened. Its Parquet files are unchanged, and still hold the old values."
+        "stored fronts whenever the folder is opened. Its Parquet files are unchanged, and still hold the old values."
     )
 
 
-def largest_set(born: np.ndarray, died: np.ndarray) -> int:
-    """The most points that a run's set held at any recorded generation. `died` is -1 for a point that lasts."""
+def largest_front(born: np.ndarray, died: np.ndarray) -> int:
+    """The most points that a run's front had at any recorded generation. `died` is -1 for a point that never left."""
     generations = np.unique(born)
     gone = np.searchsorted(np.sort(died[died >= 0]), generations, side="right")
     return int((np.searchsorted(np.sort(born), generations, side="right") - gone).max(initial=0))

@@ -1,4 +1,4 @@
-"""What a driver at work leaves in its folder for `moealab status`."""
+"""The heartbeat: a small file that a running driver keeps up to date in its results folder, for `moealab status`."""
 
 import json
 import os
@@ -25,16 +25,14 @@ class Heartbeat:
     pid: int
 
     @classmethod
-    def now(cls, running: list[str], workers: int, seconds_left: float | None) -> Self:
-        return cls(running, workers, seconds_left, time.time(), platform.node(), os.getpid())
-
-    def write(self, folder: Path) -> None:
-        with suppress(OSError):  # no result depends on it
-            write_file(folder / HEARTBEAT, json.dumps(vars(self)).encode())
-
-    @classmethod
     def read(cls, folder: Path) -> Self | None:
         try:
             return typed(read_json(folder / HEARTBEAT), cls)
         except MALFORMED:
             return None
+
+
+def write_heartbeat(folder: Path, running: list[str], workers: int, seconds_left: float | None) -> None:
+    heartbeat = Heartbeat(running, workers, seconds_left, time.time(), platform.node(), os.getpid())
+    with suppress(OSError):  # no result depends on it
+        write_file(folder / HEARTBEAT, json.dumps(vars(heartbeat)).encode())

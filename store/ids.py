@@ -1,4 +1,4 @@
-"""The digests that stand for settings and runs."""
+"""The content hashes that identify settings and runs."""
 
 import hashlib
 import json
@@ -6,10 +6,10 @@ from typing import Any
 
 
 def digest(data: Any) -> str:
-    """16 hexadecimal digits that stand for some plain data."""
+    """A hash of JSON-compatible data, as 16 hexadecimal digits."""
     return hashlib.sha256(json.dumps(data, sort_keys=True).encode()).hexdigest()[:16]
 
 
 def run_id(cell_key: str, seed: int) -> str:
-    """The id of the run of a cell with a seed."""
+    """The id of a run, from its seed and the key of its cell (one algorithm on one problem)."""
     return hashlib.sha256(f"{cell_key} {seed}".encode()).hexdigest()[:16]

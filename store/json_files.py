@@ -11,7 +11,7 @@ from typing import Any
 
 from moealab.core.confined_files import read_file
 
-#: What reading a record can raise. Deep nesting gives the last.
+#: What reading a malformed file can raise. Deep nesting gives a `RecursionError`.
 MALFORMED = (OSError, ValueError, RecursionError)
 _NOUNS = {
     str: "text",
@@ -33,7 +33,7 @@ def reason(error: Exception) -> str:
 
 
 def typed(value: Any, hint: Any, where: str = "") -> Any:
-    """Plain data as the type `hint`, or a `ValueError` that names the place at fault.
+    """Convert JSON data to the type `hint`, or raise a `ValueError` that names the place at fault.
 
     A hint may also be a dictionary of hints, for a mapping that has at least those keys.
 

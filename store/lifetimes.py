@@ -1,4 +1,4 @@
-"""A run's set at any generation, from the stays of its points."""
+"""Recovers and scores a run's Pareto front approximation at any generation, from the lifetimes of its points."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -13,19 +13,19 @@ MOST_OUTLYING = 1e6
 
 
 class LifetimeTable(NamedTuple):
-    """One run's archive. `died` is -1 for a point that lasts."""
+    """One run's points, with the generations in which each entered and left the front. `died` is -1 if it stayed."""
 
     F: np.ndarray
     born: np.ndarray
     died: np.ndarray
 
     def at(self, generation: int) -> np.ndarray:
-        """The set at a generation, in lexicographic order."""
+        """The front at a generation, in lexicographic order."""
         points = self.F[self.present(generation)]
         return points[np.lexsort(points.T[::-1])]
 
     def present(self, generation: int) -> np.ndarray:
-        """Which rows make up the set at a generation."""
+        """Which rows make up the front at a generation."""
         return (self.born <= generation) & ((generation < self.died) | (self.died < 0))
 
     def scores(self, against: ReferenceData, names: Sequence[str], generations: Sequence[int]) -> dict[str, np.ndarray]:
@@ -40,7 +40,7 @@ class LifetimeTable(NamedTuple):
         return scores
 
     def means(self, values: np.ndarray, last: int) -> np.ndarray:
-        """The mean over the set of a value of each row, at generations 0 to `last`, in one pass. NaN for no set."""
+        """The front's mean of a value given for each row, at generations 0 to `last`. It is NaN for an empty front."""
         died = np.where(self.died < 0, last + 1, self.died)
 
         def running(weights: np.ndarray | None) -> np.ndarray:
@@ -49,8 +49,8 @@ class LifetimeTable(NamedTuple):
 
         if len(values) and np.abs(values).max() > min(MOST_OUTLYING * np.median(np.abs(values)), 1e280):
             # A far-off point, such as a penalty, would take the others' digits with it as it leaves a running sum.
-            sets = (values[self.present(generation)] for generation in range(last + 1))
-            return np.array([(own / len(own)).sum() if len(own) else np.nan for own in sets])
+            fronts = (values[self.present(generation)] for generation in range(last + 1))
+            return np.array([(own / len(own)).sum() if len(own) else np.nan for own in fronts])
         sizes = running(None)
         return np.where(sizes > 0, running(values) / np.maximum(sizes, 1), np.nan)
 

@@ -1,4 +1,4 @@
-"""The layout of a results folder, and its manifest: what was planned, and what a report needs beside the tables."""
+"""The layout of a results folder, and its manifest: the planned runs, and what a report needs beside the tables."""
 
 import json
 import math
@@ -11,7 +11,7 @@ from moealab.core.confined_files import check_readable
 from moealab.core.errors import BadInput
 from .json_files import MALFORMED, read_json, reason, typed
 
-#: Of new folders. A folder keeps the format in which it was begun, so that all its files have the same columns.
+#: The format of new folders. A folder keeps its first format, so that all its files have the same columns.
 FORMAT = 2
 MANIFEST = "manifest.json"
 STUDY = "study.yaml"
@@ -22,6 +22,15 @@ REFERENCES = "references"
 REPORT = "report"
 #: In the order of writing. A file counts only once `runs` has one of the same name.
 TABLES = ("fronts", "archives", "history", "runs")
+#: The parts of a cell's `config` that readers rely on.
+CONFIG = {
+    "algorithm": {"name": str},
+    "problem": {"name": str, "objectives": int, "variables": int},
+    "evaluations": int,
+    "notes": dict[str, list[str]] | None,
+}
+#: What the report reads of a shipped algorithm's settings, if the cell has `mean_weights`.
+LATTICE = {"population": int, "divisions": list[int], "neighbours": int, "ties": str, "weight_order": str, "order": str}
 
 
 @dataclass(frozen=True)
@@ -50,7 +59,7 @@ class CellRecord:
     config: dict[str, Any]  # every setting, resolved
     seeds: list[int]
     initial: int  # the evaluations of generation 0
-    generation: int  # those of each later one
+    generation: int  # the evaluations of each later generation
     mean_weights: list[str] | None = None  # of each objective over MOEA/D's neighbourhoods, as exact fractions
     published: dict[str, float] = field(default_factory=dict)
     departures: list[str] = field(default_factory=list)  # overrides of the study that the published figures are for
@@ -76,7 +85,7 @@ class Manifest:
 
     @property
     def widens_bits(self) -> bool:
-        """Whether strings of bits are stored as doubles, beside real variables: polars wants one type in all files."""
+        """Whether bit strings are stored as doubles, as they are beside real variables: polars needs one type."""
         return self.format > 1 and not all(cell.config["problem"].get("bits") for cell in self.cells)
 
     def text(self) -> str:
@@ -97,7 +106,7 @@ class Manifest:
             data = typed(read_json(path), {"format": int})
             if is_known := 1 <= data["format"] <= FORMAT:
                 manifest: Self = typed(data, cls)
-                check_manifest(manifest)
+                _check_manifest(manifest)
         except (FileNotFoundError, NotADirectoryError):
             raise BadInput(f"{folder} is not a results folder: it has no {MANIFEST}.") from None
         except MALFORMED as error:
@@ -113,23 +122,12 @@ class Manifest:
 
 
 def committed(folder: Path) -> list[str]:
-    """The names of the files that count, in each of the tables."""
+    """The names of the committed files, which are the same in each table's folder."""
     return sorted(path.name for path in (folder / "runs").glob("[!._]*.parquet"))
 
 
-#: What is read of a cell's `config`.
-CONFIG = {
-    "algorithm": {"name": str},
-    "problem": {"name": str, "objectives": int, "variables": int},
-    "evaluations": int,
-    "notes": dict[str, list[str]] | None,
-}
-#: What the report reads of a shipped algorithm's settings, if the cell has `mean_weights`.
-LATTICE = {"population": int, "divisions": list[int], "neighbours": int, "ties": str, "weight_order": str, "order": str}
-
-
-def check_manifest(manifest: Manifest) -> None:
-    """Raise a `ValueError` that names the first rule that is broken."""
+def _check_manifest(manifest: Manifest) -> None:
+    """Check what readers rely on beyond the types of the fields. Raises a `ValueError` that names the broken rule."""
     problems, cells = manifest.problems, manifest.cells
     typed(manifest.report.get("sections", []), list[str], "report.sections")
     for place, problem in enumerate(problems):

@@ -1,10 +1,9 @@
-"""The manifests of several results folders as one, in which a label still stands for one set of settings."""
+"""Merges the manifests of several results folders, so that a label still stands for one set of settings."""
 
 import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
@@ -16,14 +15,11 @@ from .manifest import CellRecord, Manifest, ProblemRecord
 Pair = tuple[str, str]
 
 
-class Merged(NamedTuple):
-    manifest: Manifest
-    labels: list[dict[Pair, Pair]]  # for each folder, what the labels of its cells have become
-    notes: list[str]
+def merge(folders: Sequence[Path], manifests: Sequence[Manifest]) -> tuple[Manifest, list[dict[Pair, Pair]], list[str]]:
+    """The merged manifest, each folder's map from old labels to new ones, and notes on the labels that changed.
 
-
-def merge(folders: Sequence[Path], manifests: Sequence[Manifest]) -> Merged:
-    """Like settings share the label of the first folder that has them. Others get their folder's name, if need be."""
+    Equal settings take their label from the first folder that has them. A label that clashes gets its folder's name.
+    """
     first = manifests[0]
     problems = {record.key: record for record in first.problems}
     cells = {cell.key: cell for cell in first.cells}
@@ -62,17 +58,17 @@ def merge(folders: Sequence[Path], manifests: Sequence[Manifest]) -> Merged:
             problems=list(problems.values()),
             cells=list(cells.values()),
         )
-    return Merged(first, labels, notes)
+    return first, labels, notes
 
 
 def _problem_label(record: ProblemRecord, problems: dict[str, ProblemRecord], folder: Path) -> str:
-    """Its label among `problems`, to which it is added if it is new."""
+    """A problem's label among `problems`, to which it is added if it is new."""
     if record.key not in problems:
         taken = {other.label for other in problems.values()}
         label = next(label for label in _candidates(record.label, folder) if label not in taken)
         problems[record.key] = replace(record, label=label)
     old = problems[record.key]
-    if old.has_front != record.has_front or not _alike(old.hv_reference, record.hv_reference):
+    if old.has_front != record.has_front or not _is_close(old.hv_reference, record.hv_reference):
         raise BadInput(
             f"{folder} scores {record.label} against another front or reference point ({show(record.hv_reference)}) "
             f"than an earlier folder does ({show(old.hv_reference)}), so their scores cannot be compared."
@@ -80,8 +76,8 @@ def _problem_label(record: ProblemRecord, problems: dict[str, ProblemRecord], fo
     return old.label
 
 
-def _alike(ours: list[float] | None, theirs: list[float] | None) -> bool:
-    """But for the last digits, in which two machines' fronts may differ."""
+def _is_close(ours: list[float] | None, theirs: list[float] | None) -> bool:
+    """Whether two reference points agree but for the last digits, in which two machines' fronts may differ."""
     return ours == theirs if ours is None or theirs is None else np.allclose(ours, theirs, rtol=1e-9, atol=0)
 
 

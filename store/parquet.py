@@ -12,7 +12,7 @@ import pyarrow.parquet as pq
 from moealab.core.errors import BadInput
 from .schemas import BITS, BITS_PREFIX, NUMBERS
 
-#: Bits are turned to doubles and back so many at a time.
+#: Bits are converted to doubles and back in chunks of this many, to bound the memory.
 BITS_AT_ONCE = 2**22
 #: Damage to a name in a file's footer gives a `UnicodeDecodeError`.
 UNREADABLE = (OSError, pa.ArrowException, UnicodeDecodeError)
@@ -47,7 +47,7 @@ def encode(table: pa.Table, widen_bits: bool = False) -> bytes:
 
 
 def decode(content: bytes, name: str = "") -> pa.Table:
-    """The table that `encode` was given, for the file of this name."""
+    """Reverse `encode`, for the content of the file called `name`."""
     return _table_in(pq.ParquetFile(pa.BufferReader(content)), name, None)
 
 
@@ -56,7 +56,7 @@ def _with_x(schema: pa.Schema, kind: pa.DataType) -> pa.Schema:
 
 
 def _table_in(file: pq.ParquetFile, name: str, columns: Sequence[str] | None) -> pa.Table:
-    """With strings of bits as bytes, however they are stored."""
+    """Read a file's table, with bit strings as bytes however they are stored."""
     if not (name.startswith(BITS_PREFIX) and "x" in (columns or file.schema_arrow.names) and file.num_row_groups):
         return file.read(columns, use_threads=False)
     groups = (file.read_row_group(group, columns, use_threads=False) for group in range(file.num_row_groups))
@@ -64,24 +64,24 @@ def _table_in(file: pq.ParquetFile, name: str, columns: Sequence[str] | None) ->
 
 
 def read(path: Path, columns: Sequence[str] | None = None, dictionary: Sequence[str] | None = None) -> pa.Table:
-    """One Parquet file, with the columns named in `dictionary` left encoded."""
+    """Read one Parquet file. The columns named in `dictionary` stay dictionary-encoded."""
     try:
         with _opened(path, dictionary) as file:
             return _table_in(file, path.name, columns)
     except UNREADABLE as error:
         raise BadInput(
-            f"{path} {_fault(path, error)}. Move it out of the folder and run the study again to make its runs anew."
+            f"{path} {_damage(path, error)}. Move it out of the folder and run the study again to make its runs anew."
         ) from None
 
 
-def has_other_bits(path: Path, widen_bits: bool) -> bool:
+def needs_retyping(path: Path, widen_bits: bool) -> bool:
     """Whether a file of bits has `x` in another type than `encode` would give it."""
     with _opened(path) as file:
         schema = file.schema_arrow
     return "x" in schema.names and schema.field("x").type != (NUMBERS if widen_bits else BITS)
 
 
-def fault_of(path: Path, columns: Iterable[str], thorough: bool = True) -> str | None:
+def describe_damage(path: Path, columns: Iterable[str], thorough: bool = True) -> str | None:
     """What is wrong with a Parquet file that should have these columns. Unless thorough, only its footer is read."""
     try:
         with _opened(path) as file:
@@ -91,7 +91,7 @@ def fault_of(path: Path, columns: Iterable[str], thorough: bool = True) -> str |
                 return "is damaged (it lacks rows)"
             return None
     except UNREADABLE as error:
-        return _fault(path, error)
+        return _damage(path, error)
 
 
 @contextmanager
@@ -101,8 +101,8 @@ def _opened(path: Path, dictionary: Sequence[str] | None = None) -> Iterator[pq.
         yield pq.ParquetFile(source, read_dictionary=dictionary, page_checksum_verification=True)
 
 
-def _fault(path: Path, error: Exception) -> str:
-    """A lack of memory or of permission says nothing of the file, and is raised."""
+def _damage(path: Path, error: Exception) -> str:
+    """Describe the damage that an error shows. A lack of memory or of permission shows none, and is raised."""
     if isinstance(error, FileNotFoundError):
         return "is missing"
     if isinstance(error, MemoryError):

@@ -1,4 +1,4 @@
-"""Reads a results folder."""
+"""Reads a results folder, or several as one: `load` and `Results`."""
 
 import json
 import os
@@ -19,7 +19,7 @@ from moealab.analysis.indicators.registry import INDICATORS, ReferenceData
 from moealab.core.errors import BadInput
 from moealab.core.wording import counted
 from . import corrections
-from .failures import read_failures
+from .failures import Failure, read_failures
 from .lifetimes import LifetimeTable, matrix
 from .manifest import REFERENCES, REPORT, Manifest, ProblemRecord, committed
 from .merging import merge
@@ -30,10 +30,15 @@ Folders = str | PathLike[str] | Iterable[str | PathLike[str]]
 
 
 class Results:
-    """The committed runs of a results folder, or of several as one, as they were when it was opened.
+    """The finished runs of one or more results folders, as they were when opened. `run` and `load` return this.
 
-    `runs`, `fronts`, `archives` and `history` are the four tables as DataFrames, each read when first used. Scores
-    that an earlier release stored wrongly, or did not have, are computed from the stored sets.
+    The tables `runs`, `fronts`, `archives` and `history` are pandas DataFrames, each read when first used, with the
+    columns `run_id`, `algorithm`, `problem` and `seed` in common. A run's *front* is its Pareto front approximation.
+    Scores that an earlier release stored wrongly, or did not have, are computed from the stored fronts.
+
+    Attributes:
+        path: The absolute path of the folder, or of the first of several.
+        paths: The absolute paths of all the folders.
     """
 
     def __init__(self, path: Folders) -> None:
@@ -52,44 +57,44 @@ class Results:
 
     @cached_property
     def runs(self) -> pd.DataFrame:
-        """A row for each finished run, in the order of the study."""
+        """A row for each finished run, in the order of the study, with its final indicator values and its cost."""
         runs, wanted = self._runs.set_index("run_id"), self._wrong.copy()
         with_front = [label for label, record in self._records.items() if record.has_front]
         for name in SINCE_FORMAT_2:
             wanted[name] = runs[name].isna() & runs.problem.isin(with_front)
         self._warn_of_corrections()
         for problem, rows in wanted[wanted.any(axis=1)].groupby(runs.problem, sort=False):
-            with suppress(BadInput):  # the other columns can be read without the sets, which may be damaged
-                against = self._reference_data(problem)
+            with suppress(BadInput):  # the other columns can be read without the fronts, which may be damaged
+                reference_data = self._reference_data(problem)
                 for run_id, F in self._final_fronts(rows.index):
                     for name in rows.columns[rows.loc[run_id]]:
-                        runs.at[run_id, name] = against.score(name, F)
+                        runs.at[run_id, name] = reference_data.score(name, F)
         return runs.reset_index()
 
     @cached_property
     def fronts(self) -> pd.DataFrame:
-        """A row for each point of each run's final set."""
-        return self._whole("fronts")
+        """A row for each point of each run's final front, with its objectives `f` and its variables `x`."""
+        return self._read_table("fronts")
 
     @cached_property
     def archives(self) -> pd.DataFrame:
-        """A row for each stay of a point in a run's set. This is the large table: `front` reads only one run of it."""
-        return self._whole("archives")
+        """A row for each point that was on a run's front, with the generations in which it was `born` and `died`.
+
+        This table can be very large. To get one run's front at one generation, use `front`, which reads less.
+        """
+        return self._read_table("archives")
 
     @cached_property
     def history(self) -> pd.DataFrame:
-        """A row for each run at each scored generation."""
+        """A row for each run at each scored generation, with the `evaluations` so far and the indicator values."""
         history, wrong = self._history.copy(), self._wrong_in_history
         self._warn_of_corrections()
         places = history.groupby("run_id").indices if wrong.any(axis=None) else {}
         for problem, rows in wrong[wrong.any(axis=1)].groupby(self._by_id.problem, sort=False):
-            against = self._reference_data(problem)
+            reference_data = self._reference_data(problem)
             for run_id, lifetimes in self._lifetimes(rows.index):
-                own = places[run_id]
-                found = lifetimes.scores(
-                    against, list(rows.columns[rows.loc[run_id]]), history.generation[own].tolist()
-                )
-                for name, values in found.items():
+                own, names = places[run_id], list(rows.columns[rows.loc[run_id]])
+                for name, values in lifetimes.scores(reference_data, names, history.generation[own].tolist()).items():
                     history.loc[own, name] = values
         return history
 
@@ -101,28 +106,32 @@ class Results:
             for row in read_failures(folder):
                 pair = row["algorithm"], row["problem"]
                 rows.append(row | dict(zip(("algorithm", "problem"), labels.get(pair, pair), strict=True)))
-        failures = pd.DataFrame(rows, columns=["run_id", "algorithm", "problem", "seed", "error", "traceback"])
+        failures = pd.DataFrame(rows, columns=list(Failure._fields))
         failures = failures[~failures.run_id.isin(self._runs.run_id)].drop_duplicates("run_id")
         return failures.sort_values(["problem", "algorithm", "seed"], ignore_index=True)
 
     @property
     def report(self) -> Path:
-        """Where the report's page is written. That of several folders goes beside the first one's own."""
+        """The path of the report's HTML page. For several folders it is in the first one's `report-merged/`."""
         return self.path / (f"{REPORT}-merged" if self.paths[1:] else REPORT) / "index.html"
 
     @property
     def notes(self) -> list[str]:
-        """What was done in opening the folders: labels that changed, runs found twice, and scores corrected."""
-        return [*self._relabelled, *self._found_twice(), *self._corrections()]
+        """Messages about labels that were changed, runs found in several folders, and scores that were corrected."""
+        return [*self._relabelled, *self._duplicate_notes(), *self._correction_notes()]
 
     def front(self, run_id: str, generation: int | None = None) -> np.ndarray:
-        """The objectives `(points, objectives)` of a run's set at a generation, by default its last."""
+        """The objective values of a run's front, as an array `(points, objectives)`.
+
+        `run_id` comes from the table `runs`. `generation` is by default the last, and 0 is the initial population. An
+        unknown run, or a generation that was not recorded, raises `BadInput`.
+        """
         run = self._run(run_id)
         if generation is None:
             return next(self._final_fronts([run_id]))[1]
         last, every = run["generations"], run["record_every"]
         if pd.isna(last):
-            raise BadInput(f"run {run_id} was imported, and has only its final set.")
+            raise BadInput(f"run {run_id} was imported, and has only its final front.")
         if generation not in range(last + 1):
             raise BadInput(f"generation={generation}: must be a whole number from 0 to {last}.")
         if generation != last and (every == 0 or generation % every):
@@ -130,7 +139,7 @@ class Results:
         return next(self._lifetimes([run_id]))[1].at(generation)
 
     def variables(self, run_id: str) -> np.ndarray:
-        """The variables `(points, variables)` of a run's final set, in the order of `front`."""
+        """The variables of a run's final front, as an array `(points, variables)` in the row order of `front`."""
         run = self._run(run_id)
         if not run["has_variables"]:
             why = "was imported" if pd.isna(run["generations"]) else "has record.front_variables=false"
@@ -142,28 +151,28 @@ class Results:
 
     @cached_property
     def _runs(self) -> pd.DataFrame:
-        """`runs` with only the stored scores that hold. The others are null, and cost nothing until they are wanted."""
-        runs = self._located.drop(columns="file")
+        """`runs` with only the stored scores that are right. The others are null, and are not computed here."""
+        runs = self._distinct_runs.drop(columns="file")
         runs[corrections.NAMES] = runs[corrections.NAMES].mask(self._wrong.to_numpy())
         return runs
 
     @cached_property
     def _history(self) -> pd.DataFrame:
-        """`history`, likewise."""
-        history = self._whole("history")
+        """`history` with only the stored scores that are right. The others are null."""
+        history = self._read_table("history")
         for name, wrong in self._wrong_in_history.items():
             history[name] = history[name].mask(history.run_id.isin(wrong.index[wrong]))
         return history
 
     @cached_property
     def _wrong(self) -> pd.DataFrame:
-        """By run id, whether each stored score of the final set may be wrong."""
+        """By run id, whether each stored score of the final front may be wrong."""
         return corrections.wrong_scores(self._by_id, self._by_id.points, self._records)
 
     @cached_property
     def _wrong_in_history(self) -> pd.DataFrame:
-        """Likewise for the scores along the way, when the set may have been larger than at the end."""
-        runs = self._by_id[corrections.is_early(self._by_id) & self._by_id.generations.notna()]
+        """By run id, whether each score in `history` may be wrong. A front may have been larger than at the end."""
+        runs = self._by_id[corrections.is_old(self._by_id) & self._by_id.generations.notna()]
         sizes, cells = runs.points.copy(), {(cell.algorithm, cell.problem): cell for cell in self._manifest.cells}
         for pair, own in runs.groupby(["algorithm", "problem"], sort=False):
             config, objectives = cells[pair].config, len(self._records[pair[1]].maximise)
@@ -171,7 +180,7 @@ class Results:
             if objectives in MOST_EXACT_POINTS and is_estimated(most, objectives):
                 for run_id, rows in self._rows("archives", own.index, ["born", "died"]):
                     died = rows["died"].fill_null(-1).to_numpy()
-                    sizes[run_id] = corrections.largest_set(rows["born"].to_numpy(), died)
+                    sizes[run_id] = corrections.largest_front(rows["born"].to_numpy(), died)
         wrong = corrections.wrong_scores(runs, sizes, self._records)
         for file in self._by_id.file[wrong.index[wrong.any(axis=1)]].unique():
             rows = read(self._path_of("history", file), ["run_id", *corrections.NAMES]).to_pandas()
@@ -179,27 +188,27 @@ class Results:
             wrong &= recorded > 0
         return wrong
 
-    def _corrections(self) -> list[str]:
+    def _correction_notes(self) -> list[str]:
         wrong = (self._wrong | self._wrong_in_history.reindex(self._wrong.index, fill_value=False)).any(axis=1)
         return [corrections.notice(self._by_id[wrong])] if wrong.any() else []
 
     def _warn_of_corrections(self) -> None:
-        for note in self._corrections():
+        for note in self._correction_notes():
             warnings.warn(note, stacklevel=4)
 
-    def _found_twice(self) -> list[str]:
-        again = self._found[self._found.duplicated("run_id")].set_index("run_id")
-        if again.empty:
+    def _duplicate_notes(self) -> list[str]:
+        later = self._all_runs[self._all_runs.duplicated("run_id")].set_index("run_id")
+        if later.empty:
             return []
         note = (
-            f"{counted(again.index.nunique(), 'run')} in more than one folder: each counts once, as the first has it."
+            f"{counted(later.index.nunique(), 'run')} in more than one folder: each counts once, as the first has it."
         )
-        scores, kept = again[["points", *INDICATORS]], self._by_id.loc[again.index, ["points", *INDICATORS]]
+        scores, kept = later[["points", *INDICATORS]], self._by_id.loc[later.index, ["points", *INDICATORS]]
         alike = np.isclose(scores, kept, rtol=1e-9, atol=0) | scores.isna().to_numpy() | kept.isna().to_numpy()
-        corrected = corrections.is_early(again) != corrections.is_early(self._by_id.loc[again.index])
+        corrected = corrections.is_old(later) != corrections.is_old(self._by_id.loc[later.index])
         alike[corrected.to_numpy(), 1:] = True
-        if unlike := again.index[~alike.all(axis=1)].nunique():
-            note += f" The copies of {unlike:,} differ, as they can between kinds of CPU or versions of libraries."
+        if differing := later.index[~alike.all(axis=1)].nunique():
+            note += f" The copies of {differing:,} differ, as they can between kinds of CPU or versions of libraries."
         return [note]
 
     def _reference_data(self, problem: str) -> ReferenceData:
@@ -246,11 +255,11 @@ class Results:
 
     @cached_property
     def _by_id(self) -> pd.DataFrame:
-        return self._located.set_index("run_id")
+        return self._distinct_runs.set_index("run_id")
 
     @cached_property
-    def _located(self) -> pd.DataFrame:
-        runs = self._found.drop_duplicates("run_id")
+    def _distinct_runs(self) -> pd.DataFrame:
+        runs = self._all_runs.drop_duplicates("run_id")
         places = {(cell.algorithm, cell.problem): place for place, cell in enumerate(self._manifest.cells)}
         pairs = list(zip(runs.algorithm, runs.problem, strict=True))
         for algorithm, problem in set(pairs) - places.keys():
@@ -259,9 +268,9 @@ class Results:
         return runs.iloc[np.lexsort((runs.seed, cells))].reset_index(drop=True)
 
     @cached_property
-    def _found(self) -> pd.DataFrame:
+    def _all_runs(self) -> pd.DataFrame:
         """The rows of all `runs` files, each with its file's place in `_files`."""
-        tables = [self._part("runs", file) for file in range(len(self._files))]
+        tables = [self._read_file("runs", file) for file in range(len(self._files))]
         runs = self._frame("runs", tables).assign(file=np.repeat(np.arange(len(tables)), list(map(len, tables))))
         # Imported runs have nulls here, which would turn the whole numbers into floats.
         return runs.astype({name: "Int64" for name in ("generations", "failed_evaluations") if runs[name].hasnans})
@@ -270,8 +279,8 @@ class Results:
         place, name = self._files[file]
         return self.paths[place] / table / name
 
-    def _part(self, table: str, file: int) -> pa.Table:
-        """One file, under the labels that it has here."""
+    def _read_file(self, table: str, file: int) -> pa.Table:
+        """One file of a table, with the labels that its runs have after merging."""
         rows, labels = read(self._path_of(table, file)), self._labels[self._files[file][0]]
         if not self._relabelled:
             return rows
@@ -281,12 +290,11 @@ class Results:
             rows = rows.set_column(rows.column_names.index(name), name, pa.array(new).take(cells))
         return rows
 
-    def _whole(self, table: str) -> pd.DataFrame:
-        again = self._found[self._found.duplicated("run_id")]
-        doubles, parts = dict(iter(again.groupby("file").run_id)), []
+    def _read_table(self, table: str) -> pd.DataFrame:
+        dropped, parts = dict(iter(self._all_runs[self._all_runs.duplicated("run_id")].groupby("file").run_id)), []
         for file in range(len(self._files)):
-            rows = self._part(table, file)
-            parts.append(rows.filter(~pc.field("run_id").isin(doubles[file].tolist())) if file in doubles else rows)
+            rows = self._read_file(table, file)
+            parts.append(rows.filter(~pc.field("run_id").isin(dropped[file].tolist())) if file in dropped else rows)
         return self._frame(table, parts)
 
     def _frame(self, table: str, parts: Sequence[pa.Table]) -> pd.DataFrame:
@@ -298,8 +306,9 @@ class Results:
 
 
 def load(path: Folders) -> Results:
-    """Open a results folder, or a list of them as one.
+    """Open a results folder, or a list of folders as one, as in `load("results/zdt").runs`.
 
-    A run that is in several counts once. Labels that clash get their folder's name, as the result's `notes` say.
+    A run that is in several folders counts once. If two folders use one label for different settings, the later one's
+    label gets its folder's name, and `Results.notes` says so. A path that is not a results folder raises `BadInput`.
     """
     return Results(path)

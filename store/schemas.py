@@ -1,4 +1,4 @@
-"""The columns of the four tables, and how they go to and from Parquet."""
+"""The columns of the four tables: `runs`, `fronts`, `archives` and `history`."""
 
 import numpy as np
 import pyarrow as pa
@@ -31,7 +31,7 @@ COLUMNS = {
 }
 #: The columns that format 1 lacks.
 SINCE_FORMAT_2 = ("igd_norm", "igd_plus_norm")
-#: The name of a file whose `x` holds only bits, or nothing, starts so.
+#: The prefix of the name of a file whose `x` holds only bits, or is empty.
 BITS_PREFIX = "x"
 
 

@@ -1,4 +1,4 @@
-"""Signatures that show a file to be this user's own. Its owner does not: unpacking an archive makes the user that.
+"""Signs checkpoints with the user's secret. A file's owner proves nothing: unpacking an archive makes the user that.
 
 The secret lies in the home, which the nodes of a cluster usually share, and not in the kernel cache, which may be
 one node's alone or be shared with other people.
@@ -17,7 +17,7 @@ from moealab.core.confined_files import read_file
 #: The variables that give the secret itself, and the place of its file. The first wins.
 SECRET, SECRET_FILE = "MOEALAB_SECRET", "MOEALAB_SECRET_FILE"
 SHORTEST_SECRET = 16
-#: For a user whose secret cannot be kept.
+#: The fallback for a user whose secret cannot be stored. It lasts as long as this process.
 _PROCESS_SECRET = secrets.token_bytes(32)
 
 
@@ -39,10 +39,10 @@ class Signer:
         return hmac.compare_digest(self.sign(text).encode(), signature)
 
     def secret(self) -> bytes:
-        self._secret = self._secret or self._found()
+        self._secret = self._secret or self._read_secret()
         return self._secret
 
-    def _found(self) -> bytes:
+    def _read_secret(self) -> bytes:
         try:
             if len(secret := os.fsencode(self._given) if self._given else self._stored()) < SHORTEST_SECRET:
                 raise OSError(errno.EINVAL, f"it has fewer than {SHORTEST_SECRET} characters")

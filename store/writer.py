@@ -1,13 +1,16 @@
-"""Writes a results folder. Only the driver does, and only while it holds the folder's lock."""
+"""Writes a results folder: locks it, writes the manifest, and commits finished batches as Parquet files.
+
+Only the driver writes. A commit is one file of the same name in each table, and counts once `runs` has its file.
+"""
 
 import itertools
 import json
 import os
 import re
 import tempfile
+import time
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
@@ -17,36 +20,42 @@ from filelock import FileLock, Timeout
 
 from moealab.core.confined_files import SCRATCH, check_file, check_folder, files_in, inside, read_file, write_file
 from moealab.core.errors import BadInput
-from .damage import find_damage, note_sound
+from .damage import find_damage, note_intact
 from .failures import Failure, read_failures
 from .heartbeat import HEARTBEAT
+from .ids import digest
 from .manifest import CHECKPOINTS, DAMAGED, FAILURES, MANIFEST, REFERENCES, REPORT, STUDY, TABLES, Manifest, committed
-from .parquet import encode, fault_of, has_other_bits, read
+from .parquet import decode, describe_damage, encode, needs_retyping, read
 from .schemas import BITS_PREFIX, lists
 
 LOCK = ".lock"
 EARLIER = "earlier"
-#: The folders in which the driver writes. The report looks after its own.
+#: The subfolders that this module writes. The report writes its own.
 SUBFOLDERS = (*TABLES, FAILURES, REFERENCES, EARLIER, CHECKPOINTS, DAMAGED)
-#: The names that `BatchRequest.file` gives. No other file is ever cleared away.
+#: The names that a batch's files have. No other file is ever cleared from the tables' folders.
 BATCH_FILES = re.compile(r"x?[0-9a-f]{16}-[0-9a-f]{16}\.parquet")
-#: The names of a run's files, with its id as their group. A checkpoint that was set aside has a suffix.
+#: The names of a run's files, with its id as the first group. A checkpoint that was set aside has a suffix.
 FAILURE_FILES = re.compile(r"([0-9a-f]{16})\.json")
 CHECKPOINT_FILES = re.compile(r"([0-9a-f]{16})(\.[0-9a-f]{8})?")
+#: A batch of `LARGE_BYTES` gets files of its own. A buffer that holds `FULL_BYTES` is committed at once.
+LARGE_BYTES = 2_000_000
+FULL_BYTES = 8_000_000
+#: The time between commits is this share of the study's age, up to `MOST_SECONDS`. A killed driver loses that much.
+SHARE_OF_AGE = 0.05
+MOST_SECONDS = 20
 
 
 class CannotWrite(OSError):
-    """The folder took no more, most likely because its disk is full. It is left as it was after its last commit."""
+    """A write failed, most likely because the disk is full. The folder is left as it was after its last commit."""
 
 
-@dataclass(frozen=True)
-class FinishedBatch:
-    """A job's runs, finished. If the pause came while it was beginning them, they are only its first seeds."""
+class FinishedBatch(NamedTuple):
+    """The tables of a finished batch. If a pause fell due while its runs were begun, it has only the first seeds."""
 
-    file: str
-    run_ids: list[str] = field(default_factory=list)
-    tables: dict[str, bytes] = field(default_factory=dict)  # as Parquet
-    seconds: float = 0.0  # that the worker took, compiling apart
+    file: str  # its name in each table's folder
+    run_ids: list[str]
+    tables: dict[str, bytes]  # as Parquet
+    seconds: float = 0.0  # that the worker took, not counting compilation
 
     @property
     def size(self) -> int:
@@ -54,12 +63,12 @@ class FinishedBatch:
 
 
 class FolderContents(NamedTuple):
-    """What a folder holds."""
+    """What a results folder already contains, as far as planning needs to know."""
 
     manifest: Manifest | None
     runs: dict[str, tuple[int, bool]]  # each finished run's `record.every` and `record.front_variables`, by its id
     damaged: Mapping[str, str] = {}  # what is wrong with each commit whose runs do not count, by its name
-    has_lost: bool = False  # whether runs have ever been set aside, so that one that is missing may once have been done
+    has_lost: bool = False  # whether runs were ever set aside as damaged, so a missing one may once have been done
     failed: frozenset[str] = frozenset()  # the ids of the runs that failed
 
 
@@ -84,7 +93,7 @@ def check_usable(folder: Path) -> None:
 
 
 def _check_lock(path: Path) -> None:
-    """Taking a lock may empty its file. That of a copy made with hard links is empty already."""
+    """Refuse a lock file that is a hard link, as locking may empty it. That of a hard-linked copy is empty already."""
     check_file(path)
     with suppress(FileNotFoundError):
         if (found := path.lstat()).st_nlink > 1 and found.st_size:
@@ -140,16 +149,16 @@ def is_in_use(folder: Path) -> bool:
 
 
 def set_aside(folder: Path, damaged: Mapping[str, str]) -> None:
-    """Move the files of damaged commits out of the tables. The rest are then known to be sound."""
+    """Move the files of damaged commits from the tables to `damaged/`, and list the other commits as intact."""
     for name, table in itertools.product(damaged, reversed(TABLES)):
         if os.path.lexists(path := inside(folder, table, name)):
             places = (inside(folder, DAMAGED, f"{table}-{number}-{name}") for number in itertools.count(1))
             move(path, next(place for place in places if not os.path.lexists(place)))
-    note_sound(folder, committed(folder), anew=True)
+    note_intact(folder, committed(folder), anew=True)
 
 
 def begin(folder: Path, manifest: Manifest, study: str | None, fronts: Mapping[str, np.ndarray]) -> None:
-    """Clear away what an interrupted driver left uncommitted, and write what is planned. None keeps the last study."""
+    """Remove uncommitted files, then write the manifest, the study (unless it is None) and the reference fronts."""
     counted = set(committed(folder))
     for path in folder.glob(f"{SCRATCH}*"):
         with suppress(OSError):
@@ -165,10 +174,10 @@ def begin(folder: Path, manifest: Manifest, study: str | None, fronts: Mapping[s
     if study is not None:
         if (folder / STUDY).exists() and (previous := read_file(folder / STUDY)) != study.encode():
             names = (inside(folder, EARLIER, f"study-{number}.yaml") for number in itertools.count(1))
-            write(next(path for path in names if not os.path.lexists(path) or _holds(path, previous)), previous)
+            write(next(path for path in names if not os.path.lexists(path) or _has_content(path, previous)), previous)
         write(folder / STUDY, study.encode())
     for key, front in fronts.items():
-        if fault_of(path := inside(folder, REFERENCES, f"{key}.parquet"), ["f"]):
+        if describe_damage(path := inside(folder, REFERENCES, f"{key}.parquet"), ["f"]):
             write(path, encode(pa.table({"f": lists(front)})))
 
 
@@ -179,36 +188,36 @@ def _retype_bits(folder: Path, commits: Collection[str], widen: bool) -> None:
     stopped, the wide files sort first, and the commit whose turn comes last tells whether any work is left.
     """
 
-    def unlike(name: str) -> list[Path]:
+    def differing(name: str) -> list[Path]:
         paths = (inside(folder, table, name) for table in ("fronts", "archives"))
-        return [path for path in paths if has_other_bits(path, widen)]
+        return [path for path in paths if needs_retyping(path, widen)]
 
     names = sorted((name for name in commits if name.startswith(BITS_PREFIX)), reverse=not widen)
-    if names and unlike(names[-1]):
+    if names and differing(names[-1]):
         for name in names:
-            for path in unlike(name):
+            for path in differing(name):
                 write(path, encode(read(path), widen))
 
 
-def _holds(path: Path, content: bytes) -> bool:
+def _has_content(path: Path, content: bytes) -> bool:
     with suppress(OSError):
         return read_file(path) == content
     return False
 
 
-def commit(folder: Path, delivery: FinishedBatch) -> None:
-    """Store some runs, all or none."""
+def commit(folder: Path, batch: FinishedBatch) -> None:
+    """Write a batch's Parquet file in each table. Either all of its runs are stored, or none."""
     try:
         for table in TABLES:
-            write(inside(folder, table, delivery.file), delivery.tables[table])
+            write(inside(folder, table, batch.file), batch.tables[table])
     except CannotWrite:
-        if not (folder / "runs" / delivery.file).exists():
+        if not (folder / "runs" / batch.file).exists():
             for table in TABLES:
                 with suppress(OSError):
-                    inside(folder, table, delivery.file).unlink()
+                    inside(folder, table, batch.file).unlink()
         raise
-    note_sound(folder, [delivery.file])
-    remove_leftovers(folder, delivery.run_ids)
+    note_intact(folder, [batch.file])
+    remove_leftovers(folder, batch.run_ids)
 
 
 def remove_leftovers(folder: Path, run_ids: Collection[str]) -> None:
@@ -225,7 +234,7 @@ def record_failure(folder: Path, failure: Failure) -> None:
 
 
 def write(path: Path, content: bytes) -> None:
-    """A file appears whole or not at all, and is on the disk before the next one, which may commit it."""
+    """Write a file atomically, and flush it to the disk before the next one, which may be the one that commits it."""
     with _writing(path):
         write_file(path, content, durable=True)
 
@@ -242,6 +251,52 @@ def _writing(path: Path) -> Iterator[None]:
         yield
     except OSError as error:
         raise CannotWrite(
-            f"cannot write {path}: {error.strerror}. What was stored before is sound, and the same command carries on "
+            f"cannot write {path}: {error.strerror}. What was stored before is intact, and the same command carries on "
             "once the folder can be written."
         ) from error
+
+
+class CommitBuffer:
+    """Gathers small batches that finish in quick succession into one commit, so that a folder has few files."""
+
+    def __init__(self, folder: Path, widens_bits: bool) -> None:
+        self._folder, self._widens_bits, self._batches, self._bytes = folder, widens_bits, list[FinishedBatch](), 0
+        self._opened = self._committed = time.monotonic()
+
+    @property
+    def run_ids(self) -> list[str]:
+        """The ids of the runs that are finished and not yet stored."""
+        return [run for batch in self._batches for run in batch.run_ids]
+
+    def add(self, batch: FinishedBatch) -> None:
+        self._batches.append(batch)
+        self._bytes += batch.size
+
+    def commit_if_due(self) -> None:
+        now = time.monotonic()
+        interval = min(MOST_SECONDS, SHARE_OF_AGE * (now - self._opened))
+        if self._batches and (self._bytes >= FULL_BYTES or now >= self._committed + interval):
+            self.commit()
+
+    def commit(self) -> None:
+        """Store all buffered batches. If this is interrupted, calling it again writes the same files."""
+        parts: dict[str | bool, list[FinishedBatch]] = {}
+        for batch in self._batches:
+            # Files of bit strings have a prefix and other column types, so they are not joined with the others.
+            kind = batch.file if batch.size >= LARGE_BYTES else batch.file.startswith(BITS_PREFIX)
+            parts.setdefault(kind, []).append(batch)
+        for batches in parts.values():
+            commit(self._folder, _concatenated(batches, self._widens_bits))
+        self._batches, self._bytes, self._committed = [], 0, time.monotonic()
+
+
+def _concatenated(batches: list[FinishedBatch], widens_bits: bool) -> FinishedBatch:
+    first, *others = batches
+    if not others:
+        return first
+    run_ids = [run for batch in batches for run in batch.run_ids]
+    tables = {}
+    for name in first.tables:
+        parts = [decode(one.tables[name], one.file) for one in batches]
+        tables[name] = encode(pa.concat_tables(parts, promote_options="permissive"), widens_bits)
+    return FinishedBatch(f"{first.file.partition('-')[0]}-{digest(run_ids)}.parquet", run_ids, tables)

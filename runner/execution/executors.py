@@ -1,49 +1,48 @@
-"""Where batches run. An executor gathers workers, and has the dispatcher keep them busy until the study ends."""
+"""The executors `inline`, `local` and `cluster`. Each sets up worker pools and has the dispatcher keep them busy."""
 
 import math
 import os
 import sys
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
-from contextlib import AbstractContextManager, ExitStack, closing, contextmanager
+from contextlib import ExitStack, closing, nullcontext
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import psutil
 
 from moealab.cluster.joining import host_and_port, joined, version_check
-from moealab.cluster.local import HOME_VARIABLES, local_ray
+from moealab.cluster.local import local_ray
+from moealab.cluster.ray_internals import HOME_VARIABLES
 from moealab.core.errors import BadInput
 from moealab.core.kernel_cache import cache_folder
 from moealab.core.settings import setting
 from moealab.runner.study.options import Options
-from .messages import Packer
-from .pools import ChildProcess, ThisProcess, WorkerPool
-from .ray_pool import GB, Connection, RayPool, threads
+from .messages import RequestPacker
+from .pools import GB, InlinePool, RayPool, SubprocessPool, WorkerPool, thread_limits
 
 if TYPE_CHECKING:
     from .dispatcher import Dispatcher
 
 #: Ray and its workers take about this long to start, so less work than this is finished sooner without them.
 SECONDS_WORTH_RAY = 8
-#: A batch that has not answered after this long is taken for a sign of much work.
-SECONDS_OF_SILENCE = 6
+#: A batch that has not replied after this long is taken as a sign that the study is worth starting Ray for.
+SECONDS_OF_SLOW_BATCH = 6
 
 
 @dataclass(frozen=True)
 class Executor(ABC):
-    """Its settings are the keys `executor.NAME`. The first line of a subclass's docstring is what `list` shows."""
+    """Where batches run. Fields are the keys `executor.NAME`, and `moealab list` shows each subclass's docstring."""
 
     def check(self, options: Options) -> None:  # noqa: B027
         """Raise `BadInput` if these options cannot be met here."""
 
     @abstractmethod
     def place(self, options: Options) -> str:
-        """Where the runs will be worked, in words."""
+        """Where the runs will be executed, as a phrase for a message."""
 
     @abstractmethod
     def execute(self, dispatcher: "Dispatcher") -> None:
-        """Work until the dispatcher has nothing left."""
+        """Run batches until the dispatcher has none left."""
 
 
 @dataclass(frozen=True)
@@ -61,24 +60,7 @@ class Inline(Executor):
         return "in this process"
 
     def execute(self, dispatcher: "Dispatcher") -> None:
-        dispatcher.run([ThisProcess(dispatcher.tick)])
-
-
-@dataclass(frozen=True)
-class OnRay(Executor):
-    """A Ray that something else has started."""
-
-    @abstractmethod
-    def connect(self, options: Options) -> AbstractContextManager[Connection]:
-        """Entered in the main thread, and only if there is work."""
-
-    def execute(self, dispatcher: "Dispatcher") -> None:
-        packer = Packer(dispatcher.jobs)
-        with (
-            self.connect(dispatcher.options) as connection,
-            closing(RayPool(connection, dispatcher.options, packer, dispatcher.say)) as crew,
-        ):
-            dispatcher.run([crew])
+        dispatcher.run([InlinePool(dispatcher.tick)])
 
 
 @dataclass(frozen=True)
@@ -96,33 +78,33 @@ class Local(Executor):
         return f"on this machine with {'one worker' if count == 1 else f'up to {count} workers'}"
 
     def execute(self, dispatcher: "Dispatcher") -> None:
-        options = dispatcher.options
-        batches = sum(math.ceil(len(job.seeds) / (options.batch_size or 1)) for job in dispatcher.jobs)
+        options, requests = dispatcher.options, dispatcher.scheduler.requests
+        batches = sum(math.ceil(len(request.seeds) / (options.batch_size or 1)) for request in requests)
         workers = min(self._workers(options), batches)
         try:
-            packer = Packer(dispatcher.jobs)
+            packer = RequestPacker(requests)
         except BadInput:
             if workers > 1 or options.time_limit is not None:
                 raise
             dispatcher.say("This study cannot be sent to another process, so it runs as with executor=inline.")
             Inline().execute(dispatcher)
             return
-        shared = {"MOEALAB_CACHE": str(cache_folder()), **threads(options)}
+        shared = {"MOEALAB_CACHE": str(cache_folder()), **thread_limits(options)}
         # Ray's workers inherit its private home. The user's code gets the real one.
         variables = {**shared, **{name: os.environ.get(name) for name in HOME_VARIABLES}}
         with ExitStack() as stack:
-            crews: list[WorkerPool] = []
+            pools: list[WorkerPool] = []
             if not ("ray" in sys.modules and sys.modules["ray"].is_initialized()):
-                crews.append(stack.enter_context(closing(ChildProcess(packer, variables))))
+                pools.append(stack.enter_context(closing(SubprocessPool(packer, variables))))
                 dispatcher.expected_workers = workers
-                if dispatcher.run(crews, until=lambda: workers > 1 and _has_much_to_do(dispatcher)):
+                if dispatcher.run(pools, until=lambda: workers > 1 and _has_much_to_do(dispatcher)):
                     return
                 workers -= 1
                 options = replace(options, memory=None)  # the count of workers has allowed for it
-            with dispatcher.meanwhile(crews):
+            with dispatcher.in_background(pools) if pools else nullcontext():
                 ray = stack.enter_context(local_ray(workers * options.cpus, shared))
-            crew = RayPool(Connection(ray, variables), replace(options, workers=workers), packer, dispatcher.say)
-            dispatcher.run([*crews, stack.enter_context(closing(crew))])
+            pool = RayPool(ray, replace(options, workers=workers), packer, dispatcher.say, variables)
+            dispatcher.run([*pools, stack.enter_context(closing(pool))])
 
     def _workers(self, options: Options) -> int:
         by_memory = int(_memory() // options.memory) if options.memory else _cpus()
@@ -132,7 +114,7 @@ class Local(Executor):
 def _has_much_to_do(dispatcher: "Dispatcher") -> bool:
     scheduler = dispatcher.scheduler
     return bool(scheduler.waiting) and (
-        scheduler.seconds_left() > SECONDS_WORTH_RAY or dispatcher.longest_silence() > SECONDS_OF_SILENCE
+        scheduler.seconds_left() > SECONDS_WORTH_RAY or dispatcher.longest_wait() > SECONDS_OF_SLOW_BATCH
     )
 
 
@@ -145,7 +127,7 @@ def _memory() -> float:
 
 
 @dataclass(frozen=True)
-class Cluster(OnRay):
+class Cluster(Executor):
     """A running Ray cluster, of which this machine is a node."""
 
     address: str = setting("auto", "the head's host:port; auto takes RAY_ADDRESS, or the Ray on this machine")
@@ -157,7 +139,9 @@ class Cluster(OnRay):
     def place(self, options: Options) -> str:
         return "on the running Ray cluster" if self.address == "auto" else f"on the Ray cluster at {self.address}"
 
-    @contextmanager
-    def connect(self, options: Options) -> Iterator[Connection]:
+    def execute(self, dispatcher: "Dispatcher") -> None:
+        packer = RequestPacker(dispatcher.scheduler.requests)
         with joined(self.address) as ray:
-            yield Connection(ray, admit=version_check())
+            pool = RayPool(ray, dispatcher.options, packer, dispatcher.say, {}, version_check())
+            with closing(pool):
+                dispatcher.run([pool])

@@ -6,14 +6,14 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
-#: Schedulers send the first two at a time limit, and a terminal that closes sends the third.
+#: Job schedulers send the first two at a time limit, and a terminal that closes sends the third.
 SIGNALS = [getattr(signal, name) for name in ("SIGTERM", "SIGUSR1", "SIGHUP") if hasattr(signal, name)]
 CARRY_ON = "Finished runs and checkpoints are kept, and the same command carries on."
 
 
 @contextmanager
 def stopping_on_signals(say: Callable[[str], None]) -> Iterator[None]:
-    """Unwind, and then exit with 128 plus the signal's number. A signal that is ignored or handled is left so."""
+    """On a signal, unwind and exit with 128 plus its number. A signal that is ignored or handled is left alone."""
     in_main = threading.current_thread() is threading.main_thread()
     ours = [number for number in SIGNALS if in_main and signal.getsignal(number) == signal.SIG_DFL]
     received: list[int] = []

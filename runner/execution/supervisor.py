@@ -1,54 +1,42 @@
-"""Keeps the process in which runs are worked, so that one which hangs or crashes takes nothing else with it.
+"""The worker process that runs batches, and its supervisor. A run that hangs or crashes takes only that process down.
 
-The driver has one such process and so has each Ray worker. This file imports nothing heavy: a Ray worker needs no more.
+The driver and each Ray worker have one supervisor each. This module imports nothing heavy, so Ray workers start fast.
 """
 
+import faulthandler
+import gc
 import json
+import math
 import os
 import pickle
 import signal
 import subprocess
 import sys
-import traceback
 from collections.abc import Mapping
 from contextlib import suppress
-from typing import IO, NamedTuple, Self
+from typing import IO, Any
 
-#: Starts a message, before its length. Anything else on the pipe is a dying process's stack.
-MESSAGE = b"\0"
-#: The process asks for a problem, which may be large, only if it is not the last one's.
-WANTS_SOURCE = b"?"
-START = (
+from .retries import BatchError
+
+#: The byte before a message's length. Anything else on the pipe is the stack trace of a dying process.
+MESSAGE_START = b"\0"
+#: The subprocess asks for the problem, which may be large, only if it differs from that of the previous request.
+WANTS_PROBLEM = b"?"
+START_CODE = (
     "import json, sys; first, last = json.loads(sys.argv[1]); sys.path[:] = first + sys.path + last; "
-    "from {}.worker_process import serve; serve()"
+    f"from {__name__} import worker_main; worker_main()"
 )
-#: The signals that come from outside: from a person, a scheduler, or the kernel when memory runs out.
-FROM_OUTSIDE = ("SIGKILL", "SIGTERM", "SIGHUP", "SIGINT", "SIGUSR1")
-
-
-class BatchError(NamedTuple):
-    """Why a job gave nothing."""
-
-    error: str  # in one line
-    traceback: str
-    lost: bool = False  # whether the cause may lie outside the runs, so that trying again could help
-
-    @classmethod
-    def by(cls, error: BaseException, lost: bool = False) -> Self:
-        lines = [f"{type(error).__name__}: {error}", *getattr(error, "__notes__", ())]
-        summary = "; ".join(line.strip().partition("\n")[0] for line in lines)
-        return cls(summary, "".join(traceback.format_exception(error)), lost)
 
 
 def send(pipe: IO[bytes], message: bytes) -> None:
-    pipe.write(MESSAGE + len(message).to_bytes(8))
+    pipe.write(MESSAGE_START + len(message).to_bytes(8))
     pipe.write(message)
     pipe.flush()
 
 
 def receive(pipe: IO[bytes]) -> bytes:
-    """The next message. `EOFError` holds whatever came in its place."""
-    if (start := pipe.read(1)) != MESSAGE:
+    """Read the next message. If something else comes, raise `EOFError` with that text."""
+    if (start := pipe.read(1)) != MESSAGE_START:
         raise EOFError((start + pipe.read()).decode(errors="replace"))
     size = int.from_bytes(pipe.read(8))
     if not size or len(message := pipe.read(size)) < size:
@@ -57,7 +45,7 @@ def receive(pipe: IO[bytes]) -> bytes:
 
 
 class Supervisor:
-    """Starts the process when there is a job, and again after it has ended. None among `variables` unsets one."""
+    """Starts the subprocess on demand, and again after it has ended. A value of None in `variables` unsets one."""
 
     def __init__(self, variables: Mapping[str, str | None], on_ray: bool = False) -> None:
         path = [str(entry) for entry in sys.path]
@@ -65,31 +53,31 @@ class Supervisor:
         self.variables, self._path = variables, json.dumps([[], path] if on_ray else [path, []])
         self._environment = {name: value for name, value in {**os.environ, **variables}.items() if value is not None}
         self._process: subprocess.Popen[bytes] | None = None
-        self._lifeline: IO[bytes] | None = None
+        self._parent_pipe: IO[bytes] | None = None
 
     def start(self) -> subprocess.Popen[bytes]:
-        """The process, alive."""
+        """Return the subprocess, after starting it if it is not alive."""
         if self._process is None or self._process.poll() is not None:
             self.close()
-            far, near = os.pipe()
-            self._lifeline, linux = os.fdopen(near, "wb"), sys.platform == "linux"
+            child_end, parent_end = os.pipe()
+            self._parent_pipe, linux = os.fdopen(parent_end, "wb"), sys.platform == "linux"
             try:
                 self._process = subprocess.Popen(
-                    [sys.executable, "-uP", "-c", START.format(__package__), self._path],
+                    [sys.executable, "-uP", "-c", START_CODE, self._path],
                     stdin=subprocess.PIPE,
                     stdout=subprocess.PIPE,
                     env=self._environment,
                     start_new_session=True,
-                    pass_fds=[far] if linux else [],
+                    pass_fds=[child_end] if linux else [],
                 )
                 if linux:
-                    _tie(far, self._process.pid)
+                    _kill_on_close(child_end, self._process.pid)
             finally:
-                os.close(far)
+                os.close(child_end)
         return self._process
 
     def kill(self) -> None:
-        """End the process, and all that the user's code has started from it."""
+        """Kill the subprocess, and every process that the user's code has started from it."""
         if self._process and self._process.returncode is None:
             _kill_group(self._process)
 
@@ -98,12 +86,12 @@ class Supervisor:
         if self._process:
             with suppress(OSError), self._process:
                 self._process = None
-        if self._lifeline:
-            self._lifeline.close()
+        if self._parent_pipe:
+            self._parent_pipe.close()
 
 
-def exchange(process: subprocess.Popen[bytes], order: bytes, source: bytes) -> bytes:
-    """Send the process a packed job, and wait for its pickled reply or its end."""
+def send_request(process: subprocess.Popen[bytes], packed: bytes, problem: bytes) -> bytes:
+    """Send a packed request, and return the pickled reply. If the subprocess ends, the reply is a `BatchError`."""
 
     def answer_to(message: bytes) -> bytes:
         assert process.stdin
@@ -113,22 +101,13 @@ def exchange(process: subprocess.Popen[bytes], order: bytes, source: bytes) -> b
         return receive(process.stdout)
 
     try:
-        reply = answer_to(order)
-        return answer_to(source) if reply == WANTS_SOURCE else reply
-    except EOFError as last_words:
+        reply = answer_to(packed)
+        return answer_to(problem) if reply == WANTS_PROBLEM else reply
+    except EOFError as output:
         with suppress(subprocess.TimeoutExpired):
             process.wait(5)
         _kill_group(process)
-        return pickle.dumps(_cause(process.wait(), str(last_words)))
-
-
-def _cause(status: int, stack: str) -> BatchError:
-    if stack.startswith("Timeout"):
-        return BatchError("TimeLimit: the run was still at work when its time_limit was up", stack.partition("\n")[2])
-    name = next((known.name for known in signal.Signals if known == -status), f"signal {-status}")
-    error = f"WorkerCrashed: the process {f'was ended by {name}' if status < 0 else f'exited with status {status}'}"
-    error += ", perhaps for lack of memory" * (name == "SIGKILL")
-    return BatchError(error, stack or error, name in FROM_OUTSIDE)
+        return pickle.dumps(BatchError.from_exit(process.wait(), str(output)))
 
 
 def _kill_group(process: subprocess.Popen[bytes]) -> None:
@@ -139,27 +118,70 @@ def _kill_group(process: subprocess.Popen[bytes]) -> None:
             process.kill()
 
 
-def _tie(lifeline: int, group: int) -> None:
+def _kill_on_close(pipe: int, group: int) -> None:
     """Have the kernel kill a process group once the pipe's other end closes, as it does however its holder dies."""
     import fcntl
 
-    fcntl.fcntl(lifeline, fcntl.F_SETOWN, -group)
-    fcntl.fcntl(lifeline, fcntl.F_SETSIG, signal.SIGKILL)
-    fcntl.fcntl(lifeline, fcntl.F_SETFL, os.O_ASYNC)
+    fcntl.fcntl(pipe, fcntl.F_SETOWN, -group)
+    fcntl.fcntl(pipe, fcntl.F_SETSIG, signal.SIGKILL)
+    fcntl.fcntl(pipe, fcntl.F_SETFL, os.O_ASYNC)
 
 
-_kept: Supervisor | None = None
+_supervisor: Supervisor | None = None
 
 
-def attempt_here(variables: Mapping[str, str | None], order: bytes, source: bytes) -> bytes:
-    """A Ray task. The worker keeps its process from one to the next, with the kernels loaded."""
-    global _kept
-    if _kept is None or _kept.variables != variables:
-        if _kept:
-            _kept.close()
-        _kept = Supervisor(variables, on_ray=True)
+def run_on_ray_worker(variables: Mapping[str, str | None], packed: bytes, problem: bytes) -> bytes:
+    """The body of a Ray task. The worker reuses its subprocess from task to task, so the kernels stay loaded."""
+    global _supervisor
+    if _supervisor is None or _supervisor.variables != variables:
+        if _supervisor:
+            _supervisor.close()
+        _supervisor = Supervisor(variables, on_ray=True)
     try:
-        return exchange(_kept.start(), order, source)
-    except BaseException:  # its reply would be taken for the next job's
-        _kept.close()
+        return send_request(_supervisor.start(), packed, problem)
+    except BaseException:  # its reply would be mistaken for that of the next request
+        _supervisor.close()
         raise
+
+
+def worker_main() -> None:
+    """The subprocess: reads requests from its input and writes replies to its output, until the input ends."""
+    incoming, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    # The user's code must not read the requests or print among the replies, and its forks must not hold the pipe.
+    nowhere = os.open(os.devnull, os.O_RDWR)
+    os.dup2(nowhere, 0)
+    os.dup2(2, 1)
+    if hasattr(os, "register_at_fork"):
+        os.register_at_fork(after_in_child=lambda: os.dup2(nowhere, replies.fileno()))
+    faulthandler.enable(replies)
+    gc.set_threshold(50_000)  # or else a quarter of the imports' time goes to the collector
+    from .messages import unpack
+    from .task import run_batch
+
+    own_pid = os.getpid()
+
+    def alarm(seconds: float) -> None:
+        # This watchdog needs no GIL, so it also ends a loop in compiled code. A fork would wait for its thread in vain.
+        if os.getpid() != own_pid:
+            return
+        if seconds == math.inf:
+            faulthandler.cancel_dump_traceback_later()
+        else:
+            faulthandler.dump_traceback_later(max(seconds, 1e-3), file=replies, exit=True)
+
+    def fetch_problem() -> bytes:
+        send(replies, WANTS_PROBLEM)
+        return receive(incoming)
+
+    # The last problem is kept, in case it is large or loads something large when it is first called.
+    last: dict[str, Any] = {}
+    with suppress(EOFError, BrokenPipeError):
+        while True:
+            packed = receive(incoming)
+            try:
+                request = unpack(packed, fetch_problem, last)
+            except Exception as error:
+                send(replies, pickle.dumps(BatchError.from_exception(error)))
+            else:
+                send(replies, pickle.dumps(run_batch(request, alarm)))
+    os._exit(0)  # the user's code may have left threads

@@ -1,4 +1,4 @@
-"""Turns a batch's finished runs into the four tables."""
+"""Scores a batch's finished runs, and turns them into rows of the four tables."""
 
 import functools
 import json
@@ -15,34 +15,30 @@ from moealab.algorithms.engine.recording import Outcome, Recording
 from moealab.algorithms.parts.algorithm import Schedule
 from moealab.analysis.indicators.registry import INDICATORS, REVISION
 from moealab.report.cautions.notes import OBSERVED
-from moealab.store.ids import run_id
 from moealab.store.lifetimes import LifetimeTable
 from moealab.store.parquet import encode
 from moealab.store.schemas import lists, schema_of
 from .messages import BatchRequest
 
 
-def tabulate(job: BatchRequest, outcomes: Mapping[int, Outcome]) -> dict[str, bytes]:
-    """Each table as a Parquet file, from the outcome of each seed."""
-    schedule, budget = Schedule(job.cell.initial, 1, job.cell.generation), job.cell.config["evaluations"]
+def tabulate(request: BatchRequest, runs: Sequence[Outcome]) -> dict[str, bytes]:
+    """Each table as the bytes of a Parquet file, given the outcome of each seed."""
+    schedule, budget = Schedule(request.cell.initial, 1, request.cell.generation), request.cell.config["evaluations"]
     last = schedule.generations(budget)
-    steps = np.linspace(0, last, min(job.record.history, last) + 1).round().astype(np.int64)
-    scored = np.unique(Recording(job.record.every).next_kept(steps, last)).tolist()
-    runs = list(outcomes.values())
-    scores_of_runs = [job.reference_data.scores(INDICATORS, run.F) for run in runs]
+    steps = np.linspace(0, last, min(request.record.history, last) + 1).round().astype(np.int64)
+    scored = np.unique(Recording(request.record.every).next_kept(steps, last)).tolist()
+    scores_of_runs = [request.reference_data.scores(INDICATORS, run.F) for run in runs]
     final = {name: [scores[name] for scores in scores_of_runs] for name in INDICATORS}
     history = {name: np.full((len(runs), len(scored)), np.nan) for name in INDICATORS}
-    for place, lifetimes in enumerate(run.lifetimes for run in runs):
-        earlier = LifetimeTable(lifetimes.F, lifetimes.born, lifetimes.died).scores(
-            job.reference_data, job.record.indicators, scored[:-1]
-        )
-        for name, scores in earlier.items():
+    for place, run in enumerate(runs):
+        lifetimes = LifetimeTable(run.lifetimes.F, run.lifetimes.born, run.lifetimes.died)
+        for name, scores in lifetimes.scores(request.reference_data, request.record.indicators, scored[:-1]).items():
             history[name][place] = np.append(scores, final[name][place])
-    config = json.dumps(job.cell.config)
+    config = json.dumps(request.cell.config)
     shared = {
         "generations": last,
-        "record_every": job.record.every,
-        "has_variables": job.record.front_variables,
+        "record_every": request.record.every,
+        "has_variables": request.record.front_variables,
         "host": platform.node(),
         "versions": versions(),
     }
@@ -50,12 +46,14 @@ def tabulate(job: BatchRequest, outcomes: Mapping[int, Outcome]) -> dict[str, by
         **{name: [getattr(run, name) for run in runs] for name in ("evaluations", "cpu_seconds", "failed_evaluations")},
         **{name: [value] * len(runs) for name, value in shared.items()},
         **final,
-        "config": [json.dumps(job.cell.config | {OBSERVED: run.observed}) if run.observed else config for run in runs],
+        "config": [
+            json.dumps(request.cell.config | {OBSERVED: run.observed}) if run.observed else config for run in runs
+        ],
         "points": [len(run.F) for run in runs],
     }
     fronts = {
         "f": [run.F for run in runs],
-        "x": [run.X if job.record.front_variables else run.X[:, :0] for run in runs],
+        "x": [run.X if request.record.front_variables else run.X[:, :0] for run in runs],
     }
     X, F, born, died = zip(*(run.lifetimes for run in runs), strict=True)
     archives = {"f": F, "born": np.concatenate(born), "died": np.ma.masked_equal(np.concatenate(died), NEVER), "x": X}
@@ -70,23 +68,21 @@ def tabulate(job: BatchRequest, outcomes: Mapping[int, Outcome]) -> dict[str, by
         "archives": ([len(run.lifetimes.F) for run in runs], archives),
         "history": (len(scored), histories),
     }
-    ids = pa.array([run_id(job.cell.key, seed) for seed in outcomes])
-    made = {name: _table(job, name, ids, list(outcomes), *table) for name, table in tables.items()}
-    return {name: encode(table, job.widens_bits) for name, table in made.items()}
+    ids = pa.array(request.run_ids)
+    made = {name: _table(request, name, ids, *table) for name, table in tables.items()}
+    return {name: encode(table, request.widens_bits) for name, table in made.items()}
 
 
-def _table(
-    job: BatchRequest, name: str, ids: pa.Array, seeds: Sequence[int], rows: Any, given: Mapping[str, Any]
-) -> pa.Table:
-    """The given columns, in which each run has so many `rows`, after the four that say whose each row is."""
-    owners = np.repeat(np.arange(len(seeds), dtype=np.int32), rows)
+def _table(request: BatchRequest, name: str, ids: pa.Array, rows: Any, given: Mapping[str, Any]) -> pa.Table:
+    """One table: the four key columns, then the `given` ones. `rows` is the number of rows of each run."""
+    owners = np.repeat(np.arange(len(ids), dtype=np.int32), rows)
     columns = {
         "run_id": pa.DictionaryArray.from_arrays(owners, ids),
-        "algorithm": pa.DictionaryArray.from_arrays(np.zeros_like(owners), [job.cell.algorithm]),
-        "problem": pa.DictionaryArray.from_arrays(np.zeros_like(owners), [job.cell.problem]),
-        "seed": np.array(seeds, dtype=np.int64)[owners],
+        "algorithm": pa.DictionaryArray.from_arrays(np.zeros_like(owners), [request.cell.algorithm]),
+        "problem": pa.DictionaryArray.from_arrays(np.zeros_like(owners), [request.cell.problem]),
+        "seed": np.array(request.seeds, dtype=np.int64)[owners],
     }
-    for field in schema_of(name, job.record.variables, job.format):
+    for field in schema_of(name, request.record.variables, request.format):
         if pa.types.is_list(field.type):
             columns[field.name] = _lists(given[field.name])
         elif field.name not in columns:
@@ -102,7 +98,7 @@ def _lists(blocks: Sequence[np.ndarray]) -> pa.ChunkedArray:
 
 @functools.cache
 def versions() -> str:
-    """What results were made with, as JSON."""
+    """The versions of the libraries, of Python and of the indicators, as JSON."""
     libraries = {name: version(name) for name in ("moealab", "numpy", "numba", "moocore", "scipy")}
     system = {"python": platform.python_version(), "machine": platform.machine()}
     return json.dumps({**libraries, **system, "indicators": str(REVISION)})

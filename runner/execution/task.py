@@ -1,154 +1,197 @@
-"""A worker's part: search until the runs end or a pause is due, then score them and encode the tables."""
+"""What a worker does with one batch: advances its runs until they end or a pause is due, and builds the reply."""
 
 import math
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
+from typing import Self
 
 from moealab.algorithms.engine.batch import Recording, RunningBatch, begin, working_seconds
 from moealab.algorithms.engine.recording import Outcome
 from moealab.algorithms.engine.snapshots import restore, snapshot
 from moealab.core.errors import BadInput
+from moealab.core.numba_internals.dispatcher import watching_compiler
 from moealab.problems import Problem
 from moealab.runner.usercode.captured import captured_by
 from moealab.runner.usercode.loading import running
 from moealab.runner.usercode.problems import UserProblem
 from moealab.runner.usercode.random_draws import DrawDetector
 from moealab.store.checkpoints import Checkpoint, Progress
-from moealab.store.ids import run_id
 from moealab.store.writer import CannotWrite, FinishedBatch
 from .messages import BatchRequest, Paused, Reply
-from .stopwatch import Alarm, Stopwatch, stopwatch
-from .supervisor import BatchError
+from .retries import BatchError
 from .tabulate import tabulate
 
-SECONDS_BETWEEN_LOOKS = 0.25
-#: A resumed batch works so many times as long as resuming took, and a second for each so many bytes of its
-#: checkpoints, so that pausing stays a small part of its cost.
+SECONDS_BETWEEN_CHECKS = 0.25
+#: To keep pausing a small part of its cost, a resumed batch runs for at least this many times as long as resuming took,
+#: and for at least a second for each `CHECKPOINT_BYTES_A_SECOND` of its checkpoints.
 WORK_FOR_RESUMING = 10
 CHECKPOINT_BYTES_A_SECOND = 5_000_000
+#: Sets an alarm for that many seconds from now, replacing the previous one. Infinity cancels it.
+Alarm = Callable[[float], None]
+Tick = Callable[[], None]
 
 
-def work(job: BatchRequest, alarm: Alarm | None = None, tick: Callable[[], None] = lambda: None) -> Reply:
-    """Do a job. `alarm` is kept set for its limit, and `tick` is called between stretches."""
+class Stopwatch:
+    """Times a batch, but not compiling: it stops while numba's compiler lock is held, for our kernels or a user's."""
+
+    def __init__(self, alarm: Alarm | None = None) -> None:
+        self._started, self._stopped, self._depth = time.monotonic(), 0.0, 0
+        self._limit, self._alarm = math.inf, alarm
+
+    @property
+    def seconds(self) -> float:
+        return (self._stopped if self._depth else time.monotonic()) - self._started
+
+    def limit(self, seconds: float) -> None:
+        """Keep the alarm set for the moment when this watch will show `seconds`."""
+        self._limit = seconds
+        self._arm()
+
+    def pause(self) -> None:
+        self._depth += 1
+        if self._depth == 1:
+            self._stopped = time.monotonic()
+            self._arm()
+
+    def resume(self) -> None:
+        self._depth -= 1
+        if not self._depth:
+            self._started += time.monotonic() - self._stopped
+            self._arm()
+
+    def _arm(self) -> None:
+        if self._alarm:
+            self._alarm(math.inf if self._depth else self._limit - self.seconds)
+
+    @contextmanager
+    def running(self) -> Iterator[Self]:
+        with watching_compiler(self.pause, self.resume):
+            try:
+                yield self
+            finally:
+                self.pause()
+
+
+def run_batch(request: BatchRequest, alarm: Alarm | None = None, tick: Tick = lambda: None) -> Reply:
+    """Run a batch. `alarm` is kept set for its time limit, and `tick` is called a few times a second."""
     try:
-        problem = job.source.build()
-        job, batch = _resumed(job, problem)
-        with stopwatch() as watch:
-            watch.limit(job.limit, alarm)
+        problem = request.source.build()
+        request, batch = _resume(request, problem)
+        with Stopwatch(alarm).running() as watch:
+            watch.limit(request.time_limit)
             started, first = working_seconds(), batch.spent if batch else 0
             if batch is None:
-                job, batch = _begun(job, problem, watch)
-                _check_order(job, batch)
-            for _ in _pauses(job, batch, first, watch, tick):
+                request, batch = _begin(request, problem, watch)
+                _check_order(request, batch)
+            for _ in _advance(request, batch, first, watch, tick):
                 with suppress(Exception):  # a user's algorithm may hold what cannot be saved, and then runs on
-                    times = enumerate(_times(job, started))
-                    point = Progress(batch.spent, batch.generation)
-                    return Paused([Checkpoint(point, cpu, snapshot(batch, i)) for i, cpu in times], watch.seconds)
-            watch.limit(math.inf, alarm)
-            outcomes = [_outcome(job, batch, index) for index in range(len(job.seeds))]
-            timed = zip(job.seeds, outcomes, _times(job, started), strict=True)
-            tables = tabulate(job, {seed: replace(outcome, cpu_seconds=cpu) for seed, outcome, cpu in timed})
-            return FinishedBatch(job.file, [run_id(job.cell.key, seed) for seed in job.seeds], tables, watch.seconds)
+                    times = enumerate(_cpu_times(request, started))
+                    reached = Progress(batch.spent, batch.generation)
+                    return Paused([Checkpoint(reached, cpu, snapshot(batch, i)) for i, cpu in times], watch.seconds)
+            watch.limit(math.inf)
+            outcomes = [_outcome(request, batch, index) for index in range(len(request.seeds))]
+            timed = zip(outcomes, _cpu_times(request, started), strict=True)
+            tables = tabulate(request, [replace(outcome, cpu_seconds=cpu) for outcome, cpu in timed])
+            return FinishedBatch(request.file, request.run_ids, tables, watch.seconds)
     except BadInput as error:
-        return BadInput(f"{job.cell.problem}: {error}")
+        return BadInput(f"{request.cell.problem}: {error}")
     except CannotWrite:  # from `tick`, and no fault of these runs
         raise
     except (Exception, SystemExit) as error:
-        return BatchError.by(error)
+        return BatchError.from_exception(error)
 
 
-def _resumed(job: BatchRequest, problem: Problem) -> tuple[BatchRequest, RunningBatch | None]:
-    """The runs at their checkpoints, if they have any that are of use, and the job with a pause to suit."""
-    if not job.checkpoints:
-        return job, None
-    states = [saved.state for saved in job.checkpoints]
-    with stopwatch() as watch:
+def _resume(request: BatchRequest, problem: Problem) -> tuple[BatchRequest, RunningBatch | None]:
+    """Restore the runs from their checkpoints, if they have usable ones, and adjust the request's next pause."""
+    if not request.checkpoints:
+        return request, None
+    states = [saved.state for saved in request.checkpoints]
+    with Stopwatch().running() as watch:
         try:
-            with _users_code(job):
+            with _users_code(request):
                 batch = restore(states, problem)
-        except Exception:  # new ones might be of no use either, and the runs would then never end
-            return replace(job, checkpoints=(), pause=math.inf), None
+        except Exception:  # new checkpoints might be unusable too, and the runs would then never end
+            return replace(request, checkpoints=(), pause_after=math.inf), None
     least = max(WORK_FOR_RESUMING * watch.seconds, sum(map(len, states)) / CHECKPOINT_BYTES_A_SECOND)
-    return replace(job, pause=max(job.pause, least)), batch
+    return replace(request, pause_after=max(request.pause_after, least)), batch
 
 
-def _begun(job: BatchRequest, problem: Problem, watch: Stopwatch) -> tuple[BatchRequest, RunningBatch]:
-    """The first run and as many more as can be begun before the pause, and the job cut down to those."""
+def _begin(request: BatchRequest, problem: Problem, watch: Stopwatch) -> tuple[BatchRequest, RunningBatch]:
+    """Begin the first run and as many more as time allows before the pause, and cut the request down to those."""
     begun: list[int] = []
 
     def seeds() -> Iterator[int]:
-        for seed in job.seeds:
-            if begun and not job.whole and watch.seconds >= job.pause:
+        for seed in request.seeds:
+            if begun and not request.begin_all and watch.seconds >= request.pause_after:
                 return
             begun.append(seed)
             yield seed
 
-    with _users_code(job) as drawn:
-        batch = begin(job.algorithm, problem, seeds(), job.budget, Recording(job.record.every, job.record.variables))
-    _note(drawn, batch)
-    return replace(job, seeds=tuple(begun)), batch
+    recording = Recording(request.record.every, request.record.variables)
+    with _users_code(request) as drawn:
+        batch = begin(request.algorithm, problem, seeds(), request.budget, recording)
+    _record_draws(drawn, batch)
+    return replace(request, seeds=tuple(begun)), batch
 
 
-def _pauses(
-    job: BatchRequest, batch: RunningBatch, first: int, watch: Stopwatch, tick: Callable[[], None]
-) -> Iterator[None]:
-    """Take the runs to their end. Yields once, if the pause falls due with more than as long again to go."""
-    pause = job.pause
+def _advance(request: BatchRequest, batch: RunningBatch, first: int, watch: Stopwatch, tick: Tick) -> Iterator[None]:
+    """Take the runs to their end. Yields once, if the pause falls due with more than as much time still to go."""
+    pause = request.pause_after
 
     def is_due() -> bool:
-        done, left = batch.spent - first, job.budget - batch.spent
+        done, left = batch.spent - first, request.budget - batch.spent
         return bool(done) and watch.seconds >= pause and watch.seconds * left > pause * done
 
     while batch.generation < batch.generations:
         if is_due():
             yield
             pause = math.inf
-        look = time.monotonic() + min(SECONDS_BETWEEN_LOOKS, pause)
-        with _users_code(job) as drawn:
-            batch.advance(look - time.monotonic())
-            while batch.generation < batch.generations and (seconds := look - time.monotonic()) > 0 and not is_due():
+        until = time.monotonic() + min(SECONDS_BETWEEN_CHECKS, pause)
+        with _users_code(request) as drawn:
+            batch.advance(until - time.monotonic())
+            while batch.generation < batch.generations and (seconds := until - time.monotonic()) > 0 and not is_due():
                 batch.advance(seconds)
-        _note(drawn, batch)
+        _record_draws(drawn, batch)
         tick()
 
 
 @contextmanager
-def _users_code(job: BatchRequest) -> Iterator[set[str]]:
-    """Let the job's code run in its own surroundings. The set is filled at the end with the generators it drew from."""
+def _users_code(request: BatchRequest) -> Iterator[set[str]]:
+    """Set up the process for the user's code. On exit, the set names the random generators that the code drew from."""
     drawn: set[str] = set()
-    with running(job.algorithm, job.source), ExitStack() as stack:
-        if isinstance(job.source, UserProblem):
-            draws = DrawDetector(captured_by(job.source.content).generators)
+    with running(request.algorithm, request.source), ExitStack() as stack:
+        if isinstance(request.source, UserProblem):
+            draws = DrawDetector(captured_by(request.source.content).generators)
             stack.callback(lambda: drawn.update(draws.close()))
         yield drawn
 
 
-def _note(drawn: set[str], batch: RunningBatch) -> None:
+def _record_draws(drawn: set[str], batch: RunningBatch) -> None:
     for run in batch.observer.runs:
         run.draws |= drawn
 
 
-def _check_order(job: BatchRequest, batch: RunningBatch) -> None:
-    if job.by_position and any(run.reordered for run in batch.observer.runs):
+def _check_order(request: BatchRequest, batch: RunningBatch) -> None:
+    if request.by_position and any(run.reordered for run in batch.observer.runs):
         raise BadInput(
             "its evaluate labels the objectives in another order than names. An earlier version of moealab read them "
             "by position, so the runs that it stored in this folder are wrong. Choose another output."
         )
 
 
-def _outcome(job: BatchRequest, batch: RunningBatch, index: int) -> Outcome:
-    """With what only the job can tell of the observations."""
+def _outcome(request: BatchRequest, batch: RunningBatch, index: int) -> Outcome:
+    """A run's outcome, with the observations that only the request can supply."""
     outcome = batch.outcome(index)
-    if isinstance(job.source, UserProblem) and captured_by(job.source.content).may_label:
+    if isinstance(request.source, UserProblem) and captured_by(request.source.content).may_label:
         outcome.observed.setdefault("labels", [])  # so that it is not taken for a run in which none were looked at
-    if "draws" in outcome.observed and hasattr(job.algorithm, "code"):
+    if "draws" in outcome.observed and hasattr(request.algorithm, "code"):
         outcome.observed["user_algorithm"] = True  # the algorithm may be the one that drew
     return outcome
 
 
-def _times(job: BatchRequest, started: float) -> list[float]:
-    """Each run's CPU time: an equal share of that since `started`, and what it had before."""
-    share = (working_seconds() - started) / len(job.seeds)
-    return [saved.cpu_seconds + share for saved in job.checkpoints] or [share] * len(job.seeds)
+def _cpu_times(request: BatchRequest, started: float) -> list[float]:
+    """Each run's CPU time: an equal share of the time since `started`, plus the time in its checkpoint."""
+    share = (working_seconds() - started) / len(request.seeds)
+    return [saved.cpu_seconds + share for saved in request.checkpoints] or [share] * len(request.seeds)

@@ -14,8 +14,7 @@ import psutil
 import pytest
 from processes import carrying, wait_for
 
-from moealab.cluster.local import MARK
-from moealab.cluster.ray_internals import TRIED
+from moealab.cluster.ray_internals import MARK, TESTED_SERIES
 from moealab.runner import load
 from support import clean_environment, command, finish
 
@@ -42,7 +41,10 @@ def test_a_traced_run_keeps_to_loopback_and_leaves_no_process(tmp_path):
         pytest.skip("needs strace")
     tag, tracer = uuid.uuid4().hex, "strace -f -qq --seccomp-bpf -e trace=connect,sendto,sendmsg,sendmmsg,bind -o trace"
     # A study this small would be finished without Ray.
-    eager = "from moealab.runner import cli, executors; executors.SECONDS_WORTH_RAY = 0; raise SystemExit(cli.main())"
+    eager = (
+        "from moealab.runner import cli; from moealab.runner.execution import executors; "
+        "executors.SECONDS_WORTH_RAY = 0; raise SystemExit(cli.main())"
+    )
     line = "run study=zdt problem=zdt1 seeds=2 evaluations=300 workers=2 report.write=false"
     study = [sys.executable, "-c", eager, *line.split()]
     assert finish([*tracer.split(), *study], env=clean_environment(TEST_TAG=tag)).returncode == 0
@@ -75,7 +77,7 @@ def test_the_guard_is_in_place_and_ctrl_c_leaves_nothing(moment):
                 wait_for(Path("started").exists, driver)
                 # A process that had lost its environment would escape both the clearing up and these checks.
                 assert set(psutil.Process(driver.pid).children(recursive=True)) <= set(carrying(tag))
-                if version("ray").startswith(TRIED):
+                if version("ray").startswith(TESTED_SERIES):
                     assert not re.search(r"dashboard\.py|/monitor\.py|Agent", str([p.cmdline() for p in carrying(tag)]))
                 sockets = [socket for process in carrying(tag) for socket in process.net_connections()]
                 assert any(socket.status == "LISTEN" for socket in sockets)

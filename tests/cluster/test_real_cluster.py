@@ -13,7 +13,7 @@ from hosts import HOME, Network
 from projects import GRID, held, hold, other_version, outcome, release, write_project
 
 from moealab.cluster import kuberay
-from moealab.cluster.local import guard
+from moealab.cluster.ray_internals import guard
 from moealab.runner import load
 
 pytestmark = pytest.mark.slow

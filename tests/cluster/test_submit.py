@@ -11,8 +11,7 @@ from pathlib import Path
 import pytest
 from projects import GRID, other_version, write_project
 
-from moealab.cluster import bundle as parcel
-from moealab.cluster import jobs_api as jobs
+from moealab.cluster import bundle, jobs_api
 from moealab.cluster.remote_paths import REMOTE_ROOT
 from moealab.runner.exchange.bundling import bundle_of, remote_output
 from moealab.runner.study.overrides import parse
@@ -73,7 +72,7 @@ def test_a_server_that_is_not_there_gets_one_message(cli, monkeypatch):
     [("null", "~/moealab/results/zdt1"), ("a b", "~/moealab/a b"), ("~/zdt", "~/zdt"), ("/data/zdt", "/data/zdt")],
 )
 def test_where_the_results_go_on_the_head(given, there):
-    assert remote_output(compose_study(parse([*STUDY.split(), f"output={given}"])), jobs.RESULTS_ROOT) == there
+    assert remote_output(compose_study(parse([*STUDY.split(), f"output={given}"])), jobs_api.RESULTS_ROOT) == there
 
 
 @pytest.mark.parametrize(
@@ -84,11 +83,11 @@ def test_where_the_results_go_on_the_head(given, there):
     ],
 )
 def test_the_command_that_copies_the_results(address, results, source):
-    assert shlex.split(jobs.copy_command(address, "job", results)) == ["rsync", "-as", source, "job"]
+    assert shlex.split(jobs_api.copy_command(address, "job", results)) == ["rsync", "-as", source, "job"]
 
 
 def arrived(overrides):
-    """A study of the folder `here`, and the same study read from its parcel once that folder has gone."""
+    """A study of the folder `here`, and the same study read from its bundle once that folder has gone."""
     with chdir("here"):
         study = compose_study(parse([*overrides, "executor=cluster"]))
         cells, text, sent = check_study(study), study.text(), bundle_of(study, "out")
@@ -140,7 +139,7 @@ def test_a_file_that_would_be_left_behind_is_found_before_submitting(cli):
 
 def test_too_much_to_send_is_refused(cli, monkeypatch):
     write_project(Path())
-    monkeypatch.setattr(parcel, "MOST_BYTES", 100)
+    monkeypatch.setattr(bundle, "MOST_BYTES", 100)
     status, _, err = cli("submit jobs --dry-run", GRID)
     assert status == 2
     assert "at most 100 can be sent" in err
@@ -148,6 +147,6 @@ def test_too_much_to_send_is_refused(cli, monkeypatch):
 
 def test_a_head_with_another_version_does_not_start_the_study():
     bundle_of(compose_study(parse(STUDY.split())), "out").write(Path("job"))
-    done = finish([sys.executable, f"job/{parcel.START}"], env=clean_environment(PYTHONPATH=other_version(Path())))
+    done = finish([sys.executable, f"job/{bundle.START}"], env=clean_environment(PYTHONPATH=other_version(Path())))
     assert (done.returncode, done.stdout) == (2, "")
     assert "has moealab 0.0.1 (source" in done.stderr

@@ -13,7 +13,7 @@ import pytest
 from moealab.analysis import Report, igd_norm
 from moealab.problems import Problem
 from moealab.runner import load, run
-from moealab.store.corrections import largest_set
+from moealab.store.corrections import largest_front
 from reports import UNWRITTEN
 from support import ROOT, files_of, zdt
 
@@ -69,7 +69,7 @@ def test_corrected_copies_of_new_runs_are_not_said_to_differ(old):
 
 
 @pytest.mark.filterwarnings("error")
-def test_a_sound_folder_of_format_1_gains_the_normalised_distances_and_no_notice():
+def test_a_correct_folder_of_format_1_gains_the_normalised_distances_and_no_notice():
     results = load(ROOT / "tests/fixtures/format-1")
     expected = [igd_norm(results.front(run_id), zdt().front) for run_id in results.runs.run_id]
     assert (results.runs.igd_norm.tolist(), results.notes) == (expected, [])
@@ -78,8 +78,8 @@ def test_a_sound_folder_of_format_1_gains_the_normalised_distances_and_no_notice
     assert any("--indicator igd gives the earlier one" in line for line in report.cautions)
 
 
-def test_the_largest_set_is_found_among_the_lifetimes():
-    assert largest_set(np.array([0, 0, 1, 1, 1, 3]), np.array([1, -1, 2, 2, -1, -1])) == 4
+def test_the_largest_front_is_found_among_the_lifetimes():
+    assert largest_front(np.array([0, 0, 1, 1, 1, 3]), np.array([1, -1, 2, 2, -1, -1])) == 4
 
 
 def test_format_2_opens_whole_and_needs_no_correction():

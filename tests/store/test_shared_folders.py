@@ -261,10 +261,10 @@ def test_a_file_that_is_no_record_is_named_before_any_run(cli, name, text):
     assert (status, f"theirs/{name} cannot be read" in err, state_of("theirs/runs")) == (2, True, before)
 
 
-def test_a_malformed_pulse_is_passed_over(cli):
+def test_a_malformed_heartbeat_is_passed_over(cli):
     with writer.locked(Path("theirs")):
-        pulse = {"running": 5, "workers": "", "seconds_left": [], "written": "", "host": "", "pid": 1}
-        Path("theirs/.pulse.json").write_text(json.dumps(pulse))
+        heartbeat = {"running": 5, "workers": "", "seconds_left": [], "written": "", "host": "", "pid": 1}
+        Path("theirs/.pulse.json").write_text(json.dumps(heartbeat))
         assert "; running." in cli("status theirs")[1]
 
 

@@ -13,12 +13,10 @@ from pathlib import Path
 import pytest
 from contents import contents_of
 
-from moealab.cluster import jobs_api as jobs
-from moealab.cluster import kuberay
+from moealab.cluster import jobs_api, kuberay
 from moealab.cluster.bundle import START
 from moealab.runner import load
-from moealab.runner.execution import dispatcher as dispatch
-from moealab.runner.execution import task as work
+from moealab.runner.execution import dispatcher, task
 from moealab.store import signing
 from support import clean_environment, finish
 
@@ -56,8 +54,8 @@ def move(monkeypatch):
 @pytest.fixture
 def study(cli, monkeypatch, move):
     """Runs until more than `stop` evaluations are made. Returns those that were made, and the log."""
-    monkeypatch.setattr(work, "WORK_FOR_RESUMING", 0)
-    monkeypatch.setattr(work, "CHECKPOINT_BYTES_A_SECOND", float("inf"))
+    monkeypatch.setattr(task, "WORK_FOR_RESUMING", 0)
+    monkeypatch.setattr(task, "CHECKPOINT_BYTES_A_SECOND", float("inf"))
     Path("slow.py").write_text(PROBLEM)
 
     def go(*keys, stop=10**6, output="out"):
@@ -135,8 +133,8 @@ def test_without_a_secret_that_lasts_paused_runs_still_resume(study, fault):
 
 
 def test_the_secret_is_not_kept_in_the_private_home_of_a_starting_ray(study, move, monkeypatch):
-    run = dispatch.Dispatcher.run
-    monkeypatch.setattr(dispatch.Dispatcher, "run", lambda *given: move("private") or run(*given))
+    run = dispatcher.Dispatcher.run
+    monkeypatch.setattr(dispatcher.Dispatcher, "run", lambda *given: move("private") or run(*given))
     study()
     assert (Path("home/.config/moealab/secret").exists(), Path("private").exists()) == (True, False)
 
@@ -182,7 +180,7 @@ runpy.run_path({str(job / START)!r})
 @pytest.mark.parametrize("way", ["jobs", "kuberay"])
 def test_a_submitted_study_keeps_its_secret_when_its_head_gets_a_fresh_home(cli, move, monkeypatch, way):
     monkeypatch.setattr(kuberay, "RESULTS_ROOT", str(Path("volume").absolute()))
-    monkeypatch.setattr(jobs, "submit", lambda _, parcel, __: parcel.write(Path(into, "job/study")) and "job")
+    monkeypatch.setattr(jobs_api, "submit", lambda _, bundle, __: bundle.write(Path(into, "job/study")) and "job")
     signatures = set()
     for into, more in (("first", "seeds=2"), ("second", "seeds=3 trust_checkpoints=true")):
         assert cli(f"submit {way} algorithm=nsga2 problem=zdt1", more, f"--into {into}" * (way == "kuberay"))[0] == 0

@@ -211,8 +211,8 @@ def types_of_x():
 def test_a_command_that_changes_no_type_looks_at_the_bits_of_one_commit(problem, monkeypatch):
     three_commits_of_bits()
     small("record.variables=true", problem=problem)
-    seen, look = set(), writer.has_other_bits
-    monkeypatch.setattr(writer, "has_other_bits", lambda path, widen: seen.add(path.name) or look(path, widen))
+    seen, look = set(), writer.needs_retyping
+    monkeypatch.setattr(writer, "needs_retyping", lambda path, widen: seen.add(path.name) or look(path, widen))
     small("record.variables=true", problem=problem)
     assert len(seen) == 1
 

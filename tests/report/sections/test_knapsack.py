@@ -13,8 +13,8 @@ from moealab.analysis import coverage
 from moealab.problems.knapsack.instance import Instance
 from moealab.runner import load, run
 from moealab.runner.driver import plan_study
-from moealab.runner.execution.dispatcher import requests_for
-from moealab.runner.execution.task import work
+from moealab.runner.execution.scheduler import requests_for
+from moealab.runner.execution.task import run_batch
 from moealab.runner.study.overrides import parse
 from support import ORIGINALS, fronts_of, needs_originals
 
@@ -95,7 +95,7 @@ def test_a_worker_needs_no_file():
     (request,) = requests_for(plan_study(parse(f"{QUICK} problem=knapsack problem.file=a.txt".split()), ""))
     Path("a.txt").unlink()
     assert request.source.instance.digest == instance.digest
-    assert len(work(request).run_ids) == 2
+    assert len(run_batch(request).run_ids) == 2
 
 
 @pytest.mark.parametrize(

@@ -170,7 +170,7 @@ def test_a_driver_that_is_ended_leaves_no_process_and_a_folder_that_resumes(undi
 
 
 def workers_at_work():
-    return pulse.workers if (pulse := Heartbeat.read(Path("out"))) else 0
+    return heartbeat.workers if (heartbeat := Heartbeat.read(Path("out"))) else 0
 
 
 @pytest.mark.parametrize(

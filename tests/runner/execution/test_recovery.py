@@ -15,10 +15,8 @@ from contents import contents_of
 
 from moealab.problems import BadInput, Problem
 from moealab.runner import load, run
-from moealab.runner.execution import dispatcher as dispatch
-from moealab.runner.execution import task as work
+from moealab.runner.execution import dispatcher, task
 from moealab.store import checkpoints, damage, writer
-from moealab.store import commit_buffer as ledger
 from moealab.store.manifest import TABLES
 from support import bowls, command, files_of, finish
 
@@ -28,7 +26,7 @@ INLINE = f"{LINE} executor=inline batch_size=2"
 
 @pytest.fixture
 def expected(cli, monkeypatch):
-    monkeypatch.setattr(ledger, "SHARE_OF_AGE", 0)
+    monkeypatch.setattr(writer, "SHARE_OF_AGE", 0)
     assert cli(f"{INLINE} output=expected")[0] == 0
     return contents_of(load("expected"))
 
@@ -48,8 +46,8 @@ class Expensive:
 @pytest.fixture
 def expensive(monkeypatch):
     """Runs a study that pauses after every call of its problem."""
-    monkeypatch.setattr(work, "WORK_FOR_RESUMING", 0)
-    monkeypatch.setattr(work, "CHECKPOINT_BYTES_A_SECOND", float("inf"))
+    monkeypatch.setattr(task, "WORK_FOR_RESUMING", 0)
+    monkeypatch.setattr(task, "CHECKPOINT_BYTES_A_SECOND", float("inf"))
     problem = Problem(Expensive(), bowls().lower, bowls().upper, 2)
 
     def study(*overrides, algorithm="nsga2", stop=None, output="out"):
@@ -76,7 +74,7 @@ def test_runs_resume_in_other_batches_to_the_same_bits_and_repeat_only_the_call_
 
 
 def test_cpu_time_is_summed_over_pauses(expensive, monkeypatch):
-    monkeypatch.setattr(work, "working_seconds", lambda: Path("count").stat().st_size)
+    monkeypatch.setattr(task, "working_seconds", lambda: Path("count").stat().st_size)
     assert expensive("checkpoint_every=0", "batch_size=3").runs.cpu_seconds.tolist() == [60] * 3
 
 
@@ -97,7 +95,7 @@ def test_a_checkpoint_of_no_use_costs_only_its_work(expensive, spoilt, monkeypat
     elif spoilt == "versions":
         monkeypatch.setattr(checkpoints, "_versions", lambda: "others")
     elif spoilt == "unrestorable":
-        monkeypatch.setattr(work, "restore", lambda *_: 1 / 0)
+        monkeypatch.setattr(task, "restore", lambda *_: 1 / 0)
     assert contents_of(expensive("checkpoint_every=0")) == contents_of(whole)
     assert (f"{one} is of no use" in capsys.readouterr().err) == (spoilt != "unrestorable")
     assert Path("count").stat().st_size == (30 + 30 + 60 if spoilt == "damaged" else 180)
@@ -153,7 +151,7 @@ def spoil(path, how):
 def test_a_damaged_file_is_named_set_aside_and_its_runs_done_again(cli, expected, table, how):
     cli(f"{INLINE} output=out")
     path = min(Path("out", table).iterdir())
-    sound = {file: state for file, state in files_of(Path("out")).items() if file.name != path.name}
+    intact = {file: state for file, state in files_of(Path("out")).items() if file.name != path.name}
     spoil(path, how)
     with pytest.raises(BadInput, match=path.name):
         getattr(load("out"), table)
@@ -163,7 +161,7 @@ def test_a_damaged_file_is_named_set_aside_and_its_runs_done_again(cli, expected
     status, _, err = cli(f"{INLINE} output=out")
     assert (status, str(path) in err, "2 done already; 2 to run" in err) == (0, True, True)
     assert len(list(Path("out/damaged").iterdir())) == (3 if how == "missing" else 4)
-    assert sound.items() < files_of(Path("out")).items()
+    assert intact.items() < files_of(Path("out")).items()
     assert contents_of(load("out")) == expected
 
 
@@ -185,10 +183,10 @@ def test_damaged_runs_that_a_command_does_not_ask_for_stay_missing(cli, expected
 
 def test_a_commit_that_fails_during_a_batch_is_not_blamed_on_its_runs(cli, monkeypatch):
     def full(_):
-        if "_pauses" in "".join(traceback.format_stack()):
+        if "_advance" in "".join(traceback.format_stack()):
             raise writer.CannotWrite("no room")
 
-    monkeypatch.setattr(dispatch.Dispatcher, "tick", full)
+    monkeypatch.setattr(dispatcher.Dispatcher, "tick", full)
     status, _, err = cli(f"{INLINE} output=out")
     assert (status, "no room" in err, Path("out/failures").exists()) == (1, True, False)
 
@@ -218,17 +216,17 @@ def test_a_changed_byte_is_found_or_changes_no_value(expected):
 
 def test_only_files_that_changed_or_moved_are_read_through(cli, expected, monkeypatch):
     read = []
-    monkeypatch.setattr(damage, "fault_of", lambda path, *_: read.append(path))
+    monkeypatch.setattr(damage, "describe_damage", lambda path, *_: read.append(path))
     shutil.copytree("expected", "copy")
     for folder, count in (("expected", 0), ("copy", 8), ("copy", 8)):
         cli(f"{INLINE} output={folder}")
         assert len(read) == count
 
 
-def test_quick_deliveries_share_files_and_bits_keep_theirs(cli, monkeypatch):
+def test_quick_batches_share_files_and_bits_keep_theirs(cli, monkeypatch):
     line = f"{LINE} executor=inline batch_size=1".replace("zdt1", "zdt1,knapsack_100_2,zdt2")
     for share, folder in ((0, "apart"), (1e9, "together")):
-        monkeypatch.setattr(ledger, "SHARE_OF_AGE", share)
+        monkeypatch.setattr(writer, "SHARE_OF_AGE", share)
         assert cli(f"{line} output={folder}")[0] == 0
     assert len(list(Path("apart/runs").iterdir())) == 12
     assert len(list(Path("together/runs").iterdir())) < 6
