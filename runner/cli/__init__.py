@@ -1,36 +1,28 @@
-"""The entry point of the command line. It collects the commands, and turns their errors into exit statuses."""
+"""The entry point of the command line. It runs a command, and turns its errors into messages and exit statuses."""
 
 import argparse
 import atexit
 import gc
-import importlib
 import os
-import pkgutil
 import shlex
 import sys
 from collections.abc import Sequence
-from functools import partial
 from importlib.metadata import version
-from typing import Any
 
 from moealab.core.errors import BadInput
 from moealab.runner.console.terminal import allow_substitutes, as_text, printable
 from moealab.runner.execution.signals import CARRY_ON
-from . import commands as package
-from .commands import EXAMPLES
+from .commands import COMMANDS, run
 from .exit_status import BAD_INPUT, DONE, FAILED, INTERRUPTED
 
 
 def parser() -> argparse.ArgumentParser:
-    """The parser of all the commands in the package `commands`."""
-    make: Any = partial(argparse.ArgumentParser, formatter_class=argparse.RawDescriptionHelpFormatter)
-    top = make(prog="moealab", description="Multi-objective optimisation experiments.", epilog=EXAMPLES)
+    layout, about = argparse.RawDescriptionHelpFormatter, "Multi-objective optimisation experiments."
+    top = argparse.ArgumentParser(prog="moealab", description=about, epilog=run.EXAMPLES, formatter_class=layout)
     top.add_argument("--version", action="version", version=f"moealab {version('moealab')}")
-    commands = top.add_subparsers(dest="command", metavar="COMMAND", required=True, parser_class=make)
-    found = pkgutil.iter_modules(package.__path__, f"{package.__name__}.")
-    modules = [importlib.import_module(entry.name) for entry in found]
-    for module in sorted(modules, key=lambda module: module.HELP_ORDER):
-        module.add_command(commands)
+    commands = top.add_subparsers(dest="command", metavar="COMMAND", required=True)
+    for name, module in COMMANDS.items():
+        module.add_arguments(commands.add_parser(name, help=module.HELP, formatter_class=layout))
     return top
 
 
@@ -52,7 +44,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             top.error(f"unrecognised arguments: {' '.join(rest)}")
         args.overrides = [*getattr(args, "overrides", []), *rest]
         args.command_line = shlex.join(["moealab", *map(as_text, typed)])
-        return int(args.action(args))
+        return COMMANDS[args.command].act(args) or DONE
     except KeyboardInterrupt:
         print(f"\nmoealab: interrupted. {CARRY_ON}", file=sys.stderr)
         return INTERRUPTED

@@ -49,19 +49,17 @@ class Study:
 
     def text(self) -> str:
         """The study as YAML. The keys for where and how it runs are left out, since no result depends on them."""
-        kept = {key: plain(getattr(self.options, key)) for key in ("title", "description", "seeds")}
-        return dump_config(
-            {
-                "name": self.name,
-                **kept,
-                **({"data_dir": str(self.data_dir)} if self.data_dir else {}),
-                "algorithms": [entry.written() for entry in self.algorithms],
-                "problems": [entry.written() for entry in self.problems],
-                "record": values_of(self.record),
-                "report": values_of(self.report),
-                "published": self.published,
-            }
-        )
+        data = {
+            "name": self.name,
+            **{key: plain(getattr(self.options, key)) for key in ("title", "description", "seeds")},
+            **({"data_dir": str(self.data_dir)} if self.data_dir else {}),
+            "algorithms": [entry.written() for entry in self.algorithms],
+            "problems": [entry.written() for entry in self.problems],
+            "record": values_of(self.record),
+            "report": values_of(self.report),
+            "published": self.published,
+        }
+        return dump_config(data)
 
 
 def compose_study(overrides: Mapping[str, Sequence[Any]], required: Sequence[str] = GROUPS) -> Study:
@@ -102,10 +100,8 @@ def compose_study(overrides: Mapping[str, Sequence[Any]], required: Sequence[str
     options = parts["options"]
     check_seeds(options.seeds)
     if (cells := count_variants(entries["algorithm"]) * count_variants(entries["problem"])) > MOST_CELLS:
-        raise BadInput(
-            f"this study has {cells:,} pairs of an algorithm and a problem, and the limit is {MOST_CELLS:,}. Split it "
-            "into several."
-        )
+        pairs = f"{cells:,} pairs of an algorithm and a problem"
+        raise BadInput(f"this study has {pairs}, and the limit is {MOST_CELLS:,}. Split it into several.")
     name = options.name or "-".join(dict.fromkeys(entry.label for entry in entries["problem"]))
     study = Study(name, algorithms=entries["algorithm"], problems=entries["problem"], published=published, **parts)
     if study.data_dir and not os.path.isdir(study.data_dir):  # noqa: PTH112

@@ -4,18 +4,15 @@ import argparse
 import shlex
 import sys
 from pathlib import Path
-from typing import Any
 
 from moealab.runner.cli.exit_status import DONE, FAILED
 
-HELP_ORDER = 90
+HELP = "fetch the original knapsack instances, for use as data_dir"
 
 
-def add_command(commands: Any) -> None:
-    command = commands.add_parser("download", help="fetch the original knapsack instances, for use as data_dir")
+def add_arguments(command: argparse.ArgumentParser) -> None:
     command.add_argument("folder", type=Path, metavar="DIR", help="the folder to put the files in")
     command.add_argument("--mirror", metavar="URL", help="download from this address, which must hold the same files")
-    command.set_defaults(action=act)
 
 
 def act(args: argparse.Namespace) -> int:

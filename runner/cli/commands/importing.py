@@ -4,16 +4,15 @@ import argparse
 import os
 import re
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from moealab.core.errors import BadInput, unknown
-from moealab.runner.cli.exit_status import DONE
 from moealab.runner.console.terminal import as_text, console
 
 if TYPE_CHECKING:
     from moealab.runner.exchange.importing import ImportRequest
 
-HELP_ORDER = 70
+HELP = "add another tool's final fronts to a results folder, and score them"
 #: The command takes these keys, and the problem's own settings.
 KEYS = ("algorithm", "problem", "output", "seeds", "evaluations", "study", "data_dir", "report.write")
 EPILOG = """keys:
@@ -29,12 +28,8 @@ examples:
   moealab import runs.txt algorithm=SPEA2 problem=dtlz2 problem.objectives=5 --dry-run"""
 
 
-def add_command(commands: Any) -> None:
-    command = commands.add_parser(
-        "import",
-        help="add another tool's final fronts to a results folder, and score them",
-        epilog=EPILOG,
-    )
+def add_arguments(command: argparse.ArgumentParser) -> None:
+    command.epilog = EPILOG
     command.add_argument("overrides", nargs="+", metavar="FILE|KEY=VALUE", help="files of fronts, and the keys below")
     command.add_argument("--columns", metavar="LIST", help="the objectives' columns, as in 31-32 or 2,1 or cost,mass")
     command.add_argument("--constraints", metavar="LIST", help="the constraints' columns; at most 0 is feasible")
@@ -51,7 +46,7 @@ def add_command(commands: Any) -> None:
         "--kind", choices=("population", "archive"), help="whether the sets are final populations or unbounded archives"
     )
     command.add_argument("--dry-run", action="store_true", help="show what would be imported, and write nothing")
-    command.set_defaults(action=act, takes=takes)
+    command.set_defaults(takes=takes)
 
 
 def takes(key: str) -> bool:
@@ -59,7 +54,7 @@ def takes(key: str) -> bool:
     return key in KEYS or key.startswith("problem.")
 
 
-def act(args: argparse.Namespace) -> int:
+def act(args: argparse.Namespace) -> None:
     request, write = _request(args)
     from moealab.runner.console.summary import load_and_report
     from moealab.runner.exchange.importing import plan_import, run_import
@@ -68,7 +63,6 @@ def act(args: argparse.Namespace) -> int:
     out.print("\n".join([*plan.notices, plan.headline("Would import" if args.dry_run else "Imported")]))
     if not args.dry_run:
         load_and_report(plan.destination.folder, write, out)
-    return DONE
 
 
 def _request(args: argparse.Namespace) -> tuple["ImportRequest", bool]:

@@ -5,10 +5,9 @@ from pathlib import Path
 from typing import Any
 
 from moealab.core.errors import BadInput
-from moealab.runner.cli.exit_status import DONE
 from moealab.runner.console.terminal import console
 
-HELP_ORDER = 40
+HELP = "write a report from stored results"
 EXAMPLES = """examples:
   moealab report results/zdt --baseline nsga2 --indicator hv --reference 1.1,1.1
   moealab report results/zdt --budget 5000 --output early
@@ -16,8 +15,8 @@ EXAMPLES = """examples:
   moealab report results/mine results/theirs --output both"""
 
 
-def add_command(commands: Any) -> None:
-    command = commands.add_parser("report", help="write a report from stored results", epilog=EXAMPLES)
+def add_arguments(command: argparse.ArgumentParser) -> None:
+    command.epilog = EXAMPLES
     command.add_argument(
         "overrides", nargs="+", metavar="DIR", help="one or more results folders, and then any report.KEY=VALUE"
     )
@@ -35,10 +34,10 @@ def add_command(commands: Any) -> None:
     )
     command.add_argument("--budget", metavar="N", help="score each run as it was after at most N evaluations")
     command.add_argument("--output", type=Path, metavar="DIR", help="where to write; default report/ in the results")
-    command.set_defaults(action=act, takes=lambda key: key.startswith("report."))
+    command.set_defaults(takes=lambda key: key.startswith("report."))
 
 
-def act(args: argparse.Namespace) -> int:
+def act(args: argparse.Namespace) -> None:
     keys = [word for word in args.overrides if "=" in word and not Path(word).exists()]
     folders = [Path(word) for word in args.overrides if word not in keys]
     settings = _settings(keys) if keys else {}
@@ -62,7 +61,6 @@ def act(args: argparse.Namespace) -> int:
         results, baseline=baseline, indicator=indicator, reference=reference, budget=budget, settings=settings
     )
     write_report(report, args.output, console())
-    return DONE
 
 
 def _settings(words: list[str]) -> dict[str, Any]:

@@ -2,26 +2,33 @@
 
 import argparse
 import sys
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from rich.console import Console
 
 from moealab.runner.cli.exit_status import DONE, FAILED
 from moealab.runner.console.terminal import console, plain_table
-from . import EXAMPLES
 
 if TYPE_CHECKING:
     from moealab.runner.study.plan import Plan
 
-HELP_ORDER = 10
+HELP = "make a study's missing runs, and write its report"
+EXAMPLES = """examples:
+  moealab run study=zdt
+  moealab run algorithm=moead,nsga2 problem=zdt1,zdt4 seeds=30 evaluations=25000
+  moealab run algorithm=moead algorithm.neighbours=10,11,20,21 problem=zdt1
+  moealab run algorithm=moead problem=beam.py:beam
+  moealab run study=my/study.yaml --dry-run
+
+`moealab list` shows the names and keys.
+Exit status: 0 done, 1 some runs failed, 2 bad input, 130 interrupted."""
 
 
-def add_command(commands: Any) -> None:
-    command = commands.add_parser("run", help="make a study's missing runs, and write its report", epilog=EXAMPLES)
+def add_arguments(command: argparse.ArgumentParser) -> None:
+    command.epilog = EXAMPLES
     command.add_argument("overrides", nargs="*", metavar="KEY=VALUE", help="Hydra overrides; sweep with a,b or range()")
     command.add_argument("--dry-run", action="store_true", help="show the settings and the runs to make, and stop")
     command.add_argument("-m", "--multirun", action="store_true", help="has no effect: sweeps work without it")
-    command.set_defaults(action=act)
 
 
 def act(args: argparse.Namespace) -> int:

@@ -3,24 +3,20 @@
 import argparse
 import time
 from pathlib import Path
-from typing import Any
 
-from moealab.runner.cli.exit_status import DONE
 from moealab.runner.console.terminal import console, plain_table
 
-HELP_ORDER = 30
+HELP = "count the done, running and failed runs, and show the time left"
 #: A driver writes its heartbeat every second, unless it is waiting for a cluster or for an inline run's function.
 SECONDS_OF_SILENCE = 60
 STATES = ["Done", "Running", "Failed", "Missing"]
 
 
-def add_command(commands: Any) -> None:
-    command = commands.add_parser("status", help="count the done, running and failed runs, and show the time left")
+def add_arguments(command: argparse.ArgumentParser) -> None:
     command.add_argument("folder", type=Path, metavar="DIR", help="a results folder")
-    command.set_defaults(action=act)
 
 
-def act(args: argparse.Namespace) -> int:
+def act(args: argparse.Namespace) -> None:
     from moealab.core.wording import counted
     from moealab.runner.console.progress import time_left
     from moealab.store.damage import find_damage
@@ -59,4 +55,3 @@ def act(args: argparse.Namespace) -> int:
         activity += f" (process {heartbeat.pid} on {heartbeat.host}{silence})"
     counts = f"{totals['Done']:,} of {counted(planned, 'run')} done, {totals['Failed']:,} failed"
     out.print(f"{manifest.name}: {counts}; {activity}.")
-    return DONE

@@ -2,22 +2,18 @@
 
 import argparse
 from contextlib import suppress
-from typing import Any
 
-from moealab.runner.cli.exit_status import DONE
 from moealab.runner.console.terminal import console
 
-HELP_ORDER = 60
+HELP = "guide one run interactively towards aspiration points"
 
 
-def add_command(commands: Any) -> None:
-    command = commands.add_parser("steer", help="guide one run interactively towards aspiration points")
+def add_arguments(command: argparse.ArgumentParser) -> None:
     command.add_argument("overrides", nargs="*", metavar="KEY=VALUE", help="one algorithm and one problem, as for run")
     command.add_argument("--generations", type=int, default=100, metavar="N", help="a cycle's length; default 100")
-    command.set_defaults(action=act)
 
 
-def act(args: argparse.Namespace) -> int:
+def act(args: argparse.Namespace) -> None:
     from moealab.runner.cli.dialogue import Dialogue
     from moealab.runner.steering import Steering
     from moealab.runner.study.overrides import parse
@@ -25,4 +21,3 @@ def act(args: argparse.Namespace) -> int:
     with suppress(ImportError):
         import readline  # noqa: F401  (it gives `input` line editing and a history)
     Dialogue(Steering(parse(args.overrides)), args.generations, console()).run()
-    return DONE

@@ -3,7 +3,7 @@
 import argparse
 from typing import Any
 
-HELP_ORDER = 15
+HELP = "send a study to the Ray Jobs API, Slurm or KubeRay"
 MOST_NODES = 10_000
 EXAMPLES = """examples:
   moealab submit jobs study=zdt seeds=100 --address http://head.example:8265 --follow
@@ -11,8 +11,8 @@ EXAMPLES = """examples:
   moealab submit kuberay study=zdt --nodes 8 --image registry.example/ada/zdt"""
 
 
-def add_command(commands: Any) -> None:
-    command = commands.add_parser("submit", help="send a study to the Ray Jobs API, Slurm or KubeRay", epilog=EXAMPLES)
+def add_arguments(command: argparse.ArgumentParser) -> None:
+    command.epilog = EXAMPLES
     subcommands = command.add_subparsers(dest="subcommand", metavar="SUBCOMMAND", required=True)
 
     jobs = _add_backend(subcommands, "jobs", "run on a Ray cluster, through its Jobs API", "the study file")
@@ -50,7 +50,6 @@ def add_command(commands: Any) -> None:
             metavar="URL",
             help="the head node's dashboard; default RAY_API_SERVER_ADDRESS, or else http://127.0.0.1:8265",
         )
-    command.set_defaults(action=act)
 
 
 def _add_backend(subcommands: Any, name: str, purpose: str, written: str) -> Any:
