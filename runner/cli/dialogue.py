@@ -4,6 +4,7 @@ import itertools
 import os
 import re
 import shlex
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -71,12 +72,10 @@ class Dialogue:
         elif word == "export":
             self._export(line)
         elif line:
-            self._cycle(
-                {"aspiration": _aspiration(line)},
-                [key for key in ("boundary", "extent", "generations") if key in self.defaults],
-            )
+            questions = [key for key in ("boundary", "extent", "generations") if key in self.defaults]
+            self._cycle({"aspiration": _aspiration(line)}, questions)
 
-    def _cycle(self, given: dict[str, Any], questions: list[str]) -> None:
+    def _cycle(self, given: dict[str, Any], questions: Sequence[str]) -> None:
         # Each answer is checked at once. Values that are always valid stand in for the answers still to come.
         stage: dict[str, Any] = {"extent": None, "boundary": None, "generations": 1}
         if "extent" in questions:

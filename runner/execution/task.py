@@ -13,10 +13,9 @@ from moealab.algorithms.engine.snapshots import restore, snapshot
 from moealab.core.errors import BadInput
 from moealab.core.numba_internals.dispatcher import watching_compiler
 from moealab.problems import Problem
-from moealab.runner.usercode.captured import captured_by
+from moealab.runner.usercode.inspection import DrawDetector, captured_by
 from moealab.runner.usercode.loading import running
 from moealab.runner.usercode.problems import UserProblem
-from moealab.runner.usercode.random_draws import DrawDetector
 from moealab.store.checkpoints import Checkpoint, Progress
 from moealab.store.writer import CannotWrite, FinishedBatch
 from .messages import BatchRequest, Paused, Reply

@@ -63,9 +63,8 @@ def cells_of(study: Study) -> list[Cell]:
                     algorithm.user.check_module_clash(problem.user)
                 cell = _cell(algorithm, problem, setup, seeds, published.get((algorithm.label, problem.label), {}))
             except BadInput as error:
-                hint = ""
-                if isinstance(error, Unsuited):
-                    hint = f" These can solve it: {', '.join(_capable_algorithms(setup.problem))}."
+                capable = ", ".join(_capable_algorithms(setup.problem)) if isinstance(error, Unsuited) else None
+                hint = "" if capable is None else f" These can solve it: {capable}."
                 raise BadInput(f"{algorithm.label} on {problem.label}: {error}{hint}") from None
             cells.setdefault(cell.record.key, cell)
     return list(cells.values())

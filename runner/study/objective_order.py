@@ -10,7 +10,7 @@ from pathlib import Path
 from moealab.core.errors import BadInput
 from moealab.problems.output_labels import is_shuffled, match_labels
 from moealab.report.cautions.notes import MAY_LABEL, observations
-from moealab.runner.usercode.captured import captured_by
+from moealab.runner.usercode.inspection import captured_by
 from moealab.runner.usercode.problems import UserProblem
 from moealab.store.reader import Results
 from .plan import Plan

@@ -2,8 +2,12 @@
 
 A worker that has the same files in the same places uses them there. Any other worker writes copies into its cache,
 and the paths that the code holds are redirected to those copies while it is unpickled.
+
+A module that a function imports when it is called must be the version that was hashed, even if the process runs
+several problems that each have their own `model.py`, or if the file has been edited since.
 """
 
+import ast
 import hashlib
 import io
 import itertools
@@ -14,6 +18,7 @@ import sys
 import tempfile
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from importlib.machinery import ModuleSpec, PathFinder
 from pathlib import Path, PurePath
 from typing import Any, NamedTuple, Self
 
@@ -22,7 +27,7 @@ import cloudpickle
 from moealab.cluster.remote_paths import remote_path
 from moealab.core.errors import BadInput
 from moealab.core.kernel_cache import cache_folder
-from .late_imports import import_from, module_names
+from .fingerprint import is_library
 
 MOST_FILES = 10_000
 MOST_BYTES = 1_000_000_000
@@ -54,7 +59,7 @@ class CodeLocation(NamedTuple):
     digest: str  # of its attachments
 
     def enter(self) -> None:
-        import_from(self.folder, self.modules, self.digest)
+        _import_from(self.folder, self.modules, self.digest)
         if str(self.folder) not in sys.path:
             sys.path.append(str(self.folder))
         if self.working and self.working.is_dir():
@@ -74,7 +79,7 @@ class Attachments:
         for found in data.values():
             files |= found
         digest = hashlib.sha256("".join(files.values()).encode()).hexdigest()
-        location = CodeLocation(folder, Path.cwd() if data else None, module_names(folder, files), digest)
+        location = CodeLocation(folder, Path.cwd() if data else None, _module_names(folder, files), digest)
         return cls(location, tuple(data), files)
 
     def are_in_place(self) -> bool:
@@ -174,3 +179,60 @@ def _files_under(entry: Path) -> Iterator[Path]:
 def _digest(file: Path) -> str:
     with file.open("rb") as opened:
         return hashlib.file_digest(opened, "sha256").hexdigest()
+
+
+class _Finder:
+    def __init__(self) -> None:
+        #: The folder of each module, and the digest of the files that it came with.
+        self.sources: dict[str, tuple[Path, str]] = {}
+
+    def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
+        return PathFinder.find_spec(name, [str(self.sources[name][0])]) if name in self.sources else None
+
+
+_FINDER = _Finder()
+
+
+def _module_names(folder: Path, files: Iterable[Path]) -> tuple[str, ...]:
+    """The names of the folder's modules and packages among these files, except those of the standard library."""
+    inside = (file.relative_to(folder) for file in files if file.suffix == ".py" and file.is_relative_to(folder))
+    heads = (path.with_suffix("").parts for path in inside)
+    names = {name for name, *rest in heads if rest in ([], ["__init__"])}
+    return tuple(sorted(names - sys.stdlib_module_names))
+
+
+def _import_from(folder: Path, names: Iterable[str], digest: str) -> None:
+    """Import these modules from the folder from now on. Forget any that were imported elsewhere or before an edit."""
+    for name in names:
+        if _FINDER.sources.get(name) == (folder, digest) or is_library(name):
+            continue
+        if _FINDER not in sys.meta_path:
+            sys.meta_path.insert(0, _FINDER)
+        _FINDER.sources[name] = folder, digest
+        for loaded in [loaded for loaded in sys.modules if loaded.partition(".")[0] == name]:
+            del sys.modules[loaded]
+
+
+def imported_siblings(file: Path) -> list[Path]:
+    """The files in a file's folder that it imports, whether at the top, inside a function or through one another."""
+    found, waiting = {file}, [file]
+    while waiting:
+        # A checkout of moealab may well stand beside the file.
+        for name in set(_imported_names(waiting.pop())) - {"moealab"}:
+            module, package = file.with_name(f"{name}.py"), file.with_name(name)
+            new = {module} if module.is_file() else set(package.rglob("*.py"))
+            waiting += new - found
+            found |= new
+    return sorted(found - {file})
+
+
+def _imported_names(file: Path) -> Iterator[str]:
+    try:
+        nodes = ast.walk(ast.parse(file.read_bytes()))
+    except (OSError, SyntaxError, ValueError):  # the error is reported if the file is ever imported
+        return
+    for node in nodes:
+        if isinstance(node, ast.Import):
+            yield from (alias.name.partition(".")[0] for alias in node.names)
+        elif isinstance(node, ast.ImportFrom) and node.module and not node.level:
+            yield node.module.partition(".")[0]

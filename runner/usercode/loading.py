@@ -15,10 +15,9 @@ import cloudpickle
 from moealab.algorithms.custom.space import AlgorithmError
 from moealab.cluster.remote_paths import original_path
 from moealab.core.errors import BadInput, unknown
-from .attachments import Attachments, CodeLocation, WithAttachments
+from .attachments import Attachments, CodeLocation, WithAttachments, imported_siblings
 from .fingerprint import Fingerprint, is_library
 from .isolation import Isolation
-from .late_imports import imported_siblings
 
 T = TypeVar("T")
 

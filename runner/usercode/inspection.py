@@ -1,15 +1,52 @@
-"""Detects that a user's functions draw random numbers from a generator that the run's seed does not control."""
+"""Inspects a user's functions for labelled outputs, and for random numbers that the run's seed does not control."""
 
+import functools
 import pickle
 import random
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
+from moealab.core.kernel_cache import Overhead
+from moealab.problems import Problem
+from .fingerprint import Fingerprint
+
+_GENERATORS = (np.random.Generator, np.random.RandomState, random.Random)
+_TABLES = {"pandas", "polars", "pyarrow", "xarray", "_fields"}
+_REORDERING = {"sort_values", "groupby", "sample"}
+_PYTHON, _NUMPY = random.random.__self__, np.random.random.__self__  # type: ignore[attr-defined]
 #: The Mersenne Twister never reads the low 31 bits of its first word again.
 _UNUSED_BITS = 0x2B5A_3C69
 _WORDS = 624
+
+
+class Captured(Fingerprint):
+    """What a problem's functions capture, found by walking their closures and globals, and not by calling them."""
+
+    def __init__(self, problem: Problem) -> None:
+        #: The random generators that they hold.
+        self.generators: list[Any] = []
+        self._words: set[str] = set()
+        with suppress(Exception):  # since they were loaded, they may have captured objects that cannot be walked
+            super().__init__(problem.evaluate, problem.constraints, problem.repair)
+        #: Whether they may return labelled objectives, as in a data frame, that would be wrong if read by position.
+        self.may_label = bool(self._words & _TABLES and (problem.names or self._words & _REORDERING))
+
+    def _add(self, value: Any) -> None:
+        if isinstance(value, _GENERATORS):
+            self.generators += [] if isinstance(value, random.SystemRandom) else [value]
+        elif isinstance(value, str):
+            self._words |= {value.partition(".")[0]} & (_TABLES | _REORDERING)
+        elif not isinstance(value, np.ndarray | bytes | float | int):
+            super()._add(value)
+
+
+@functools.lru_cache(maxsize=1)
+def captured_by(problem: Problem) -> Captured:
+    with Overhead.counting():
+        return Captured(problem)
 
 
 class DrawDetector:
@@ -31,9 +68,6 @@ class DrawDetector:
         _toggle_marks(untouched)
         drawn = {name for name, state in states.items() if name not in untouched and not _is_fresh(state)}
         return drawn | ({"held"} if _states(self._held) != self._held_start else set())
-
-
-_PYTHON, _NUMPY = random.random.__self__, np.random.random.__self__  # type: ignore[attr-defined]
 
 
 def _states(generators: Sequence[Any]) -> list[bytes]:

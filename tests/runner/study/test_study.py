@@ -78,7 +78,7 @@ def test_spellings_narrow_a_study_and_keep_its_settings_and_figures():
     assert cells("study=ZDT", "algorithm=NSGA-II", "problem=glob(ZDT*)") == cells("study=zdt", "algorithm=nsga2")
 
 
-def test_every_reference_within_a_study_may_be_respelt():
+def test_every_reference_within_a_study_may_use_another_spelling():
     text = """
         algorithms: [{name: moead, sweep: {neighbours: [5, 9]}}, nsga2]
         problems: [{name: zdt1, algorithms: {nsga2: {population: 40}}}]

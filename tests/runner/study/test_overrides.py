@@ -69,7 +69,7 @@ def test_overrides_narrow_a_study_replace_its_axes_and_beat_its_settings():
         "moead_de zdt2",
     ]
     (kept,) = cells("study=s.yaml algorithm=nsga2 problem=zdt1").values()
-    assert (kept.algorithm.population, kept.algorithm.crossover_index) == (40, 10)
+    assert (kept.algorithm.population, kept.algorithm.variation.crossover_index) == (40, 10)
     grid = cells("study=s.yaml algorithm.population=50 evaluations=700").values()
     assert {(cell.algorithm.population, cell.setup.evaluations) for cell in grid} == {(50, 700)}
 
