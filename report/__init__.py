@@ -1,1 +1,1 @@
-"""The report: its verdict, tables, figures and sections, and the page that holds them."""
+"""The report on a results folder: its verdict, cautions, tables and figures, and the HTML page that shows them."""

@@ -1,4 +1,7 @@
-"""What a report is made of. All text in here is plain: each renderer escapes it in its own way."""
+"""The parts of a report: sections, and the tables, figures and sentences in them.
+
+All text here is unescaped. Each output format escapes it in its own way.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -14,13 +17,13 @@ class Text(NamedTuple):
     """One cell of a table."""
 
     main: str
-    aside: str = ""  # follows in a quieter type
-    mark: str = ""
+    aside: str = ""  # follows in grey, such as a standard deviation
+    mark: str = ""  # the result of a test, such as "+"
     best: bool = False
-    hint: str = ""
-    second: bool = False  # best
-    quiet: bool = False
-    remark: str = ""  # words, under the numbers where there is room
+    tooltip: str = ""
+    second_best: bool = False
+    grey: bool = False
+    remark: str = ""  # stands under the numbers on the page, and in brackets elsewhere
 
     def __str__(self) -> str:
         return " ".join(filter(None, (self.main, self.aside, self.mark, self.remark and f"[{self.remark}]")))
@@ -28,20 +31,20 @@ class Text(NamedTuple):
 
 @dataclass(frozen=True)
 class Table:
-    name: str  # of its files
+    name: str  # the stem of its file names
     title: str
     header: list[str]
     rows: list[list[Text]]
     data: "pd.DataFrame"  # the numbers behind it, unrounded
     note: str = ""
     footer: list[list[Text]] = field(default_factory=list)  # totals
-    collapsed: bool = False  # the page shows it on a click
+    collapsed: bool = False  # the page shows only its title until that is clicked
     by_problem: bool = False  # the page shows each row under the problem that its first cell names
 
 
 @dataclass(frozen=True)
 class Figure:
-    name: str  # of its files
+    name: str  # the stem of its file names
     caption: str
     draw: Callable[[], "PanelFigure"]
     title: str = ""
@@ -51,7 +54,7 @@ class Figure:
 
 @dataclass(frozen=True)
 class Notes:
-    """A sentence, and the list that it leads to."""
+    """A list, and the sentence that introduces it."""
 
     lead: str
     items: list[str]
@@ -59,7 +62,7 @@ class Notes:
 
 
 class Remark(NamedTuple):
-    """A sentence under one problem. A `headline` stands beside the problem's name."""
+    """A sentence that the page shows under one problem, or beside the problem's name if it is a `headline`."""
 
     problem: str
     text: str
@@ -68,7 +71,7 @@ class Remark(NamedTuple):
 
 @dataclass(frozen=True)
 class Explorer:
-    """What the page's script shows of the archives."""
+    """The interactive plot of the runs' fronts, generation by generation."""
 
     gather: Callable[[], tuple[dict[str, Any], str]]  # the data, and a sentence on how much they leave out
 
@@ -80,9 +83,9 @@ Block = str | Notes | Table | Figure | Remark | Explorer
 class Section:
     title: str
     blocks: list[Block] = field(default_factory=list)
-    #: What it finds, in sentences. They open the page, and the terminal shows them.
+    #: The section's conclusions. They stand at the top of the page, and the terminal prints them.
     verdict: list[str] = field(default_factory=list)
-    #: Where it stands: under the heading of the overview, or under its own after the problems.
-    part: Literal["overview", "own", "explorer", "last"] = "overview"
-    #: Its verdict says who is best, by a measure that suits the study better than the first indicator does.
+    #: Where the page shows it: in the overview, or under its own heading after the problems.
+    part: Literal["overview", "separate", "explorer", "last"] = "overview"
+    #: Whether its verdict replaces the usual one, as its measure suits the study better than the main indicator does.
     replaces_answer: bool = False

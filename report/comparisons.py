@@ -1,4 +1,7 @@
-"""Algorithms compared, as DataFrames with a row for each algorithm on each problem."""
+"""The statistics behind the tables and the verdict: summaries, ranks, and tests between algorithms.
+
+Most functions return a DataFrame with a row for each algorithm on each problem.
+"""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -23,19 +26,21 @@ TEST_TITLES = {
 }
 PAIRED = ("signed_rank", "paired_t")
 SUMMARY_COLUMNS = ["empty", "mean", "sd", "median", "iqr", "mean_low", "mean_high", "median_low", "median_high"]
+#: A figure shows at most this many algorithms, as more cannot be told apart.
+MOST_PLOTTED = 14
 
 
 class TwoSampleTest(NamedTuple):
-    """One sample tested against another. All is NaN, or False, where there is no test."""
+    """The result of testing one sample against another. The defaults mean that no test was possible."""
 
     p: float = math.nan
     a12: float = math.nan  # the probability that a run of the first beats one of the second
-    ahead: bool = False  # by what the test itself measures
-    least_p: float = math.nan  # that samples of these sizes can give
+    ahead: bool = False  # whether the first is the better, by the test's own statistic
+    least_p: float = math.nan  # the smallest p-value that samples of these sizes can give
 
 
 def two_sample_test(first: Sample, second: Sample, test: str) -> TwoSampleTest:
-    """The test that `report.test` names. An archive is not tested against a population."""
+    """Apply the test that `report.test` names. An unbounded archive is not tested against a population."""
     if not first.is_comparable(second):
         return TwoSampleTest()
     ours, theirs = first.losses, second.losses
@@ -44,30 +49,30 @@ def two_sample_test(first: Sample, second: Sample, test: str) -> TwoSampleTest:
         return TwoSampleTest(statistics.rank_sum(ours, theirs), a12, a12 > 0.5, least_p(test, len(ours), len(theirs)))
     if test == "welch":
         return TwoSampleTest(statistics.welch(ours, theirs), a12, ours.mean() < theirs.mean(), 0)
-    leads = _paired_differences(first, second)
+    gains = _paired_differences(first, second)
     if test == "paired_t":
-        return TwoSampleTest(statistics.paired_t(leads), a12, np.isfinite(leads).all() and leads.sum() > 0, 0)
-    ahead = np.sign(leads[leads != 0]) @ rankdata(np.abs(leads[leads != 0])) > 0
-    return TwoSampleTest(statistics.signed_rank(leads), a12, ahead, least_p(test, len(leads), len(leads)))
+        return TwoSampleTest(statistics.paired_t(gains), a12, np.isfinite(gains).all() and gains.sum() > 0, 0)
+    ahead = np.sign(gains[gains != 0]) @ rankdata(np.abs(gains[gains != 0])) > 0
+    return TwoSampleTest(statistics.signed_rank(gains), a12, ahead, least_p(test, len(gains), len(gains)))
 
 
 def _paired_differences(first: Sample, second: Sample) -> np.ndarray:
-    """By how much the first's run is the better, for each seed that both have. Two runs without a value tie."""
+    """For each seed that both samples have, how much better the first's run is. Two runs without a value tie."""
     _, here, there = np.intersect1d(first.seeds, second.seeds, return_indices=True)
     ours, theirs = first.losses[here], second.losses[there]
     return np.subtract(theirs, ours, out=np.zeros(len(ours)), where=ours != theirs)
 
 
 class ShiftInterval(NamedTuple):
-    """The differences of a first sample's values from a second's that a test does not rule out."""
+    """A confidence interval for the difference between two samples: the first's values minus the second's."""
 
     low: float = math.nan
     high: float = math.nan
-    share: float = math.nan  # the larger of the two in size, as a share of the second's median
+    share: float = math.nan  # the end that is farther from 0, as a share of the second's median
 
 
 def shift_interval(first: Sample, second: Sample, test: str, level: float, better: str) -> ShiftInterval:
-    """The interval that goes with `two_sample_test`'s test at a level. For "nearer 0" it is of the distances from 0."""
+    """The confidence interval that matches a test. If "nearer 0" is better, it is for the absolute values."""
     if test in PAIRED:
         of_pairs = intervals.paired_t_interval if test == "paired_t" else intervals.signed_rank_interval
         low, high = of_pairs(-_paired_differences(first, second), level)
@@ -80,16 +85,16 @@ def shift_interval(first: Sample, second: Sample, test: str, level: float, bette
 
 
 def least_p(test: str, first: int, second: int) -> float:
-    """The least p-value that the exact form of a test of ranks can give for samples of these sizes."""
+    """The smallest p-value that an exact rank test can give for samples of these sizes."""
     return statistics.least_rank_sum_p(first, second) if test == "rank_sum" else 2.0 ** (1 - min(first, second))
 
 
 @lru_cache(maxsize=8)
 def summarise(scores: Scores, summary: str = "mean") -> pd.DataFrame:
-    """Each cell's statistics with their 95% bootstrap intervals, and its `place` on its problem by the `summary`.
+    """Each cell's statistics with 95% bootstrap intervals, and its rank (`place`) on its problem by the `summary`.
 
-    Means, deviations and quartiles are over the runs that have a value. For the place by the mean, a run that failed
-    or has none counts as the worst on its problem, and cells in which half of the runs or more have none come last.
+    Means, standard deviations and quartiles are over the runs that have a value. When ranking by the mean, a run with
+    no value counts as the worst on its problem, and a cell ranks last if at least half of its runs have no value.
     """
     rows, counts = [], scores.runs.groupby(["algorithm", "problem"]).size().to_dict()
     for (algorithm, problem), planned in scores.planned.items():
@@ -116,7 +121,7 @@ def _described(sample: Sample, scores: Scores) -> dict[str, float]:
     if not len(values := scaled[~np.isnan(scaled)]):
         return {"empty": sample.empty}
     padded = np.where(np.isnan(scaled), -np.inf if scores.better == "higher" else np.inf, scaled)
-    padded = values if scores.better == "nearer 0" else padded  # that has no worst end
+    padded = values if scores.better == "nearer 0" else padded  # no value is the worst for such an indicator
     with np.errstate(invalid="ignore"):  # a hypervolume can be beyond the range of doubles
         middle = np.array([np.median(padded), *statistics.bootstrap(padded, np.median)])
         median, *median_interval = np.where(np.isfinite(middle), middle, np.nan)
@@ -138,10 +143,9 @@ def compare(scores: Scores, baseline: str, summary: str = "mean", test: str = "r
 
 
 def compare_with_best(scores: Scores, summary: str, test: str, others: int = 0) -> pd.DataFrame:
-    """`summarise`, with each algorithm tested against the `leader`, which has the first place on its problem.
+    """`summarise`, with each algorithm tested against the `leader`, which ranks first on its problem.
 
-    The leader is chosen by the same runs, so the family for Holm's correction is every pair on every problem, and
-    so many `others`.
+    The same runs choose the leader, so Holm's correction counts every pair on every problem, and `others` more tests.
     """
     table = summarise(scores, summary)
     placed = table[table.place.notna()]
@@ -171,22 +175,20 @@ def _tested(scores: Scores, table: pd.DataFrame, rivals: Mapping[str, str], test
 
 
 def pairs_tested(scores: Scores, pairs: Sequence[tuple[str, str, str]], test: str, others: int = 0) -> pd.DataFrame:
-    """A row for each problem, algorithm and other. The tests and so many `others` are one family for Holm."""
+    """Test each (problem, algorithm, other). Holm's correction counts these tests and `others` more."""
     samples = {}
     for row, (problem, *names) in enumerate(pairs):
         ours, theirs = (scores.samples.get((name, problem)) for name in names)
         if ours and theirs and ours is not theirs:
             samples[row] = ours, theirs
     rows = range(len(pairs))
-    p, a12, ahead, least = np.array(
-        [two_sample_test(*samples[row], test) if row in samples else TwoSampleTest() for row in rows]
-    ).T
+    tests = [two_sample_test(*samples[row], test) if row in samples else TwoSampleTest() for row in rows]
+    p, a12, ahead, least = np.array(tests).T
     p_holm, family = holm(p, others), int(np.count_nonzero(~np.isnan(p))) + others
     unlike = np.array([row in samples and not Sample.is_comparable(*samples[row]) for row in rows])
-    verdict = np.select(
-        [unlike, np.isnan(p), p_holm > LEVEL, ahead > 0], [NOT_COMPARABLE, "", UNDECIDED, BETTER], WORSE
-    )
-    # Bonferroni's level: the intervals then hold all together, and one holds 0 wherever no difference is shown.
+    cases = [unlike, np.isnan(p), p_holm > LEVEL, ahead > 0]
+    verdict = np.select(cases, [NOT_COMPARABLE, "", UNDECIDED, BETTER], WORSE)
+    # At Bonferroni's level the intervals hold simultaneously, and each contains 0 if its test shows no difference.
     level = LEVEL / max(family, 1)
     shifts = [
         ShiftInterval() if np.isnan(p[row]) else shift_interval(*samples[row], test, level, scores.better)
@@ -199,7 +201,7 @@ def pairs_tested(scores: Scores, pairs: Sequence[tuple[str, str, str]], test: st
 
 
 def seeds_needed(table: pd.DataFrame, test: str) -> int | None:
-    """If the samples of a tested table are too small for any difference to be significant, the size that would do."""
+    """The number of seeds needed, if the samples are too small for any difference to be significant."""
     family = table.attrs["family"]
     if not family or table.attrs["least_p"] * family <= LEVEL or (table.p_holm <= LEVEL).any():
         return None
@@ -207,25 +209,21 @@ def seeds_needed(table: pd.DataFrame, test: str) -> int | None:
 
 
 def places(table: pd.DataFrame) -> pd.DataFrame:
-    """The places `(problems, algorithms)` of the algorithms that have any, on the problems where all of them do."""
+    """The ranks `(problems, algorithms)` on the problems on which every ranked algorithm has a rank."""
     placed = table[table.place.notna()]
     wide = placed.pivot(index="problem", columns="algorithm", values="place")
     return wide.loc[placed.problem.unique(), placed.algorithm.unique()].dropna()
 
 
 def overall_p(ranks: pd.DataFrame) -> tuple[str, float]:
-    """The name and p-value of the test that all algorithms rank alike over the problems."""
+    """The name and p-value of the test of the hypothesis that all algorithms rank alike over the problems."""
     if ranks.shape[1] == 2:
         return "the sign test", statistics.sign_test(np.diff(ranks.to_numpy()).ravel())
     return "Friedman's test", statistics.friedman(ranks.to_numpy())
 
 
-#: A figure tells this many algorithms apart.
-MOST_PLOTTED = 14
-
-
 def plotted_algorithms(study: ScoredStudy, scores: Scores) -> tuple[list[str], str]:
-    """The algorithms for a figure that shows them together, and a sentence if they are not all."""
+    """The algorithms that a figure shows together, and a sentence for its caption if some are left out."""
     ranks = summarise(scores, study.settings.summary).groupby("algorithm", sort=False).place.mean().dropna()
     if len(ranks) <= MOST_PLOTTED:
         return list(ranks.index), ""

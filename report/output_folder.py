@@ -1,4 +1,4 @@
-"""The folder of a report. It keeps a list of the files that it was given, and never touches another."""
+"""The folder that a report is written to. It lists the report's files, so that no other file is ever removed."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -12,18 +12,18 @@ LISTING = ".files"
 
 
 class ReportFolder:
-    """Takes a report's files. When all are written, those of the report before that were not replaced are removed."""
+    """Writes a report's files. When all are written, it removes the previous report's remaining files."""
 
-    def __init__(self, path: Path, is_own: bool) -> None:
-        """`is_own` says that the folder lies in the results, where it must not be a link and may lack its list."""
+    def __init__(self, path: Path, in_results: bool) -> None:
+        """A folder that is `in_results` must not be a link, and may lack its list of files."""
         self.path, self._names, self._earlier = path, set[str](), set[str]()
         with self._explained():
-            if is_own:
+            if in_results:
                 check_folder(path)
             try:
                 self._earlier = set(read_file(path / LISTING).decode(errors="replace").split())
             except OSError:
-                if not is_own and path.exists() and any(path.iterdir()):
+                if not in_results and path.exists() and any(path.iterdir()):
                     raise BadInput(f"output={path} is not empty, and holds no report. Choose another folder.") from None
             path.mkdir(parents=True, exist_ok=True)
         self._list(self._earlier)
@@ -40,7 +40,7 @@ class ReportFolder:
             self._list(self._names if kind is None else self._names | self._earlier)
 
     def write(self, name: str, content: str | bytes) -> Path:
-        """A file appears whole or not at all."""
+        """Write one file, which appears whole or not at all."""
         path = inside(self.path, name)
         with self._explained():
             self._names.add(name)

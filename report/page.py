@@ -1,9 +1,8 @@
-"""Writes a report: its page, each table as CSV, Markdown and LaTeX, and each figure as PNG and PDF."""
+"""Writes a report's files: the HTML page, each table as CSV, Markdown and LaTeX, and each figure as PNG and PDF."""
 
 import base64
 import importlib.util
 import io
-import itertools
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -16,17 +15,17 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from PIL import Image
 
 from moealab.report.figures.plots import Style
-from . import table_formats
 from .blocks import Block, Explorer, Figure, Remark, Section, Table
 from .output_folder import ReportFolder
+from .table_formats import as_csv, as_latex, as_markdown, full_note
 
 DPI = 200
 #: A panel's width on the page, in CSS pixels to the inch.
 PAGE_DPI = 100
-#: With more problems, each one's section opens on a click.
+#: With more problems than this, the page collapses each problem's section.
 MOST_OPEN = 3
-#: Of the parts after the problems.
-ORDER = ("own", "explorer", "last")
+#: The order of the parts that follow the problems.
+ORDER = ("separate", "explorer", "last")
 MARKER_SHAPES = {"o": "●", ".": "●", "s": "■", "D": "◆", "^": "▲", "v": "▼", "P": "✚", "<": "◀", ">": "▶", "x": "×"}
 
 
@@ -55,7 +54,7 @@ class Gallery:
     title: str
     caption: str
     panels: list[Panel]
-    key: Mapping[str, Style]
+    legend: Mapping[str, Style]
     files: list[str]
 
 
@@ -68,7 +67,7 @@ class ProblemPart:
 
 
 def write_page(page: Page, folder: ReportFolder) -> Path:
-    """The page comes last, so that all to which it links is there."""
+    """Write all files and return the page's path. The page comes last, so that its links are never broken."""
     problems = {problem: ProblemPart() for problem in page.problems}
     shown = [(section, _distribute(section.blocks, problems, folder)) for section in page.sections]
     templates = jinja2.Environment(
@@ -78,28 +77,22 @@ def write_page(page: Page, folder: ReportFolder) -> Path:
         lstrip_blocks=True,
         undefined=jinja2.StrictUndefined,
     )
-    templates.globals |= {
-        "kind": lambda block: type(block).__name__,
-        "note": table_formats.full_note,
-        "shapes": MARKER_SHAPES,
-    }
+    templates.globals |= {"kind": lambda block: type(block).__name__, "note": full_note, "shapes": MARKER_SHAPES}
     explores = any(isinstance(block, Explorer) for _, blocks in shown for block in blocks)
-    later = [
-        (section.part, section.title, blocks) for section, blocks in shown if blocks and section.part != "overview"
-    ]
+    later = [(one.title, blocks) for part in ORDER for one, blocks in shown if blocks and one.part == part]
     html = templates.get_template("report.html").render(
         page=page,
         overview=[block for section, blocks in shown if section.part == "overview" for block in blocks],
         problems=problems,
         problems_open=len(problems) <= MOST_OPEN,
-        later=sorted(later, key=lambda part: ORDER.index(part[0])),
+        later=later,
         plotly=_plotly() if explores else "",
     )
     return folder.write("index.html", html)
 
 
 def _distribute(blocks: Iterable[Block], problems: Mapping[str, ProblemPart], folder: ReportFolder) -> list[Any]:
-    """Write the blocks' files, hand each problem its part of them, and return what stays in the section."""
+    """Write the blocks' files, give each problem the blocks that belong under it, and return the others."""
     kept: list[Any] = []
     for block in blocks:
         if isinstance(block, Remark):
@@ -108,16 +101,16 @@ def _distribute(blocks: Iterable[Block], problems: Mapping[str, ProblemPart], fo
             else:
                 problems[block.problem].remarks.append(block.text)
         elif isinstance(block, Figure):
-            panels, key = _save(block, folder)
+            panels, legend = _save(block, folder)
             for place, panel in enumerate(panels):
-                _add_to_gallery(
-                    problems[block.problems[place]].galleries if block.problems else kept, block, panel, key
-                )
+                target = problems[block.problems[place]].galleries if block.problems else kept
+                _add_to_gallery(target, block, panel, legend)
         elif isinstance(block, Table):
-            folder.write(f"{block.name}.csv", table_formats.as_csv(block.data))
-            folder.write(f"{block.name}.md", table_formats.as_markdown(block))
-            folder.write(f"{block.name}.tex", table_formats.as_latex(block))
-            for problem, rows in _by_problem(block).items():
+            folder.write(f"{block.name}.csv", as_csv(block.data))
+            folder.write(f"{block.name}.md", as_markdown(block))
+            folder.write(f"{block.name}.tex", as_latex(block))
+            for problem in {row[0].main for row in block.rows} if block.by_problem else ():
+                rows = [row[1:] for row in block.rows if row[0].main == problem]
                 problems[problem].tables.append(replace(block, header=block.header[1:], rows=rows))
             kept += [] if block.by_problem else [block]
         else:
@@ -125,18 +118,13 @@ def _distribute(blocks: Iterable[Block], problems: Mapping[str, ProblemPart], fo
     return kept
 
 
-def _by_problem(table: Table) -> dict[str, list[Any]]:
-    rows = sorted(table.rows, key=lambda row: row[0].main) if table.by_problem else []
-    return {name: [row[1:] for row in own] for name, own in itertools.groupby(rows, lambda row: row[0].main)}
-
-
-def _add_to_gallery(blocks: list[Any], figure: Figure, panel: Panel, key: Mapping[str, Style]) -> None:
-    """Add a panel to the gallery before it, if that has the same caption."""
+def _add_to_gallery(blocks: list[Any], figure: Figure, panel: Panel, legend: Mapping[str, Style]) -> None:
+    """Add a panel to the last block if that is a gallery with the same caption, and otherwise to a new gallery."""
     if not (blocks and isinstance(blocks[-1], Gallery) and blocks[-1].caption == figure.caption):
         blocks.append(Gallery(figure.title, figure.caption, [], {}, []))
     gallery = blocks[-1]
     gallery.panels.append(panel)
-    gallery.key, gallery.files = {**gallery.key, **key}, list(dict.fromkeys([*gallery.files, figure.name]))
+    gallery.legend, gallery.files = {**gallery.legend, **legend}, list(dict.fromkeys([*gallery.files, figure.name]))
 
 
 def _save(figure: Figure, folder: ReportFolder) -> tuple[list[Panel], Mapping[str, Style]]:
@@ -161,11 +149,11 @@ def _save(figure: Figure, folder: ReportFolder) -> tuple[list[Panel], Mapping[st
         cut = image.crop((left * DPI, top * DPI, (left + width) * DPI, (top + height) * DPI))
         png = base64.b64encode(_png(_in_few_colours(cut))).decode()
         panels.append(Panel(title or figure.title, png, round(width * PAGE_DPI), round(height * PAGE_DPI)))
-    return panels, drawing.key
+    return panels, drawing.legend_styles
 
 
 def _in_few_colours(image: Image.Image) -> Image.Image:
-    """A third of the size. The background stays pure white, though the palette is made of means."""
+    """Reduce an image to 256 colours, and so to a third of the bytes. The background stays pure white."""
     small = image.quantize(256, Image.Quantize.FASTOCTREE)
     palette, white = small.getpalette() or [], 3 * small.tobytes()[0]
     small.putpalette([*palette[:white], 255, 255, 255, *palette[white + 3 :]])
@@ -179,7 +167,7 @@ def _png(image: Image.Image, **options: Any) -> bytes:
 
 
 def _plotly() -> str:
-    """plotly.js from the installed package, whose Python side is slow to import and not needed."""
+    """The text of plotly.js. It is read from the installed package, which is slow to import."""
     found = importlib.util.find_spec("plotly")
     if found is None or found.origin is None:
         raise ModuleNotFoundError("plotly is not installed, and the report's explorer needs it.", name="plotly")

@@ -1,4 +1,4 @@
-"""The report: a function of the results folder, and of how it is asked to look at the runs."""
+"""`Report`, the public class that gathers the verdict, cautions, tables and figures of a results folder."""
 
 import importlib
 from collections.abc import Iterator, Mapping, Sequence
@@ -12,10 +12,10 @@ import pandas as pd
 
 from moealab.analysis.indicators.registry import INDICATORS
 from moealab.core.wording import counted
-from moealab.report.cautions.results import cautions
 from moealab.store.reader import Results
 from . import sections
 from .blocks import Block, Figure, Remark, Section, Table
+from .cautions.results import cautions
 from .reproducibility import reference_remarks, reproduction, rescoring_note, study_size
 from .scored_study import ReferencePoints, ScoredStudy
 from .verdict import Answer, answer, indicator_disagreements
@@ -27,18 +27,22 @@ Folder = str | PathLike[str]
 
 
 class Report:
-    """The answer, tables and figures of a results folder, or of several as one. No run is repeated.
+    """The statistical comparison of a study's algorithms: a verdict in words, with tables and figures.
+
+    Everything is computed from the stored results. No run is repeated, and nothing is written until you call `write`.
 
     Args:
-        results: what `run` or `load` returned, or what `load` takes.
-        baseline: the algorithm that the others are tested against.
-        indicator: one, or several of which the first gives the answer, the ranks and the figures.
-        reference: the hypervolume's reference point, or a mapping from problems to theirs.
-        budget: judge each run by its set within so many evaluations.
-        settings: any of the `report` keys, without that prefix: `{"test": "welch", "summary": "median"}`.
+        results: What `run` or `load` returned, a results folder, or a list of folders to treat as one study.
+        baseline: The label of the algorithm that the others are tested against. The default is the study's
+            `report.baseline`, or else its first algorithm.
+        indicator: The name of a quality indicator, such as `"hv"`, or a list of names. Each gets a table. The verdict,
+            the ranks and the figures use the first. The default is the study's `report.indicators`.
+        reference: The hypervolume's reference point for all problems, or a mapping from problem labels to points.
+        budget: A number of evaluations. Each run is then scored by the last front that it recorded within that number.
+        settings: Any `report.*` settings, without the prefix: `{"test": "welch", "summary": "median"}`.
 
     Raises:
-        BadInput: something given cannot be used.
+        BadInput: The results cannot be read, or an argument is not valid.
     """
 
     def __init__(
@@ -60,33 +64,41 @@ class Report:
 
     @property
     def answer(self) -> list[str]:
-        """Who is best, where, and how sure that is; then what the study's own analyses find."""
+        """The verdict, in sentences: which algorithm is best on which problems, and how certain that is.
+
+        The conclusions of a paper's own analysis, such as the section `knapsack`, come last.
+        """
         return [*self._answer.sentences, *(line for section in self._sections for line in section.verdict)]
 
     @cached_property
     def cautions(self) -> list[str]:
-        """What limits the answer."""
+        """Warnings on what limits the verdict, such as missing runs or estimated hypervolumes."""
         return cautions(self._study, not any(section.replaces_answer for section in self._sections))
 
     @property
     def runs(self) -> pd.DataFrame:
-        """A row for each run, with every indicator as this report measures it."""
+        """A row for each run, with the value of every indicator at this report's budget and reference points."""
         return self._study.scored_runs.reset_index()
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
-        """The unrounded numbers of each table, by the name of its files."""
+        """Each table's unrounded numbers, by the name of its files. For example, `tables["hv"]` is `hv.csv`."""
         return {name: table.data.copy() for name, table in self._blocks(Table).items()}
 
     @property
     def figures(self) -> Mapping[str, "matplotlib.figure.Figure"]:
-        """Each figure by the name of its files. It is drawn anew whenever it is looked up."""
-        return _Drawings(self._blocks(Figure))
+        """The matplotlib figures, by the names of their files. Each look-up draws a new figure."""
+        return _LazyFigures(self._blocks(Figure))
 
     def write(self, output: Folder | None = None) -> Path:
-        """Write the page, with the tables and figures beside it, and return its path.
+        """Write `index.html`, each table as CSV, Markdown and LaTeX, and each figure as PNG and PDF.
 
-        `output` is a new or empty folder, or one that holds an earlier report. By default it is the results' own.
+        Args:
+            output: A new or empty folder, or one that holds an earlier report, which is then replaced. The default is
+                `report/` in the results folder.
+
+        Returns:
+            The path of `index.html`.
         """
         from .output_folder import ReportFolder
         from .page import Page, write_page
@@ -95,18 +107,18 @@ class Report:
         with ReportFolder(Path(output).expanduser() if output else study.results.report.parent, not output) as folder:
             unrun = dict.fromkeys(set(study.problems) - set(study.runs.problem), "it has no runs.")
             headlines = [Remark(problem, text, True) for problem, text in (unrun | self._answer.headlines).items()]
-            general = Section("", [*self._undrawn(), *headlines, *reference_remarks(study)])
+            general = Section("", [*self._unplotted_remarks(), *headlines, *reference_remarks(study)])
             parts = [*self._sections, general, reproduction(study)]
             lead = f"{study.manifest.description} {study_size(study)}"
             page = Page(study.manifest.title, lead, self.answer, self.cautions, study.problems, parts)
             return write_page(page, folder)
 
-    def _undrawn(self) -> Iterator[Remark]:
+    def _unplotted_remarks(self) -> Iterator[Remark]:
         study = self._study
         drawn = {problem for figure in self._blocks(Figure).values() for problem in figure.problems}
         for problem in set(study.runs.problem) - {*study.plotted_problems, *drawn}:
             most = counted(study.settings.most_drawn, "problem")
-            yield Remark(problem, f"Only {most} get figures, and this is not one. report.most_drawn raises that.")
+            yield Remark(problem, f"Figures are drawn for only {most}. Raise report.most_drawn to see this one.")
 
     @cached_property
     def _sections(self) -> list[Section]:
@@ -123,7 +135,7 @@ class Report:
             return Answer(["No run has finished."], {})
         if any(section.replaces_answer for section in self._sections):
             return Answer([], {})
-        # An answer that holds in any units must not be qualified by an indicator that does not.
+        # If the main indicator does not depend on the objectives' units, no indicator that does may contradict it.
         free = not INDICATORS[study.main_indicator].depends_on_units
         names = [name for name in settings.indicators if not (free and INDICATORS[name].depends_on_units)]
         first, *others = map(study.scores, names)
@@ -141,7 +153,7 @@ def _with_note(block: Block, sentence: str) -> Block:
     return replace(block, caption=block.caption + sentence) if isinstance(block, Figure) else block
 
 
-class _Drawings(Mapping[str, "matplotlib.figure.Figure"]):
+class _LazyFigures(Mapping[str, "matplotlib.figure.Figure"]):
     def __init__(self, figures: Mapping[str, Figure]) -> None:
         self._figures = figures
 

@@ -17,14 +17,14 @@ MOST_SEEDS = 20
 
 
 def study_size(study: ScoredStudy) -> str:
-    """The size of the study, in a line."""
+    """A sentence that counts the runs, algorithms and problems."""
     sizes = counted(len(study.algorithms), "algorithm"), counted(len(study.problems), "problem")
     return f"{counted(len(study.runs), 'run')} of {sizes[0]} on {sizes[1]}."
 
 
 def rescoring_note(study: ScoredStudy) -> str:
-    """What a table or figure must say of the budget and the reference point, as it may be read without the page."""
-    text = f" Each run's set is its last recorded one within {study.budget:,} evaluations." if study.budget else ""
+    """Sentences on a chosen budget or reference point. Each table and figure has them, as it may be read alone."""
+    text = f" Runs are scored by their last recorded front within {study.budget:,} evaluations." if study.budget else ""
     points: dict[str, list[str]] = {}
     for problem, point in study.reference_points.items():
         points.setdefault(show(point.tolist()), []).append(problem)
@@ -33,11 +33,11 @@ def rescoring_note(study: ScoredStudy) -> str:
 
 
 def reference_remarks(study: ScoredStudy) -> Iterator[Remark]:
-    """Each problem's size, reference front and reference point."""
+    """A remark for each problem on its size, reference front and reference point."""
     budgets = {cell.problem: cell.config["evaluations"] for cell in study.manifest.cells}
-    for problem, record in study.problem_records.items():
-        size = counted(len(record.maximise), "objective")
-        size += f", {counted(budgets[problem], 'evaluation')} a run" if budgets.get(problem) else ""
+    for problem, objectives in study.objectives.items():
+        size = counted(objectives, "objective")
+        size += f", {counted(budgets[problem], 'evaluation')} per run" if budgets.get(problem) else ""
         yield Remark(problem, f"{size}. {_measured_against(study, problem)}")
 
 
@@ -45,28 +45,25 @@ def _measured_against(study: ScoredStudy, problem: str) -> str:
     against = study.reference_data[problem]
     if against.front is None or against.reference is None:
         return "No run has a feasible point, so there is nothing to measure against."
-    origin = (
-        "non-dominated among all runs' final sets, as no true front is known"
-        if problem in study.pooled_problems
-        else "of the reference front"
-    )
+    is_pooled = problem in study.pooled_problems
+    origin = ", pooled from all runs' final fronts as the true Pareto front is not known" if is_pooled else ""
     text = (
-        f"Distances are from {counted(len(against.front), 'point')} {origin}, and the normalised ones divide the "
-        f"objectives by its ranges ({', '.join(f'{size:.4g}' for size in ranges_of(against.front))}); "
-        f"hypervolume up to ({', '.join(f'{value:.6g}' for value in against.reference)})"
+        f"The reference front has {counted(len(against.front), 'point')}{origin}. Normalised indicators divide the "
+        f"objectives by its ranges ({', '.join(f'{size:.4g}' for size in ranges_of(against.front))}). The "
+        f"hypervolume's reference point is ({', '.join(f'{value:.6g}' for value in against.reference)})"
     )
-    if len(against.maximise) > MOST_ESTIMATED_OBJECTIVES:
-        return f"{text}, which is not computed beyond {MOST_ESTIMATED_OBJECTIVES} objectives."
+    if study.objectives[problem] > MOST_ESTIMATED_OBJECTIVES:
+        return f"{text}, but the hypervolume is not computed beyond {MOST_ESTIMATED_OBJECTIVES} objectives."
     largest = study.runs.points[study.runs.problem == problem].max()
-    return f"{text}, by {ESTIMATE}." if is_estimated(largest, len(against.maximise)) else f"{text}."
+    return f"{text}, and its value is {ESTIMATE}." if is_estimated(largest, study.objectives[problem]) else f"{text}."
 
 
 def reproduction(study: ScoredStudy) -> Section:
-    """Commands, settings, versions, failures and missing runs."""
+    """The page's last section, which lists commands, settings, versions, missing runs and failures."""
     manifest, runs, made = study.manifest, study.results._runs, Section("How to reproduce it", part="last")
     repeats = f"; its {STUDY} repeats the last run" if (study.results.path / STUDY).exists() else ""
     made.blocks.append(Notes(f"The commands that filled the folder{repeats}:", manifest.commands, True))
-    made.blocks.append(Notes("This report, from the results in DIR:", [_command(study)], True))
+    made.blocks.append(Notes("The command that writes this report from the results in DIR:", [_command(study)], True))
     algorithms, problems = [], []
     for algorithm in study.algorithms:
         configs = [cell.config["algorithm"] for cell in manifest.cells if cell.algorithm == algorithm]
@@ -89,7 +86,7 @@ def reproduction(study: ScoredStudy) -> Section:
         lead = f"{algorithm} on {problem} failed for {_seeds(list(alike.seed))}:"
         made.blocks.append(Notes(lead, [alike.traceback.iloc[0]], True))
     if len(failures) > MOST_TRACEBACKS:
-        made.blocks.append("The folder's failures/ has the tracebacks of the other failures.")
+        made.blocks.append("The tracebacks of the other failures are in failures/, in the results folder.")
     return made
 
 

@@ -1,4 +1,7 @@
-"""The runs that a report rests on, scored as it was asked to score them."""
+"""The input of every section of the report: a study's runs, their indicator values, and the reference data.
+
+A run's "front" is its Pareto front approximation. A "cell" is one algorithm on one problem.
+"""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache, cached_property
@@ -17,19 +20,19 @@ from moealab.store.ids import run_id
 from moealab.store.reader import Results
 from .settings import ReportSettings, stored_settings
 
-#: One point for all problems, or one for each of some problems.
+#: The hypervolume's reference point for all problems, or a point for each of some problems.
 ReferencePoints = ArrayLike | Mapping[str, ArrayLike]
 
-#: A pooled reference set is thinned to this many points, so that scoring stays linear in the number of runs.
+#: A pooled reference front is thinned to this many points, so that scoring stays linear in the number of runs.
 MOST_POOLED_POINTS = 2_000
 SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
 
 class ScoredStudy:
-    """A folder's runs, with their sets at the end or within a `budget`, and what they are measured against.
+    """The runs in a results folder, scored by their final fronts or by their fronts within a `budget`.
 
-    Stored scores are used where they hold, and the rest are computed from the stored sets. The runs on a problem with
-    no known front are scored against the non-dominated points of all their final sets together.
+    Stored scores are used where they apply, and the rest are computed from the stored fronts. If a problem's Pareto
+    front is not known, its reference front is pooled: it is the non-dominated points of all runs' final fronts.
     """
 
     def __init__(
@@ -45,6 +48,7 @@ class ScoredStudy:
         self.problem_records = {record.label: record for record in self.manifest.problems}
         self.algorithms = list(dict.fromkeys(cell.algorithm for cell in self.manifest.cells))
         self.problems = list(self.problem_records)
+        self.objectives = {record.label: len(record.maximise) for record in self.manifest.problems}
         self.pooled_problems = [record.label for record in self.manifest.problems if not record.has_front]
         self.baseline = self.settings.baseline if self.settings.baseline in self.algorithms else self.algorithms[0]
         self.main_indicator: str = self.settings.indicators[0]
@@ -53,7 +57,7 @@ class ScoredStudy:
         self.reference_points = {} if reference is None else self._checked_points(reference)
         self.budget = budget
         #: The runs by `run_id`, with `generations`, `evaluations` and `points` as they stood within the budget, and
-        #: whether that `cut` them short. Scores come from `scores` or `runs`.
+        #: whether the budget `cut` them short. Take indicator values from `scores` or `scored_runs`, not from here.
         self.runs = results._runs.set_index("run_id").assign(cut=False)
         self.runs = self.runs.fillna({"generations": 0}).astype({"generations": int, "evaluations": float})
         self._cut_fronts: dict[str, np.ndarray] = {}
@@ -63,8 +67,13 @@ class ScoredStudy:
 
     @cached_property
     def reference_data(self) -> dict[str, ReferenceData]:
-        """What each problem's runs are measured against."""
+        """Each problem's reference front and hypervolume reference point."""
         return {problem: self._reference_data(problem) for problem in self.problems}
+
+    @cached_property
+    def reference_fronts(self) -> dict[str, np.ndarray]:
+        """The reference fronts of the problems that have one."""
+        return {problem: data.front for problem, data in self.reference_data.items() if data.front is not None}
 
     @cached_property
     def scored_runs(self) -> pd.DataFrame:
@@ -76,12 +85,12 @@ class ScoredStudy:
 
     @cached_property
     def samples(self) -> dict[Cell, pd.DataFrame]:
-        """The `facts` of each algorithm and problem that has runs, in order of seed."""
+        """The rows of `runs` for each cell that has any, in order of seed."""
         return dict(iter(self.runs.groupby(["algorithm", "problem"], sort=False)))
 
     @cached_property
     def failures(self) -> dict[Cell, list[int]]:
-        """The seeds of each cell's failed runs. A failure of other code that once had its label does not count."""
+        """The seeds of each cell's failed runs. Failures of other code that once had the same label are left out."""
         found: dict[Cell, list[int]] = {}
         for run, algorithm, problem, seed in self.results.failures.iloc[:, :4].itertuples(index=False):
             if (cell := self.cells.get((algorithm, problem))) and run == run_id(cell.key, seed):
@@ -90,7 +99,7 @@ class ScoredStudy:
 
     @cached_property
     def archives(self) -> dict[Cell, bool | None]:
-        """Whether each cell's sets are unbounded archives, and not populations. An import need not say."""
+        """Whether each cell's fronts come from unbounded archives. It is None for an import that does not say."""
         return {key: cell.config["algorithm"].get("external") for key, cell in self.cells.items()}
 
     @cached_property
@@ -99,25 +108,25 @@ class ScoredStudy:
         return evenly_spaced(list(self.runs.problem.unique()), self.settings.most_drawn)
 
     def axis_names(self, problem: str) -> list[str]:
-        """What the figures call a problem's objectives."""
+        """The axis labels for a problem's objectives."""
         record = self.problem_records[problem]
         names = record.names or [f"f{place}".translate(SUBSCRIPTS) for place in range(1, len(record.maximise) + 1)]
         return [f"{name} (max)" if most else name for name, most in zip(names, record.maximise, strict=True)]
 
     def fronts(self, run_ids: Iterable[str]) -> Iterator[tuple[str, np.ndarray]]:
-        """The set by which each run is judged, in no fixed order."""
+        """The id of each run and the front by which it is scored, in no fixed order."""
         ids = list(run_ids)
         yield from ((run, self._cut_fronts[run]) for run in ids if run in self._cut_fronts)
         yield from self.results._final_fronts(run for run in ids if run not in self._cut_fronts)
 
     def published(self, cell: Cell, name: str) -> float:
-        """A paper's figure for a cell. NaN if there is none, or if we now measure something else."""
+        """A paper's value for a cell. It is NaN if there is none, or if the budget or reference point was changed."""
         other = (cell in self.samples and self.samples[cell].cut.any()) if self._cut_fronts else False
         other |= name.partition("_")[0] == "hv" and cell[1] in self.reference_points
         return np.nan if other else self.cells[cell].published.get(name, np.nan)
 
     def _scores(self, name: str) -> Scores:
-        """An indicator of each run's set, or `cpu_seconds`."""
+        """Each run's value of an indicator, or its `cpu_seconds`."""
         runs, values = self.runs, self.runs.reindex(columns=[name])[name].astype(float)
         if name in INDICATORS:
             stale = runs.index[values.isna() | runs.cut | runs.problem.isin(self._rescored_problems(name))]
@@ -133,7 +142,7 @@ class ScoredStudy:
         return Scores(name, title, better, table, planned, published, failures=self.failures, archives=archives)
 
     def _history(self, name: str) -> pd.DataFrame:
-        """An indicator's `value` at the scored generations of the runs on the `drawn` problems."""
+        """An indicator's `value` at each scored generation of the runs on the `plotted_problems`."""
         runs, columns = (
             self.runs[self.runs.problem.isin(self.plotted_problems)],
             ["algorithm", "problem", "evaluations"],
@@ -151,11 +160,11 @@ class ScoredStudy:
         return pd.concat([earlier[["run_id", *columns]].assign(value=values), last], ignore_index=True)
 
     def _rescored_problems(self, name: str) -> list[str]:
-        """The problems on which the stored values of an indicator are not the ones wanted."""
+        """The problems whose stored values of an indicator were computed with other reference data."""
         return [*self.pooled_problems, *(self.reference_points if name == "hv" else ())]
 
     def _stop_at(self, budget: int) -> None:
-        """Take each run back to its last recorded generation within the budget. One that has none is left out."""
+        """Take each run back to its last recorded generation within the budget. A run that has none is left out."""
         if isinstance(budget, bool) or not isinstance(budget, int | np.integer) or budget < 1:
             raise BadInput(f"budget={show(budget)}: must be a whole number of evaluations, at least 1.")
         runs = self.runs
@@ -164,10 +173,10 @@ class ScoredStudy:
         every = runs.record_every.to_numpy(int)
         cut, known = ~(runs.evaluations <= budget).to_numpy(), (every > 0) & (first <= budget)
         if len(runs) and not (known | ~cut).any():
-            reason = (
-                f"the first population takes {first[every > 0].min():,}" if every.any() else "only final sets are kept"
-            )
-            raise BadInput(f"budget={budget}: no run has a recorded set within so few evaluations: {reason}.")
+            reason = "only final fronts were recorded"
+            if every.any():
+                reason = f"the initial population takes {first[every > 0].min():,}"
+            raise BadInput(f"budget={budget}: no run has a recorded front within so few evaluations: {reason}.")
         generation = (min(budget, 2**62) - first) // np.maximum(step * every, 1) * every
         runs = runs.assign(
             cut=cut,
@@ -196,19 +205,19 @@ class ScoredStudy:
         front, reference = known.front, self.reference_points.get(problem, known.reference)
         if front is None:
             runs = self.results._runs
-            if sets := [F for _, F in self.results._final_fronts(runs.run_id[runs.problem == problem]) if len(F)]:
-                pool = np.unique(moocore.filter_dominated(np.concatenate(sets), maximise=known.maximise), axis=0)
+            if fronts := [F for _, F in self.results._final_fronts(runs.run_id[runs.problem == problem]) if len(F)]:
+                pool = np.unique(moocore.filter_dominated(np.concatenate(fronts), maximise=known.maximise), axis=0)
                 front, reference = _thinned(pool), ReferenceData.of(known.maximise, pool, reference).reference
         return ReferenceData.of(known.maximise, front, reference)
 
 
 def evenly_spaced(items: Sequence[Any], most: int) -> list[Any]:
-    """At most so many of the items, evenly spaced from the first to the last."""
+    """At most `most` of the items, evenly spaced from the first to the last."""
     return [items[place] for place in np.linspace(0, len(items) - 1, min(len(items), most)).round().astype(int)]
 
 
 def _thinned(points: np.ndarray) -> np.ndarray:
-    """At most `MOST_POOLED_POINTS` of them, spread out in units of their ranges."""
+    """At most `MOST_POOLED_POINTS` of the points, spread out evenly once the objectives are normalised."""
     if len(points) <= MOST_POOLED_POINTS:
         return points
     from moealab.problems.front_sampling import farthest_first  # brings in numba

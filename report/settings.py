@@ -1,4 +1,4 @@
-"""What a study says of its report."""
+"""The `report.*` settings. The command line reads them for every study, so this module must import quickly."""
 
 from dataclasses import dataclass
 from typing import Any, Literal
@@ -8,9 +8,7 @@ from moealab.core.settings import setting
 from moealab.store.manifest import Manifest
 
 IndicatorName = Literal["igd", "igd_plus", "hv", "offset", "igd_norm", "igd_plus_norm"]
-TestName = Literal["rank_sum", "signed_rank", "welch", "paired_t"]
-Summary = Literal["mean", "median"]
-#: The sections that compare algorithms by the first indicator.
+#: The sections that compare algorithms by the main indicator.
 GENERAL = ("indicators", "friedman", "targets", "sweeps", "convergence", "boxes", "fronts", "attainment")
 #: The sections that each reproduce one paper's analysis.
 OF_PAPERS = ("preference", "knapsack", "symmetry", "ranking")
@@ -20,26 +18,30 @@ SECTIONS = sorted([*GENERAL, *OF_PAPERS, "sizes", "coverage", "cpu", "explorer"]
 
 @dataclass(frozen=True)
 class ReportSettings:
-    write: bool = setting(True, "write the report when the runs are done")
+    write: bool = setting(True, "whether to write the report when the runs are done")
     indicators: tuple[IndicatorName, ...] = setting(
         ("igd_norm", "igd_plus_norm", "hv", "igd", "igd_plus"),
-        "the indicators to tabulate; the first gives the answer, the ranks and the figures",
+        "the quality indicators that get a table; the verdict, the ranks and the figures use the first",
     )
-    baseline: str | None = setting(None, "the algorithm that the others are tested against; null is the first")
-    summary: Summary = setting("mean", "the tables show the mean and deviation, or the median and interquartile range")
-    test: TestName = setting("rank_sum", "how two algorithms are compared; signed_rank and paired_t pair runs by seed")
-    front: Literal["median", "best"] = setting("median", "which run's front is drawn")
+    baseline: str | None = setting(None, "the algorithm that the others are tested against; null means the first")
+    summary: Literal["mean", "median"] = setting(
+        "mean", "whether tables show the mean and standard deviation, or the median and interquartile range"
+    )
+    test: Literal["rank_sum", "signed_rank", "welch", "paired_t"] = setting(
+        "rank_sum", "the significance test that compares two algorithms; signed_rank and paired_t pair runs by seed"
+    )
+    front: Literal["median", "best"] = setting("median", "whether to plot the front of the median run or of the best")
     front_problems: tuple[str, ...] | None = setting(
-        None, "the problems whose fronts are drawn, if the study has any of them; null is all that get figures"
+        None, "the problems whose fronts are plotted; if the study has none of them, all that get figures are used"
     )
-    most_drawn: int = setting(24, "how many problems get figures; of more, an evenly spaced choice does", least=0)
-    region_width: float = setting(0.2, "Delta, the width of the region that R-HV and R-IGD score", least=0)
+    most_drawn: int = setting(24, "the most problems that get figures, chosen evenly from the study's list", least=0)
+    region_width: float = setting(0.2, "the width (Delta) of the region of interest for R-HV and R-IGD", least=0)
     region_scale: Literal["ranges", "units"] = setting(
-        "ranges", "R-HV and R-IGD divide the objectives by the reference front's ranges, or keep their units"
+        "ranges", "whether R-HV and R-IGD divide the objectives by the reference front's ranges, or keep their units"
     )
     sections: tuple[str, ...] = setting(
         ("preference", *GENERAL, "sizes", "coverage", "cpu", "explorer"),
-        f"the report's sections, in order, from {', '.join(SECTIONS)}",
+        f"the report's sections, in order, chosen from {', '.join(SECTIONS)}",
     )
 
     def __post_init__(self) -> None:
@@ -48,7 +50,7 @@ class ReportSettings:
 
 
 def stored_settings(manifest: Manifest) -> dict[str, Any]:
-    """A manifest's settings. It spells out the defaults of its day, so an early one lacks what came later."""
+    """The report settings in a manifest. An old one lists the defaults of its time, which are updated here."""
     stored = dict(manifest.report)
     if "test" not in stored and "sections" in stored:
         general = GENERAL if {"indicators", "ranking"} & set(stored["sections"]) else ()
@@ -62,6 +64,6 @@ def stored_settings(manifest: Manifest) -> dict[str, Any]:
 
 
 def has_the_former_default(manifest: Manifest) -> bool:
-    """Whether a folder names IGD first only because that was the default, and not for a paper or by a command."""
+    """Whether a folder lists IGD first only because that was once the default, and not because anyone chose it."""
     asked = manifest.source or any("report.indicators" in command for command in manifest.commands)
     return manifest.format == 1 and manifest.report.get("indicators") == ["igd", "igd_plus", "hv"] and not asked

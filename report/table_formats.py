@@ -1,4 +1,4 @@
-"""A table as CSV, Markdown or LaTeX, with every label kept as text."""
+"""Writes a table as CSV, Markdown or LaTeX. Labels are escaped, so that none is read as a formula or as markup."""
 
 import re
 import unicodedata
@@ -38,23 +38,23 @@ ACCENTED = re.compile("[A-Za-z][\u0300-\u0304\u0306-\u0308\u030a-\u030c\u0327]")
 
 
 def as_csv(data: "pd.DataFrame") -> str:
-    """With an apostrophe before any text that a spreadsheet would run as a formula."""
+    """The data as CSV, with an apostrophe before any text that a spreadsheet would run as a formula."""
     guarded = data.replace(FORMULA, r"'\1", regex=True).rename(columns=lambda name: re.sub(FORMULA, r"'\1", str(name)))
     return str(guarded.to_csv(index=False, lineterminator="\n"))
 
 
 def full_note(table: Table, second: str = "underlined") -> str:
-    """The table's note, and what its type means."""
-    if any(text.second for row in table.rows for text in row):
+    """The table's note, followed by the meaning of bold and underlined numbers if it has both."""
+    if any(text.second_best for row in table.rows for text in row):
         return f"{table.note} The best is bold and the second best {second}."
     return table.note
 
 
 def as_markdown(table: Table) -> str:
-    """A pipe table under its title, and its note."""
+    """The table in Markdown, between its title and its note."""
 
     def cell(text: Text) -> str:
-        stress = "**" if text.best else "*" if text.second else ""
+        stress = "**" if text.best else "*" if text.second_best else ""
         rest = _markdown(str(text._replace(main="")))
         return f"{stress}{_markdown(text.main)}{stress} {rest}".strip()
 
@@ -70,11 +70,11 @@ def _markdown(text: str) -> str:
 
 
 def as_latex(table: Table) -> str:
-    """Floats for `\\input`. They need booktabs, and shrink to the line's width if graphicx is loaded."""
+    """The table as LaTeX floats. They need booktabs, and shrink to the line's width if graphicx is loaded."""
 
     def cell(text: Text) -> str:
         main = _latex(text.main)
-        main = rf"\textbf{{{main}}}" if text.best else rf"\underline{{{main}}}" if text.second else main
+        main = rf"\textbf{{{main}}}" if text.best else rf"\underline{{{main}}}" if text.second_best else main
         return f"{main} {_latex(str(text._replace(main='')))}".strip()
 
     def lines(rows: list[list[Text]]) -> list[str]:
@@ -118,6 +118,6 @@ def _latex_character(character: str) -> str:
     if character in GREEK:
         name = unicodedata.name(character).split()[-1].lower().replace("lamda", "lambda")
         return f"$\\{name if character.islower() else name.title()}$"
-    # XeTeX and LuaTeX take any character. pdfTeX would stop at this one, and gets its number.
+    # XeTeX and LuaTeX take any character. pdfTeX would stop at this one, so it prints the code point instead.
     code = f"(U+{ord(character):04X})"
     return rf"\ifdefined\Umathcode {character}\else{{}}{code}\fi{{}}" if character.isprintable() else code

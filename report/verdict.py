@@ -1,4 +1,4 @@
-"""Who is best, where, and how sure that is, in plain words."""
+"""The wording of the verdict (`Report.answer`): which algorithm is best on which problems, and how certain that is."""
 
 import math
 from collections.abc import Iterator
@@ -8,49 +8,42 @@ import pandas as pd
 
 from moealab.analysis.scores import Scores
 from moealab.analysis.statistics import LEVEL
-from moealab.core.wording import MOST_NAMED, counted, listed, number, span
-from .comparisons import (
-    BETTER,
-    TEST_TITLES,
-    UNDECIDED,
-    WORSE,
-    compare_with_best,
-    count_pairs,
-    overall_p,
-    places,
-    seeds_needed,
-    summarise,
-)
+from moealab.core.wording import FEW_NAMED, MOST_NAMED, counted, listed, number, span
+from . import comparisons
+from .comparisons import BETTER, TEST_TITLES, UNDECIDED, WORSE
+
+#: The sentence on the differences that are neither shown nor ruled out. It takes their sizes.
+UNDETECTED = "Where no difference is shown, the data still allow one {}."
 
 
 class Finding(NamedTuple):
     """What the runs show on one problem."""
 
     text: str
-    winner: str | None = None  # shown to be better than every other
+    winner: str | None = None  # the algorithm that is significantly better than every other
     margin: float = math.nan  # how often a run of the winner beats one of its nearest rival
-    blank: bool = False  # the measure tells no run from another
-    allowed: float = math.nan  # the largest difference from the leader that is not ruled out, as a share of its median
+    blank: bool = False  # whether the indicator cannot tell the runs apart
+    allowed: float = math.nan  # the largest difference from the best that is not ruled out, as a share of its median
 
 
 class Answer(NamedTuple):
     sentences: list[str]
-    headlines: dict[str, str]  # by problem
+    headlines: dict[str, str]  # a sentence for each problem
 
 
 def answer(scores: Scores, summary: str, test: str) -> Answer:
-    """The answer by one measure. All of its claims of being better on a problem are one family for Holm."""
+    """The verdict by one indicator. All of its tests are one family for Holm's correction."""
     if all(_why_indistinguishable(scores, problem) for problem in scores.mixed):
         sentences, headlines = _among_comparable(scores, summary, test)
         return Answer([*sentences, *_failures(scores)], headlines)
     sentences = [_why_no_claim(scores)]
     headlines = dict.fromkeys(scores.mixed, "no claim is made between an archive and a population.")
-    pairs = [count_pairs(group) for group in scores.comparable_groups]
+    pairs = [comparisons.count_pairs(group) for group in scores.comparable_groups]
     for group, others, kind in zip(scores.comparable_groups, pairs[::-1], ("populations", "archives"), strict=True):
         compared = [problem for problem in group.problems if len(group.on(problem)) > 1]
         (first, *rest), found = _among_comparable(group, summary, test, others, "each of the others")
         known = all(sample.is_archive is not None for sample in group.samples.values())
-        kind += "" if known else " and imported sets"
+        kind += "" if known else " and imported fronts"
         lead = f"Comparing only {kind if set(compared) <= set(scores.mixed) else 'like with like'}: "
         sentences += [lead + first[0].lower() + first[1:], *rest] if compared else []
         for problem, text in found.items():
@@ -68,10 +61,10 @@ def _why_no_claim(scores: Scores) -> str:
         for kind in (True, False)
     )
     return (
-        f"On {listed(scores.mixed, 3)}, no claim is made between an unbounded archive ({listed(archives, 3)}) and a "
-        f"final population ({listed(populations, 3)}). An archive keeps every non-dominated solution found, and can "
-        "score well just by having more points. To compare them, run all with algorithm.external=true, or all with "
-        "algorithm.external=false."
+        f"On {listed(scores.mixed, FEW_NAMED)}, no claim is made between an unbounded archive "
+        f"({listed(archives, FEW_NAMED)}) and a final population ({listed(populations, FEW_NAMED)}). An archive keeps "
+        "every non-dominated solution found, and can score well just by having more points. To compare them, run all "
+        "with algorithm.external=true, or all with algorithm.external=false."
     )
 
 
@@ -86,8 +79,8 @@ def _failures(scores: Scores) -> list[str]:
 def _among_comparable(
     scores: Scores, summary: str, test: str, others: int = 0, everyone: str = "every other algorithm"
 ) -> Answer:
-    """The answer for sets that can all be compared. The family of tests has so many `others` besides."""
-    data = compare_with_best(scores, summary, test, others)
+    """The verdict on runs that can all be compared. Holm's correction counts `others` more tests."""
+    data = comparisons.compare_with_best(scores, summary, test, others)
     found = {name: _finding(scores, rows, summary, everyone) for name, rows in data.groupby("problem", sort=False)}
     ran = data[data.runs + data.failed > 0]
     headlines = {problem: found[problem].text for problem in ran.problem}
@@ -96,10 +89,10 @@ def _among_comparable(
         return Answer([f"{scores.title} cannot tell the runs apart.", *blank], headlines)
     if ran.groupby("problem").size().max() == 1:
         lone = [f"On {problem}: {found[problem].text}" for problem in ran.problem if not found[problem].blank]
-        which = (
-            f"Only {ran.algorithm.iloc[0]} was run" if ran.algorithm.nunique() == 1 else "No problem has two algorithms"
-        )
-        return Answer([f"{which}, so nothing is compared.", *(lone if len(lone) <= 3 else []), *blank], headlines)
+        lone = lone if len(lone) <= FEW_NAMED else []
+        first = ran.algorithm.iloc[0]
+        reason = f"Only {first} was run" if ran.algorithm.nunique() == 1 else "No problem has two algorithms"
+        return Answer([f"{reason}, so nothing is compared.", *lone, *blank], headlines)
     if len(found) == 1:
         ((problem, finding),) = found.items()
         sentences = [f"On {problem}, by {scores.noun}: {finding.text}"]
@@ -109,10 +102,10 @@ def _among_comparable(
 
 
 def indicator_disagreements(first: Scores, others: list[Scores], summary: str) -> Iterator[str]:
-    """A sentence for each of the other measures by which another algorithm ranks first."""
+    """A sentence for each of the other indicators by which a different algorithm ranks first."""
 
     def leaders(scores: Scores) -> list[str]:
-        ranks = places(summarise(scores.comparable_groups[0], summary)).mean()
+        ranks = comparisons.places(comparisons.summarise(scores.comparable_groups[0], summary)).mean()
         return list(ranks.index[ranks == ranks.min()])
 
     for scores in others:
@@ -121,7 +114,7 @@ def indicator_disagreements(first: Scores, others: list[Scores], summary: str) -
 
 
 def _why_indistinguishable(scores: Scores, problem: str) -> str:
-    """Why the measure tells no run on a problem from another, if so."""
+    """The reason why the indicator cannot tell the runs on a problem apart, or "" if it can."""
     samples = scores.on(problem).values()
     if not samples:
         return f"{scores.noun} is not defined here."
@@ -148,26 +141,26 @@ def _finding(scores: Scores, rows: pd.DataFrame, summary: str, everyone: str) ->
         value = f"{summary} {name}" if leader.runs > 1 else name
         return Finding(f"{leader.algorithm}'s {value} is {number(leader[summary])}{interval}.")
     rivals = placed[placed.algorithm != leader.algorithm]
-    level, tied = rivals[rivals.verdict != WORSE], placed[placed.place == leader.place]
-    if level.empty:
+    unbeaten_rows, tied = rivals[rivals.verdict != WORSE], placed[placed.place == leader.place]
+    if unbeaten_rows.empty:
         others = rivals.algorithm.iloc[0] if len(rivals) == 1 else everyone
         return Finding(f"{leader.algorithm} is better than {others}.", leader.algorithm, 1 - rivals.a12.max())
     best = f"the best {summary if leader.runs > 1 else 'value'}"
     if scores.loss(placed[summary]).min() < scores.loss(leader[summary]):
-        best = f"the first place once {'failures and ' * bool(placed.failed.any())}empty sets count as the worst runs"
+        best = f"the first place once {'failures and ' * bool(placed.failed.any())}empty fronts count as the worst runs"
     if ahead := list(rivals.algorithm[rivals.verdict == BETTER]):
-        return Finding(f"{leader.algorithm} has {best}, but the test favours {listed(ahead, 3)}.")
-    allowed = level.shift_share[level.verdict == UNDECIDED].max()
+        return Finding(f"{leader.algorithm} has {best}, but the test favours {listed(ahead, FEW_NAMED)}.")
+    allowed = unbeaten_rows.shift_share[unbeaten_rows.verdict == UNDECIDED].max()
     if len(tied) > 1:
-        return Finding(f"{listed(list(tied.algorithm), 3)} share {best}.", allowed=allowed)
+        return Finding(f"{listed(list(tied.algorithm), FEW_NAMED)} share {best}.", allowed=allowed)
     if rivals.p.isna().all():
         return Finding(f"{leader.algorithm} has {best}, which is not tested.")
-    unbeaten = listed(list(level.algorithm), 3, "or")
+    unbeaten = listed(list(unbeaten_rows.algorithm), FEW_NAMED, "or")
     return Finding(f"{leader.algorithm} has {best}, but is not shown to beat {unbeaten}.", allowed=allowed)
 
 
 def _indistinguishable(found: dict[str, Finding], ran: pd.DataFrame) -> dict[str, list[str]]:
-    """The problems with runs that the measure cannot tell apart, by the reason."""
+    """The problems whose runs the indicator cannot tell apart, grouped by the reason."""
     reasons: dict[str, list[str]] = {}
     for problem in (problem for problem in ran.problem.unique() if found[problem].blank):
         reasons.setdefault(found[problem].text, []).append(problem)
@@ -175,18 +168,18 @@ def _indistinguishable(found: dict[str, Finding], ran: pd.DataFrame) -> dict[str
 
 
 def _overall(scores: Scores, data: pd.DataFrame, summary: str) -> Iterator[str]:
-    ranks = places(data)
+    ranks = comparisons.places(data)
     if len(ranks) < 2:
         yield f"By {scores.noun}, no ranking over the problems is given: fewer than two have runs of every algorithm."
         return
-    means, (test, p) = ranks.mean(), overall_p(ranks)
+    means, (test, p) = ranks.mean(), comparisons.overall_p(ranks)
     best, problems = list(means.index[means == means.min()]), counted(len(ranks), "problem")
     if len(best) > 1:
         lead = f"{listed(best)} share the best mean rank, {means.min():.2f}, over {problems}."
     else:
         lead = (
-            f"{best[0]} ranks first of {len(means)} algorithms: its mean rank is {means.min():.2f}, and it comes "
-            f"first by its {summary} on {(ranks[best[0]] == 1).sum()} of {problems}."
+            f"{best[0]} ranks first of {len(means)} algorithms: its mean rank is {means.min():.2f}, and it comes first "
+            f"by its {summary} on {(ranks[best[0]] == 1).sum()} of {problems}."
         )
     if p > LEVEL:
         reach = f"The problems are too few or too mixed to show that this holds in general ({test}, p = {p:.2g})."
@@ -212,15 +205,15 @@ def _winners(found: dict[str, Finding], ran: pd.DataFrame, everyone: str) -> Ite
 
 
 def _undetected_differences(found: dict[str, Finding]) -> str:
-    """How large a difference from the leader the data allow on the problems without a winner, the largest first."""
+    """For the problems without a winner, a sentence on how large a difference from the best is not ruled out."""
     allowed = pd.Series({problem: finding.allowed for problem, finding in found.items()}).dropna()
     sizes: dict[str, list[str]] = {}
     for problem, share in allowed.sort_values(ascending=False, kind="stable").items():
         sizes.setdefault(describe_size(share), []).append(str(problem))
-    parts = [size + f" on {listed(names, 3)}" * (len(found) > 1) for size, names in sizes.items()]
+    parts = [size + f" on {listed(names, FEW_NAMED)}" * (len(found) > 1) for size, names in sizes.items()]
     shown = parts if len(parts) <= MOST_NAMED else [*parts[: MOST_NAMED - 1], "smaller ones on the rest"]
-    basis = ", as a share of the leader's median" * bool((allowed < math.inf).any())
-    return f"{undetected_difference(listed(shown) + basis)} " if parts else ""
+    basis = ", as a share of the best algorithm's median" * bool((allowed < math.inf).any())
+    return f"{UNDETECTED.format(listed(shown) + basis)} " if parts else ""
 
 
 def _certainty(data: pd.DataFrame, found: dict[str, Finding], test: str) -> str:
@@ -238,7 +231,7 @@ def _certainty(data: pd.DataFrame, found: dict[str, Finding], test: str) -> str:
         )
     family = data.attrs["family"]
     corrected = f" with Holm's correction for {family:,} comparisons" if family > 1 else ""
-    if needed := seeds_needed(data, test):
+    if needed := comparisons.seeds_needed(data, test):
         return (
             f"The seeds are too few to show a winner: from {runs}, no difference could be significant{corrected}. Run "
             f"at least {needed} seeds, and 20 or more to find differences that are not huge."
@@ -248,24 +241,19 @@ def _certainty(data: pd.DataFrame, found: dict[str, Finding], test: str) -> str:
     if not margins:
         return f"{text}. More seeds could show a difference that these do not."
     return (
-        f"{text}, so the risk of any false claim of being better is at most {LEVEL:.0%}. A winner's run "
-        f"beats a run of its nearest rival {span(min(margins), max(margins), '.0%')} of the time."
+        f"{text}, so the risk of any false claim of being better is at most {LEVEL:.0%}. A winner's run beats a run of "
+        f"its nearest rival {span(min(margins), max(margins), '.0%')} of the time."
     )
 
 
 def describe_size(share: float) -> str:
-    """The size of a difference that the data allow, in words that follow "a difference"."""
+    """The bound on a relative difference, in words that follow "a difference"."""
     if not math.isfinite(share):
         return "of any size"
     return f"of up to {share:,.0%}" if share >= 0.1 else f"of up to {float(f'{100 * share:.2g}'):g}%"
 
 
 def undetected_difference_note(table: pd.DataFrame) -> str:
-    """A sentence on the largest difference that is allowed by those tests of a table that show none, if any."""
+    """A sentence on the largest difference that a table's non-significant tests do not rule out, if it has any."""
     shares = table.shift_share[table.verdict == UNDECIDED].dropna()
-    return f" {undetected_difference(describe_size(shares.max()))}" if len(shares) else ""
-
-
-def undetected_difference(sizes: str) -> str:
-    """The sentence that gives the sizes of the differences that are neither shown nor ruled out."""
-    return f"Where no difference is shown, the data still allow one {sizes}."
+    return f" {UNDETECTED.format(describe_size(shares.max()))}" if len(shares) else ""

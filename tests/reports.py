@@ -28,8 +28,8 @@ def prose(page):
     return html.unescape(re.sub(r"<[^>]*>", "", re.sub("</(td|pre|p|li)>", r"\n", bare)))
 
 
-def stays_in_its_cells(figure):
-    """Whether nothing is drawn on the edges of any panel's cell, where it would be cut."""
+def stays_in_its_boxes(figure):
+    """Whether nothing is drawn on the edges of any panel's box, where it would be cut."""
     canvas = FigureCanvasAgg(figure)
     canvas.draw()
     ink = np.asarray(canvas.buffer_rgba())[..., :3].min(axis=2) < 250

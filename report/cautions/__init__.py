@@ -1,1 +1,1 @@
-"""The cautions and notes that tell a reader how far to trust the numbers."""
+"""The warnings that tell a reader how far the report's numbers can be trusted."""

@@ -1,6 +1,6 @@
-"""Tells the user when an algorithm compares objectives whose ranges are far apart."""
+"""Cautions on algorithm settings that can spoil the results: scaling, constraint handling and neighbourhood ties."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -8,14 +8,19 @@ from moealab.analysis.indicators.normalisation import flat_objectives
 from moealab.core.wording import FEW_NAMED, listed
 from moealab.store.manifest import CellRecord
 
-#: Ranges that differ by more than this factor are pointed out.
+#: A caution is given if the objectives' ranges differ by more than this factor.
 MOST_RATIO = 10
-#: Likewise for an algorithm that adapts to the ranges without `normalise`, as RVEA does.
+#: The same limit for an algorithm that adapts to the ranges without `normalise`, as RVEA does.
 MOST_ADAPTED_RATIO = 10_000
+#: These algorithms' runs used the published rule if their settings have no `constraint_rule`. Only the name can
+#: tell, as the settings of algorithms that have no such rule lack the key too. No later algorithm belongs here.
+ALGORITHMS = ("rvea", "moead_dd")
+#: The shipped problems on which such runs can have met infeasible solutions. For a user's problem it is not stored.
+CONSTRAINED = ("bnh", "tnk", "osy", "welded_beam", "c1dtlz1", "c1dtlz3", "c2dtlz2", "c3dtlz1", "c3dtlz4")
 
 
 def scale_notices(cells: Iterable[CellRecord], fronts: Mapping[str, np.ndarray | None]) -> list[str]:
-    """A line for each problem, by whose label `fronts` has its true or pooled front, that needs `normalise`."""
+    """A caution for each problem whose reference front has such unequal ranges that `normalise` is needed."""
     exposed: dict[str, dict[str, float]] = {}
     for cell in cells:
         if cell.config.get("needs_like_ranges") or cell.config["algorithm"].get("normalise") is False:
@@ -25,33 +30,22 @@ def scale_notices(cells: Iterable[CellRecord], fronts: Mapping[str, np.ndarray |
     for problem, limits in exposed.items():
         ratio = 1.0 if (front := fronts.get(problem)) is None else range_ratio(front)
         if labels := [label for label, most in limits.items() if ratio > most]:
-            who = ", ".join(labels) if len(labels) <= FEW_NAMED else f"{len(labels)} of the algorithms"
+            factor = f"{float(f'{ratio:.2g}'):,.0f}" if ratio < 1e12 else f"{ratio:.2g}"
             lines.append(
-                f"{problem}: the objectives' ranges on the front differ by a factor of {_rounded(ratio)}, "
-                f"so the widest will outweigh the others in {who}. Set algorithm.normalise=true."
+                f"{problem}: the objectives' ranges on the front differ by a factor of {factor}, so the widest will "
+                f"outweigh the others in {_named(labels)}. Set algorithm.normalise=true."
             )
     return lines
 
 
 def range_ratio(front: np.ndarray) -> float:
-    """Of the widest range to the narrowest. An objective that is constant, but for rounding, has none."""
+    """The widest objective's range divided by the narrowest's. Objectives that are constant are left out."""
     ranges = np.ptp(front, axis=0)[~flat_objectives(front)]
     return float(ranges.max()) / float(ranges.min()) if len(ranges) else 1.0
 
 
-def _rounded(ratio: float) -> str:
-    return f"{float(f'{ratio:.2g}'):,.0f}" if ratio < 1e12 else f"{ratio:.2g}"
-
-
-#: These algorithms' runs used the published rule if their settings have no `constraint_rule`. Only the name can
-#: tell, as the settings of algorithms that have no such rule lack the key too. No later algorithm belongs here.
-ALGORITHMS = ("rvea", "moead_dd")
-#: The shipped problems on which such runs can have met infeasible solutions. A folder does not say this of a user's.
-CONSTRAINED = ("bnh", "tnk", "osy", "welded_beam", "c1dtlz1", "c1dtlz3", "c2dtlz2", "c3dtlz1", "c3dtlz4")
-
-
 def constraint_rule_cautions(cells: Iterable[CellRecord]) -> list[str]:
-    """A line for each algorithm's runs on the shipped constrained problems, and one for those on users' problems."""
+    """Cautions on stored runs that used their paper's constraint handling, from before that was a setting."""
     problems: dict[tuple[str, bool], list[str]] = {}
     for cell in cells:
         algorithm, problem = cell.config["algorithm"], cell.config["problem"]
@@ -60,19 +54,21 @@ def constraint_rule_cautions(cells: Iterable[CellRecord]) -> list[str]:
             problems.setdefault((cell.algorithm, "code" in problem), []).append(cell.problem)
     return [
         f"The runs of {label} on {listed(names, FEW_NAMED)} used the published rule for "
-        f"{'any constraints there' if is_own else 'constraints'}, which can miss most of a front. "
-        "The default is algorithm.constraint_rule=feasible_first."
+        f"{'any constraints there' if is_own else 'constraints'}, which can miss most of a front. The default is "
+        "algorithm.constraint_rule=feasible_first."
         for (label, is_own), names in problems.items()
     ]
 
 
-def neighbourhood_bias_cautions(cells: Sequence[CellRecord]) -> list[str]:
+def neighbourhood_bias_cautions(cells: Iterable[CellRecord]) -> Iterator[str]:
     biased = [cell for cell in cells if len(cell.mean_weights or ()) == 2 and cell.mean_weights != ["1/2", "1/2"]]
-    if not biased:
-        return []
-    labels = list(dict.fromkeys(cell.algorithm for cell in biased))
-    who = ", ".join(labels) if len(labels) <= 3 else f"{len(labels)} of the algorithms"
-    return [
-        f"The neighbourhoods of {who} are biased towards one objective, because ties for their last place always go "
-        "the same way. algorithm.ties=all, algorithm.ties=random or an odd algorithm.neighbours removes it."
-    ]
+    if labels := list(dict.fromkeys(cell.algorithm for cell in biased)):
+        yield (
+            f"The neighbourhoods of {_named(labels)} are biased towards one objective, because ties for their last "
+            "place always go the same way. algorithm.ties=all, algorithm.ties=random or an odd algorithm.neighbours "
+            "removes the bias."
+        )
+
+
+def _named(labels: Sequence[str]) -> str:
+    return ", ".join(labels) if len(labels) <= FEW_NAMED else f"{len(labels)} of the algorithms"

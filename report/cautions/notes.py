@@ -1,4 +1,4 @@
-"""What the user is told of how their files, settings and functions were read."""
+"""Notes on how the user's files and settings were read, and on what was observed when their functions were called."""
 
 import itertools
 import json
@@ -11,7 +11,7 @@ from moealab.store.manifest import CellRecord
 if TYPE_CHECKING:
     from moealab.store.reader import Results
 
-#: The key in a run's `config` for what its calls of the problem showed, if they showed anything.
+#: The key in a run's `config` for what was observed when the run called the problem, if anything was.
 OBSERVED = "observed"
 #: The key in a cell's `config` that says that its problem may return labelled results.
 MAY_LABEL = "may_label"
@@ -22,17 +22,12 @@ GENERATORS = {
 }
 SIGNS = "A point is feasible when every constraint is at most 0, so write a >= b as b - a."
 
-#: What some runs of one problem showed, each with the number of runs that showed it.
-Seen = Sequence[tuple[dict[str, Any], int]]
-
-
-def folder_notes(results: "Results") -> list[str]:
-    """All notes on a folder's runs, for its report."""
-    return [*planned_notes(results._manifest.cells), *observed_notes(results)]
+#: The distinct observations on one problem, each with the number of runs that made it.
+Observations = Sequence[tuple[dict[str, Any], int]]
 
 
 def planned_notes(cells: Iterable[CellRecord]) -> list[str]:
-    """The notes that were known before any run began: each once, after the labels that it is about."""
+    """The notes that were known before any run began. Each is given once, after the labels that it concerns."""
     return _gathered(
         (label, note)
         for cell in cells
@@ -42,17 +37,17 @@ def planned_notes(cells: Iterable[CellRecord]) -> list[str]:
 
 
 def observed_notes(results: "Results") -> list[str]:
-    """The notes on what showed only while the problems were called."""
+    """The notes on what was observed while the problems were called, such as noise or Boolean constraints."""
     doubtful = {cell.problem for cell in results._manifest.cells if cell.config.get(MAY_LABEL)}
     return _gathered(
         (problem, note)
         for problem, seen in observations(results).items()
-        for note in (*_order(seen, problem in doubtful), *_booleans(seen), *_infeasible(seen), *_noise(seen))
+        for note in (*_objective_order(seen, problem in doubtful), *_booleans(seen), *_infeasible(seen), *_noise(seen))
     )
 
 
-def observations(results: "Results") -> dict[str, Seen]:
-    """What the runs of each problem showed, those that were imported apart."""
+def observations(results: "Results") -> dict[str, Observations]:
+    """The observations of each problem's runs. Imported runs have none."""
     runs, found = results._runs, dict[str, list[tuple[dict[str, Any], int]]]()
     for (problem, config), count in (
         runs[runs.generations.notna()].groupby(["problem", "config"], sort=False).size().items()
@@ -68,7 +63,7 @@ def _gathered(notes: Iterable[tuple[str, str]]) -> list[str]:
     return [f"{listed(list(labels), FEW_NAMED)}: {note}" for note, labels in subjects.items()]
 
 
-def _order(seen: Seen, may_label: bool) -> Iterator[str]:
+def _objective_order(seen: Observations, may_label: bool) -> Iterator[str]:
     unrecorded = sum(count for run, count in seen if "labels" not in run)
     earlier = (
         f"An earlier version of moealab, which read labelled results by position, made {counted(unrecorded, 'run')}."
@@ -82,14 +77,14 @@ def _order(seen: Seen, may_label: bool) -> Iterator[str]:
         yield (
             f"{earlier} If its functions return a DataFrame or the like with the objectives in another order than "
             "names, or with its rows reordered, these runs are wrong. To check, ask for one more seed: the command "
-            "stops if they are wrong, and this note goes if they are not."
+            "stops if they are wrong, and this note disappears if they are not."
         )
     orders = dict.fromkeys(", ".join(run["labels"]) for run, _ in seen if run.get("labels"))
     if len(orders) > 1:
         yield f"Its runs cannot be compared, as some have the objectives {' and others '.join(orders)}."
 
 
-def _booleans(seen: Seen) -> Iterator[str]:
+def _booleans(seen: Observations) -> Iterator[str]:
     boolean = _union(seen, "boolean")
     advice = "If True was meant to say that the constraint is met, these results are wrong: negate it."
     if boolean:
@@ -104,7 +99,7 @@ def _booleans(seen: Seen) -> Iterator[str]:
         )
 
 
-def _infeasible(seen: Seen) -> Iterator[str]:
+def _infeasible(seen: Observations) -> Iterator[str]:
     if not (empty := [(run, count) for run, count in seen if "violations" in run]):
         return
     # Each run counts alike, whether all its points were checked or only its last population.
@@ -119,7 +114,7 @@ def _infeasible(seen: Seen) -> Iterator[str]:
     )
 
 
-def _noise(seen: Seen) -> Iterator[str]:
+def _noise(seen: Observations) -> Iterator[str]:
     sources = listed([words for name, words in GENERATORS.items() if name in _union(seen, "draws")])
     who = (
         "Its functions or the algorithm"
@@ -133,16 +128,17 @@ def _noise(seen: Seen) -> Iterator[str]:
         yield (
             f"{' '.join(signs)} {'Results' if varies else 'If that makes the values noisy, results'} differ under one "
             "run id, and cannot be repeated. The best of noisy values is optimistic, so the hypervolume and the other "
-            "indicators can pass those of the true front. Evaluate the final points again before you rely on them."
+            "indicators can be better than those of the true Pareto front. Evaluate the final points again before you "
+            "rely on them."
         )
 
 
-def _union(seen: Seen, key: str) -> list[Any]:
+def _union(seen: Observations, key: str) -> list[Any]:
     return sorted({item for run, _ in seen for item in run.get(key, ())})
 
 
-def _named(seen: Seen, indices: Sequence[int]) -> str:
-    """Constraints by their labels, or else by their numbers."""
+def _named(seen: Observations, indices: Sequence[int]) -> str:
+    """Name constraints by their labels, or by their numbers if they have no labels."""
     labels: list[str] = next((run["constraints"] for run, _ in seen if "constraints" in run), [])
     plural = "s" * (len(indices) > 1)
     if max(indices) < len(labels):

@@ -1,1 +1,1 @@
-"""The report's figures, drawn with matplotlib."""
+"""The drawing code that several sections share. A figure of one section is drawn in that section's module."""

@@ -1,4 +1,4 @@
-"""Sets of points drawn over a front: as a scatter for two or three objectives, and in parallel coordinates beyond."""
+"""Plots of a run's front over the reference front: a scatter plot, or parallel coordinates beyond 3 objectives."""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -9,16 +9,16 @@ from moealab.analysis.scores import Cell
 from moealab.report.scored_study import ScoredStudy, evenly_spaced
 from . import plots
 
-#: Of a larger set or front, an even sample is drawn.
+#: If a front has more points than these, an evenly spaced sample is drawn.
 MOST_POINTS, MOST_LINES, MOST_FRONT_POINTS = 5_000, 700, 1_000
 #: Parallel coordinates are scaled, each to its own range, if the ranges differ by more than this factor.
-MOST_UNLIKE = 20
-#: In parallel coordinates, so many objectives can be labelled.
+MOST_RANGE_RATIO = 20
+#: In parallel coordinates, at most this many objectives are labelled.
 MOST_TICKS = 10
 
 
 class FrontPanel(NamedTuple):
-    """What one panel shows."""
+    """The run whose front one panel shows."""
 
     title: str
     cell: Cell
@@ -27,24 +27,24 @@ class FrontPanel(NamedTuple):
 
 
 def fronts_figure(study: ScoredStudy, shown: Sequence[FrontPanel]) -> plots.PanelFigure:
-    """A panel for each run's set. Those on one problem share their ranges."""
+    """A figure with a panel for each run's front. Panels on the same problem share their axis limits."""
     problems = [one.cell[1] for one in shown]
-    is_3d = [len(study.problem_records[problem].maximise) == 3 for problem in problems]
+    is_3d = [study.objectives[problem] == 3 for problem in problems]
     figure, axes = plots.panels([one.title for one in shown], is_3d)
-    sets = dict(study.fronts(one.run_id for one in shown))
+    fronts = dict(study.fronts(one.run_id for one in shown))
     for one, problem, panel in zip(shown, problems, axes, strict=True):
-        colour = plots.line_style(study.algorithms.index(one.cell[0]))["color"]
+        colour = plots.colour(study.algorithms.index(one.cell[0]))
         front, names = study.reference_data[problem].front, study.axis_names(problem)
-        draw_front(panel, sets[one.run_id], front, colour, names, one.aspirations)
+        draw_front(panel, fronts[one.run_id], front, colour, names, one.aspirations)
     for problem in set(problems):
         plots.share_limits([panel for panel, own in zip(axes, problems, strict=True) if own == problem])
     return figure
 
 
 def fronts_caption(study: ScoredStudy, problems: Sequence[str]) -> str:
-    """What the grey is."""
-    pooled = "the best of all runs" if set(problems) <= set(study.pooled_problems) else "the reference front"
-    many = all(len(study.problem_records[problem].maximise) > 3 for problem in problems)
+    """The part of a caption that says what is drawn in grey."""
+    pooled = "the pooled reference front" if set(problems) <= set(study.pooled_problems) else "the reference front"
+    many = all(study.objectives[problem] > 3 for problem in problems)
     return f"a line for each point, over the range of {pooled} in grey" if many else f"over {pooled} in grey"
 
 
@@ -56,7 +56,7 @@ def draw_front(
     names: Sequence[str],
     aspirations: np.ndarray | None = None,
 ) -> None:
-    """`points`, `front` and `aspirations` are `(rows, objectives)`. The last are drawn as black stars."""
+    """Draw `points` over the reference `front`, with `aspirations` as black stars. All are `(rows, objectives)`."""
     if points.shape[1] > 3:
         _draw_lines(panel, points, front, colour, names, aspirations)
     else:
@@ -83,7 +83,7 @@ def _draw_lines(
     axis, low, size = np.arange(len(names)), np.zeros(1), np.ones(1)
     basis = points if front is None else front
     ranges = np.ptp(basis, axis=0) if len(basis) else np.zeros(1)
-    if scaled := ranges.any() and ranges.max() > MOST_UNLIKE * ranges[ranges > 0].min():
+    if scaled := ranges.any() and ranges.max() > MOST_RANGE_RATIO * ranges[ranges > 0].min():
         low, size = basis.min(axis=0), np.where(ranges > 0, ranges, 1)
     if front is not None:
         edges = (np.array([front.min(axis=0), front.max(axis=0)]) - low) / size

@@ -1,6 +1,6 @@
-"""What all figures share: colours, a grid of panels, and axes.
+"""What all figures share: colours, line styles, the grid of panels, and axes.
 
-Panels stand in cells of a fixed size. That spares matplotlib's layout passes, which cost more than drawing does, and
+Each panel has a box of a fixed size. That avoids matplotlib's layout passes, which take longer than drawing does, and
 lets the page cut a figure into its panels. Mathematical text is avoided, as it is slow too.
 """
 
@@ -15,17 +15,17 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import EngFormatter, LogLocator, MaxNLocator, NullLocator
 
-#: Okabe and Ito's palette, which readers with any kind of colour blindness can tell apart, less its yellow.
+#: Okabe and Ito's palette, which readers with any kind of colour blindness can tell apart, without its yellow.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 #: Lengths of dashes and gaps, in line widths.
 DASHES = ((), (4, 2), (1, 1.5), (6, 1.5, 1, 1.5), (9, 2), (2, 4), (4, 1.5, 1, 1.5, 1, 1.5), (1, 4))
 MARKERS = "osD^vP<>"
 FRONT_COLOUR = "#B5B5B5"
-PANELS_A_FIGURE = 12
-#: In inches: a cell without its title, the margins of the axes in it, and a line of title or legend.
+PANELS_PER_FIGURE = 12
+#: In inches: a panel's box without its title, the margins of the axes in it, and a line of title or legend.
 WIDTH, HEIGHT = 3.3, 2.45
 LEFT, RIGHT, BOTTOM, TOP, LINE = 0.82, 0.16, 0.48, 0.17, 0.17
-#: Of a character of 9 points, on the wide side.
+#: A generous estimate of the width of a 9-point character, in inches.
 CHARACTER = 0.075
 T = TypeVar("T")
 #: The keywords of a matplotlib line.
@@ -33,7 +33,7 @@ Style = dict[str, Any]
 
 
 class PanelBox(NamedTuple):
-    """A panel's cell, in inches from the top left corner of its figure."""
+    """The area of a panel with its title and labels, in inches from the top left corner of its figure."""
 
     title: str
     left: float
@@ -43,10 +43,10 @@ class PanelBox(NamedTuple):
 
 
 class PanelFigure(Figure):
-    """A figure that knows where its panels are, and what its legend says."""
+    """A matplotlib figure that records where its panels are and what its legend shows."""
 
     panel_boxes: list[PanelBox]
-    key: Mapping[str, Style]
+    legend_styles: Mapping[str, Style]
 
 
 def escaped(label: str) -> str:
@@ -55,24 +55,28 @@ def escaped(label: str) -> str:
 
 
 def wrapped(label: str, inches: float, lines: int = 4) -> str:
-    """`escaped`, in lines that fit a width."""
+    """An `escaped` label, broken into lines that fit a width."""
     return escaped(textwrap.fill(label, int(inches / CHARACTER), max_lines=lines, placeholder="…"))
 
 
+def colour(index: int) -> str:
+    return COLOURS[index % len(COLOURS)]
+
+
 def line_style(index: int) -> Style:
-    """The colour and dash of the algorithm with this place in the study."""
-    return {"color": COLOURS[index % len(COLOURS)], "dashes": DASHES[index // len(COLOURS) % len(DASHES)]}
+    """The colour and dash pattern of the algorithm with this index in the study."""
+    return {"color": colour(index), "dashes": DASHES[index // len(COLOURS) % len(DASHES)]}
 
 
 def line_styles(algorithms: Sequence[str], shown: Sequence[str]) -> dict[str, Style]:
-    """The pens of some of a study's algorithms."""
+    """The line styles of those of a study's algorithms that are `shown`."""
     return {name: line_style(algorithms.index(name)) for name in shown}
 
 
 def pages(items: Sequence[T]) -> Iterator[tuple[str, Sequence[T]]]:
-    """The items in groups that fit one figure, each with the suffix of its file."""
-    for page, start in enumerate(range(0, len(items), PANELS_A_FIGURE), start=1):
-        yield f"-part-{page}" if len(items) > PANELS_A_FIGURE else "", items[start : start + PANELS_A_FIGURE]
+    """Split the items into groups that each fit one figure, and give each group the suffix of its file name."""
+    for page, start in enumerate(range(0, len(items), PANELS_PER_FIGURE), start=1):
+        yield f"-part-{page}" if len(items) > PANELS_PER_FIGURE else "", items[start : start + PANELS_PER_FIGURE]
 
 
 def panels(
@@ -80,25 +84,26 @@ def panels(
     is_3d: Sequence[bool] | None = None,
     across: int = 3,
     *,
-    key: Mapping[str, Style] | None = None,
+    legend: Mapping[str, Style] | None = None,
     size: tuple[float, float] | None = None,
     margins: tuple[float, float] = (LEFT, RIGHT),
 ) -> tuple[PanelFigure, list[Any]]:
-    """A figure with one titled panel each, over a legend for `key`. Those marked in `is_3d` have three axes."""
-    columns, key = min(len(titles), 2 if len(titles) == 4 else across), key or {}
+    """A figure with a panel for each title, above a legend, and its axes. `is_3d` says which panels are 3D."""
+    columns, legend = min(len(titles), 2 if len(titles) == 4 else across), legend or {}
     # A lone panel is made wide enough for a long legend.
-    size = size or ((5.2, 3.3) if len(titles) == 1 and len(key) > 4 else (WIDTH, HEIGHT))
+    size = size or ((5.2, 3.3) if len(titles) == 1 and len(legend) > 4 else (WIDTH, HEIGHT))
     headings = [wrapped(title, size[0] - 0.2) for title in titles]
     heading = 0.06 + LINE * max(len(text.splitlines()) for text in headings)
     width, height = size[0], size[1] + heading
-    labels = [wrapped(label, width * columns - 0.7) for label in key]
+    labels = [wrapped(label, width * columns - 0.7) for label in legend]
     longest = max((len(line) for label in labels for line in label.splitlines()), default=0)
-    abreast = max(1, min(len(key), int(width * columns / (0.65 + CHARACTER * longest))))
-    legend = math.ceil(len(key) / abreast) * (0.03 + LINE * max((text.count("\n") + 1 for text in labels), default=0))
-    whole = np.array([width * columns, height * math.ceil(len(titles) / columns) + legend + 0.12 * bool(key)])
+    ncols = max(1, min(len(legend), int(width * columns / (0.65 + CHARACTER * longest))))
+    legend_lines = max((text.count("\n") + 1 for text in labels), default=0)
+    legend_height = math.ceil(len(legend) / ncols) * (0.03 + LINE * legend_lines) + 0.12 * bool(legend)
+    whole = np.array([width * columns, height * math.ceil(len(titles) / columns) + legend_height])
     figure, axes = PanelFigure(figsize=tuple(whole), facecolor="white"), []
     figure.set_layout_engine("none")
-    figure.panel_boxes, figure.key = [], key
+    figure.panel_boxes, figure.legend_styles = [], legend
     for place, (title, text) in enumerate(zip(titles, headings, strict=True)):
         left, top = width * (place % columns), height * (place // columns)
         figure.panel_boxes.append(PanelBox(title, left, top, width, height))
@@ -108,7 +113,7 @@ def panels(
         extent = np.array([width - before - after, size[1] - below - above])
         with matplotlib.rc_context({"axes.formatter.offset_threshold": 6, "axes.formatter.limits": (-4, 6)}):
             axes.append(figure.add_axes((*corner / whole, *extent / whole), projection="3d" if has_depth else None))
-        # Over the axes where it fits, and else over the cell.
+        # The title is centred over the axes if it fits there, and otherwise over the whole box.
         narrow = CHARACTER * len(title) < extent[0] and not has_depth
         middle = corner[0] + extent[0] / 2 if narrow else left + width / 2
         figure.text(middle / whole[0], 1 - (top + heading) / whole[1], text, ha="center", va="bottom", size=9)
@@ -116,15 +121,15 @@ def panels(
             _style_3d_axes(axes[-1])
         else:
             _style_axes(axes[-1], extent[1])
-    if key:
-        handles = [Line2D([], [], **style) for style in key.values()]
-        figure.legend(handles, labels, loc="lower center", ncols=abreast, frameon=False, fontsize=9, handlelength=2.6)
+    if legend:
+        handles = [Line2D([], [], **style) for style in legend.values()]
+        figure.legend(handles, labels, loc="lower center", ncols=ncols, frameon=False, fontsize=9, handlelength=2.6)
     return figure, axes
 
 
 def _style_axes(panel: Any, height: float) -> None:
     panel.spines[["top", "right"]].set_visible(False)
-    panel.set_title("", y=1)  # fixed places are not searched for
+    panel.set_title("", y=1)  # with a fixed position, matplotlib does not search for one
     panel.xaxis.set_label_coords(0.5, -0.27 / height)
     panel.yaxis.labelpad = 3
     panel.tick_params(labelsize=8, length=3, pad=2)
@@ -154,7 +159,7 @@ def label(panel: Any, *names: str) -> None:
 
 
 def evaluations_axis(panel: Any) -> None:
-    """Make the horizontal axis one of evaluations."""
+    """Label and format the horizontal axis as a count of evaluations."""
     panel.set_xlabel("Evaluations")
     panel.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10], integer=True))
     panel.xaxis.set_major_formatter(EngFormatter(sep=""))
@@ -171,12 +176,12 @@ def logarithmic(panel: Any, axis: str, low: float, high: float) -> None:
 
 
 def write_message(panel: Any, text: str) -> None:
-    """Words in the middle of a panel that has nothing to show."""
+    """Write a message in the middle of a panel that has nothing to show."""
     panel.annotate(text, (0.5, 0.5), xycoords="axes fraction", ha="center", va="center", size=9)
 
 
 def share_limits(axes: Sequence[Any]) -> None:
-    """The same ranges for panels that show the same quantities. One that would dwarf the others keeps its own."""
+    """Give the panels the same axis limits. A panel whose range would dwarf the others' keeps its own."""
     for axis in "xyz" if axes[0].name == "3d" else "xy":
         limits = np.array([getattr(panel, f"get_{axis}lim")() for panel in axes])
         alike = np.ptp(limits, axis=1) <= 3 * np.ptp(limits, axis=1).min()

@@ -1,28 +1,29 @@
-"""Attainment surfaces of two objectives, and where an algorithm's runs attain more than the baseline's.
+"""Empirical attainment functions for two objectives, and each algorithm's difference from the baseline's.
 
-A run attains a point if its set has one that is no worse in either objective (Grunert da Fonseca, Fonseca and Hall,
-2001). Both figures sample that on a grid finer than they are printed, so their size does not grow with the sets.
+A run attains a point if its front has a point that is no worse in either objective (Grunert da Fonseca, Fonseca and
+Hall, 2001). Both figures sample the function on a fine grid, so their files do not grow with the fronts.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
 from matplotlib.colors import to_rgb
 
+from moealab.analysis.scores import Cell
 from moealab.report.blocks import Figure, Section
 from moealab.report.comparisons import plotted_algorithms, summarise
 from moealab.report.figures import plots
 from moealab.report.scored_study import ScoredStudy
 
 STEPS = 500
-#: On each problem, the baseline is held against at most this many: the best placed.
+#: On each problem, the baseline is compared with at most this many algorithms: the best ranked.
 MOST_RIVALS = 3
 
 
 class Attained(NamedTuple):
-    """The runs on one problem, with both objectives turned into ones to minimise."""
+    """The attainment surfaces on one problem, with both objectives converted to minimisation."""
 
     signs: np.ndarray
     grid: np.ndarray  # (2, STEPS): values of each objective
@@ -34,42 +35,34 @@ def section(study: ScoredStudy) -> Section:
     algorithms, choice = plotted_algorithms(study, scores)
     cells = [key for key, runs in study.samples.items() if key[0] in algorithms and runs.points.any()]
     repeated = {problem for name, problem in cells if len(study.samples[name, problem]) > 1}
-    problems = [
-        name for name in study.plotted_problems if name in repeated and len(study.problem_records[name].maximise) == 2
-    ]
+    problems = [name for name in study.plotted_problems if name in repeated and study.objectives[name] == 2]
     attained = cache(partial(_attained, study, algorithms))
     caption = (
-        "A line bounds what at least half of an algorithm's runs attain. Its band reaches from what some run attains "
-        f"to what all do.{choice}"
+        "A line is an algorithm's median attainment surface, which bounds what at least half of its runs attain. The "
+        f"band reaches from the best surface (some run) to the worst (all runs).{choice}"
     )
-
-    def draw_surfaces(page: Sequence[str]) -> plots.PanelFigure:
-        return _surfaces(study, {problem: attained(problem) for problem in page})
-
-    def draw_differences(page: Sequence[tuple[str, str]]) -> plots.PanelFigure:
-        return _differences(study, [(name, problem, attained(problem)) for name, problem in page])
-
     for suffix, page in plots.pages(problems):
-        made.blocks.append(Figure(f"attainment{suffix}", caption, partial(draw_surfaces, page), "Attainment", page))
+        draw = partial(_surfaces, study, attained, page)
+        made.blocks.append(Figure(f"attainment{suffix}", caption, draw, "Attainment", page))
     table, pairs = summarise(scores, study.settings.summary).sort_values("place", kind="stable"), []
     for problem in (problem for problem in problems if (study.baseline, problem) in cells):
         rivals = [name for name in table.algorithm[table.problem == problem] if name != study.baseline]
         pairs += [(name, problem) for name in rivals if (name, problem) in cells][:MOST_RIVALS]
     caption = (
-        "A point has the colour of the algorithm whose runs attain it more often: in full if all of its runs do and "
-        "none of the other's, and white if as many do."
+        "A point has the colour of the algorithm whose runs attain it more often: the colour is full if all of its "
+        "runs do and none of the other's, and white if both attain it equally often."
     )
-    caption += f" The baseline meets its {MOST_RIVALS} best rivals." if len(algorithms) > MOST_RIVALS + 1 else ""
+    caption += f" Only the baseline's {MOST_RIVALS} best rivals are shown." if len(algorithms) > MOST_RIVALS + 1 else ""
     for suffix, some in plots.pages(pairs):
-        draw, shown_under = partial(draw_differences, some), [problem for _, problem in some]
+        draw, shown_under = partial(_differences, study, attained, some), [problem for _, problem in some]
         made.blocks.append(Figure(f"attainment-differences{suffix}", caption, draw, "Attainment", shown_under))
     return made
 
 
-def surfaces(sets: Sequence[np.ndarray], first: np.ndarray) -> np.ndarray:
-    """Row k is the least second objective that k + 1 of the sets attain, at each value of the first. inf for none."""
+def surfaces(fronts: Sequence[np.ndarray], first: np.ndarray) -> np.ndarray:
+    """Row k is the lowest second objective that k + 1 fronts attain at each value of the `first`, or infinity."""
     rows = []
-    for F in sets:
+    for F in fronts:
         F = F[np.argsort(F[:, 0])]
         rows.append(np.minimum.accumulate([np.inf, *F[:, 1]])[np.searchsorted(F[:, 0], first, side="right")])
     return np.sort(rows, axis=0)
@@ -83,20 +76,21 @@ def shares(levels: np.ndarray, second: np.ndarray) -> np.ndarray:
 def _attained(study: ScoredStudy, algorithms: Sequence[str], problem: str) -> Attained:
     signs = np.where(study.problem_records[problem].maximise, -1.0, 1.0)
     runs = {name: study.samples[name, problem].index for name in algorithms if (name, problem) in study.samples}
-    sets = {name: [F * signs for _, F in study.fronts(ids)] for name, ids in runs.items()}
-    # A stray run must not squeeze the rest into a corner: the view ends where most of each algorithm's sets do.
-    filled = [[F for F in own if len(F)] for own in sets.values() if any(map(len, own))]
+    fronts = {name: [F * signs for _, F in study.fronts(ids)] for name, ids in runs.items()}
+    # An outlying run must not squeeze the rest into a corner: the view ends where most of each algorithm's fronts do.
+    filled = [[F for F in own if len(F)] for own in fronts.values() if any(map(len, own))]
     low = np.min([F.min(axis=0) for own in filled for F in own], axis=0)
     high = np.max([np.quantile([F.max(axis=0) for F in own], 0.75, axis=0) for own in filled], axis=0)
     margin = 0.05 * np.where(high > low, high - low, np.maximum(np.abs(high), 1))
     grid = np.linspace(low - margin, high + margin, STEPS).T
-    return Attained(signs, grid, {name: surfaces(own, grid[0]) for name, own in sets.items()})
+    return Attained(signs, grid, {name: surfaces(own, grid[0]) for name, own in fronts.items()})
 
 
-def _surfaces(study: ScoredStudy, found: dict[str, Attained]) -> plots.PanelFigure:
+def _surfaces(study: ScoredStudy, attained: Callable[[str], Attained], page: Sequence[str]) -> plots.PanelFigure:
+    found = {problem: attained(problem) for problem in page}
     names = [name for name in study.algorithms if any(name in own.surfaces for own in found.values())]
     styles = plots.line_styles(study.algorithms, names)
-    figure, axes = plots.panels(list(found), key=styles)
+    figure, axes = plots.panels(list(found), legend=styles)
     for (problem, (signs, grid, levels)), panel in zip(found.items(), axes, strict=True):
         first, beyond = signs[0] * grid[0], 2 * grid[1, -1] - grid[1, 0]
         for name, own in levels.items():
@@ -108,10 +102,10 @@ def _surfaces(study: ScoredStudy, found: dict[str, Attained]) -> plots.PanelFigu
     return figure
 
 
-def _differences(study: ScoredStudy, found: Sequence[tuple[str, str, Attained]]) -> plots.PanelFigure:
-    base = study.baseline
+def _differences(study: ScoredStudy, attained: Callable[[str], Attained], page: Sequence[Cell]) -> plots.PanelFigure:
+    base, found = study.baseline, [(name, problem, attained(problem)) for name, problem in page]
     styles = plots.line_styles(study.algorithms, list(dict.fromkeys([base, *(name for name, _, _ in found)])))
-    figure, axes = plots.panels([f"{name} against {base} on {problem}" for name, problem, _ in found], key=styles)
+    figure, axes = plots.panels([f"{name} against {base} on {problem}" for name, problem, _ in found], legend=styles)
     for (name, problem, (signs, grid, levels)), panel in zip(found, axes, strict=True):
         lead = (shares(levels[name], grid[1]) - shares(levels[base], grid[1]))[..., None]
         colours = np.where(lead > 0, to_rgb(styles[name]["color"]), to_rgb(styles[base]["color"]))

@@ -1,4 +1,4 @@
-"""Box plots of the first indicator."""
+"""Box plots of the main indicator."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -23,19 +23,17 @@ def section(study: ScoredStudy) -> Section:
 
 
 def box_figures(study: ScoredStudy, scores: Scores, name: str, shown_under: dict[str, str]) -> Iterator[Figure]:
-    """Box plots for the problems of `scores` that are keys of `shown_under`, which says where the page shows each."""
+    """Box plots for the keys of `shown_under`. Its values are the problems under which the page shows them."""
     algorithms, choice = plotted_algorithms(study, scores)
     caption = (
-        f"{scores.title} of the runs; {scores.better} is better. A box spans the quartiles, its bar is the median, "
-        f"and its whiskers reach the last run within 1.5 times its length. "
-        f"Runs beyond are dots, or arrows if off the scale.{choice}"
+        f"{scores.title} of the runs; {scores.better} is better. A box spans the quartiles, its bar is the median, and "
+        "its whiskers reach the last run within 1.5 interquartile ranges. Outliers are dots, or arrows if they are off "
+        f"the scale.{choice}"
     )
     valued = set(scores.runs.problem[scores.runs.value.notna()])
     for suffix, page in plots.pages([problem for problem in shown_under if problem in valued]):
         draw = partial(_boxes, scores, page, plots.line_styles(study.algorithms, algorithms))
-        yield Figure(
-            f"{name}{suffix}", caption, draw, "Spread over the runs", [shown_under[problem] for problem in page]
-        )
+        yield Figure(f"{name}{suffix}", caption, draw, "Spread over the runs", [shown_under[key] for key in page])
 
 
 def _boxes(scores: Scores, problems: Sequence[str], styles: dict[str, plots.Style]) -> plots.PanelFigure:
@@ -59,20 +57,20 @@ def _boxes(scores: Scores, problems: Sequence[str], styles: dict[str, plots.Styl
 
 
 def _draw_boxes(panel: Any, boxes: dict[int, dict[str, Any]], half: float, may_be_logarithmic: bool) -> None:
-    """As two collections: `Axes.bxp` makes seven lines for each box."""
+    """Draw the boxes as two collections. `Axes.bxp` is slower, as it makes seven lines for each box."""
     low, high = min(box["whislo"] for box in boxes.values()), max(box["whishi"] for box in boxes.values())
-    # Stray runs must not squeeze the boxes flat.
+    # Outliers must not squeeze the boxes flat.
     edges = (low - (high - low) / 2, high + (high - low) / 2) if high > low else (-math.inf, math.inf)
     lines: list[Any] = []
     outlines, colours = [], [box["colour"] for box in boxes.values()]
     for row, box in boxes.items():
-        first, middle, third, strays = box["q1"], box["med"], box["q3"], box["fliers"]
+        first, middle, third, outliers = box["q1"], box["med"], box["q3"], box["fliers"]
         outlines.append([(first, row - half), (third, row - half), (third, row + half), (first, row + half)])
         lines += [[(box["whislo"], row), (first, row)], [(third, row), (box["whishi"], row)]]
         lines.append([(middle, row - half), (middle, row + half)])
-        markers = np.select([strays < edges[0], strays > edges[1]], ["<", ">"], "o")
+        markers = np.select([outliers < edges[0], outliers > edges[1]], ["<", ">"], "o")
         for marker in np.unique(markers):
-            shown = np.clip(strays[markers == marker], *edges)
+            shown = np.clip(outliers[markers == marker], *edges)
             panel.plot(shown, [row] * len(shown), marker, color=box["colour"], ms=2.5 if marker == "o" else 5, mew=0)
     fills = [to_rgba(colour, 0.25) for colour in colours]
     panel.add_collection(PolyCollection(outlines, facecolors=fills, edgecolors=colours, linewidths=0.8))

@@ -1,4 +1,4 @@
-"""The first indicator against evaluations."""
+"""Convergence curves: the main indicator against the number of evaluations."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -10,7 +10,7 @@ from moealab.report.comparisons import plotted_algorithms
 from moealab.report.figures import plots
 from moealab.report.scored_study import ScoredStudy
 
-#: A rising curve is shown close up: what it does after this share of the budget fills half of the panel or more.
+#: The plot zooms in on a rising curve, so that its part after this share of the budget fills at least half the height.
 LATE = 0.25
 
 
@@ -26,7 +26,7 @@ def section(study: ScoredStudy) -> Section:
 
 
 def with_curves(study: ScoredStudy, name: str) -> list[str]:
-    """The drawn problems on which an indicator has a history."""
+    """The plotted problems on which an indicator was recorded before the last generation."""
     scored = set(study.history(name).dropna().problem)
     return [problem for problem in study.plotted_problems if problem in scored]
 
@@ -40,24 +40,22 @@ def caption(study: ScoredStudy, name: str) -> str:
 
 
 def curves(study: ScoredStudy, name: str, problems: Sequence[str]) -> plots.PanelFigure:
-    """A panel for each problem."""
+    """A figure with a panel of convergence curves for each problem."""
     scores, history = study.scores(name), study.history(name).dropna()
     shown = history[history.problem.isin(problems) & history.algorithm.isin(plotted_algorithms(study, scores)[0])]
     styles = plots.line_styles(study.algorithms, sorted(shown.algorithm.unique(), key=study.algorithms.index))
-    figure, axes = plots.panels(problems, key=styles)
+    figure, axes = plots.panels(problems, legend=styles)
+    opacity = min(0.16, 0.7 / max(len(styles), 1))
     for problem, panel in zip(problems, axes, strict=True):
         late, rows = [], shown[shown.problem == problem]
         for algorithm, style in styles.items():
-            # Only budgets at which every run has a value: a mean over some of them would jump about.
-            table = (
-                rows[rows.algorithm == algorithm].pivot(index="evaluations", columns="run_id", values="value").dropna()
-            )
+            # Use only the evaluation counts at which every run has a value. A mean over some runs would jump about.
+            runs = rows[rows.algorithm == algorithm]
+            table = runs.pivot(index="evaluations", columns="run_id", values="value").dropna()
             spent, values = table.index.to_numpy(), table.to_numpy()
             if len(spent):
                 low, high = np.quantile(values, [0.1, 0.9], axis=1)
-                panel.fill_between(
-                    spent, low, high, color=style["color"], alpha=min(0.16, 0.7 / len(styles)), linewidth=0
-                )
+                panel.fill_between(spent, low, high, color=style["color"], alpha=opacity, linewidth=0)
                 middle = getattr(np, study.settings.summary)(values, axis=1)
                 panel.plot(spent, middle, marker="o" if len(spent) == 1 else None, linewidth=1.3, **style)
                 late.extend(middle[spent >= LATE * spent[-1]])

@@ -1,4 +1,4 @@
-"""How much of each other's sets the algorithms dominate."""
+"""Set coverage (the C-metric): the share of one algorithm's front that another's dominates."""
 
 import math
 
@@ -11,28 +11,32 @@ from moealab.report.blocks import Section, Table, Text
 from moealab.report.scored_study import ScoredStudy
 from moealab.report.tables import grid
 
+DEFINITION = "C(A, B) is the share of B's front that A's front dominates."
+
 
 def section(study: ScoredStudy) -> Section:
     made, data = Section("Set coverage"), mean_coverage(study)
     if data.empty:
         return made
     headed = data.assign(pair="C(" + data.algorithm + ", " + data.other + ")")
-    header, rows, _, published = grid(
-        headed, "pair", lambda row: Text("–" if math.isnan(row.mean) else f"{row.mean:.1f}"), in_points=True
-    )
-    note = "C(A, B) is the share of B's set that A's dominates, as the mean over runs with the same seed." + published
+    header, rows, _, published = grid(headed, "pair", lambda row: Text(per_cent(row.mean)), in_points=True)
+    note = f"{DEFINITION} The table shows its mean over pairs of runs with the same seed.{published}"
     made.blocks.append(Table("coverage", "Set coverage, per cent", header, rows, data, note, collapsed=not published))
     return made
 
 
+def per_cent(value: float) -> str:
+    return "–" if math.isnan(value) else f"{value:.1f}"
+
+
 def coverages(study: ScoredStudy, first: Cell, second: Cell) -> tuple[pd.Series, pd.Series]:
-    """The per cent of the other's set that each of two cells dominates, in each pair of runs of the same seed."""
+    """C(first, second) and C(second, first) in per cent, for each pair of runs with the same seed."""
     ours, theirs = (study.samples[cell].seed.reset_index() for cell in (first, second))
     pairs = ours.merge(theirs, on="seed")[["run_id_x", "run_id_y"]].to_numpy()
-    sets, maximise = dict(study.fronts(pairs.ravel())), study.problem_records[first[1]].maximise
+    fronts, maximise = dict(study.fronts(pairs.ravel())), study.problem_records[first[1]].maximise
 
     def shares(ids: np.ndarray) -> pd.Series:
-        return pd.Series([100 * coverage(sets[a], sets[b], maximise=maximise) for a, b in ids], dtype=float)
+        return pd.Series([100 * coverage(fronts[a], fronts[b], maximise=maximise) for a, b in ids], dtype=float)
 
     return shares(pairs), shares(pairs[:, ::-1])
 

@@ -1,4 +1,4 @@
-"""The data of the page's explorer: as many runs, generations and points as its size allows."""
+"""Prepares the data for templates/explorer.js, with as many runs, generations and points as fit in the page."""
 
 import base64
 from collections.abc import Sequence
@@ -14,15 +14,15 @@ from moealab.report.figures import plots
 from moealab.report.scored_study import ScoredStudy, evenly_spaced
 from moealab.store.lifetimes import LifetimeTable, matrix
 
-#: For the points of all runs, before base64 adds a third.
+#: The limits on the size of all runs' points, before base64 adds a third.
 USUAL_BYTES, MOST_BYTES = 7_500_000, 11_500_000
-#: The first is exceeded to give each pair of algorithm and problem so many.
+#: The usual limit is exceeded if that is needed to give each algorithm on each problem this many bytes.
 CELL_BYTES = 110_000
-#: Beyond this many pairs of algorithm and problem, an even choice of the problems is shown, and then of the pairs.
+#: Beyond this many pairs of algorithm and problem, only evenly spaced problems, and then pairs, are shown.
 MOST_CELLS = 400
-#: Generations give way, and then points, until so many runs of a cell fit: the median, the best and the worst.
+#: Generations, and then points, are left out until this many runs of a cell fit: the median, the best and the worst.
 LEAST_RUNS = 3
-#: A frame's number takes a byte.
+#: The numbers of frames (generations shown) to try. A frame's index must fit in a byte.
 FRAMES = (256, 126, 51, 26, 18, 11, 6)
 MOST_POINTS, LEAST_POINTS, MOST_FRONT_POINTS, MOST_VARIABLES = 2_000, 20, 600, 30
 
@@ -31,14 +31,14 @@ class Detail(NamedTuple):
     """How much of a run is shown."""
 
     frames: int
-    points: int  # a frame has at least so many of its set
+    points: int  # a frame shows at least this many of its front's points
 
 
 class Stored(NamedTuple):
-    """What is read of a run."""
+    """The data that are read from the results for one run."""
 
     lifetimes: LifetimeTable | None
-    F: np.ndarray  # its final set
+    F: np.ndarray  # its final front
     X: np.ndarray | None
 
 
@@ -47,12 +47,12 @@ def section(study: ScoredStudy) -> Section:
 
 
 def gather(study: ScoredStudy) -> tuple[dict[str, Any], str]:
-    """The script's data, and where they are a sample."""
+    """The data for the page's script, and a sentence on what they leave out."""
     problems = list(study.runs.problem.unique())
     problems = evenly_spaced(problems, max(1, MOST_CELLS * len(problems) // len(study.samples)))
     cells = evenly_spaced([cell for cell in study.samples if cell[1] in problems], MOST_CELLS)
-    budget_bytes = min(MOST_BYTES / len(cells), max(USUAL_BYTES / len(cells), CELL_BYTES))
-    runs = {cell: _runs(study, cell, budget_bytes) for cell in cells}
+    spare = min(MOST_BYTES / len(cells), max(USUAL_BYTES / len(cells), CELL_BYTES))
+    runs = {cell: _runs(study, cell, spare) for cell in cells}
     data = {
         "indicator": study.scores(study.main_indicator).noun,
         "problems": [_problem(study, name, {a: own for (a, p), own in runs.items() if p == name}) for name in problems],
@@ -69,7 +69,7 @@ def _problem(study: ScoredStudy, name: str, runs: dict[str, list[dict[str, Any]]
         "label": name,
         "names": study.axis_names(name),
         "front": None if front is None else _packed(front[evenly_spaced(range(len(front)), MOST_FRONT_POINTS)]),
-        "frontName": "best of all runs" if name in study.pooled_problems else "reference front",
+        "frontName": "pooled reference front" if name in study.pooled_problems else "reference front",
         "algorithms": [
             {"label": label, "colour": colours[label]["color"], "of": len(study.samples[label, name]), "runs": own}
             for label, own in runs.items()
@@ -77,14 +77,14 @@ def _problem(study: ScoredStudy, name: str, runs: dict[str, list[dict[str, Any]]
     }
 
 
-def _runs(study: ScoredStudy, cell: Cell, budget_bytes: float) -> list[dict[str, Any]]:
-    """A cell's median run, and as many others as fit in `budget_bytes` bytes."""
+def _runs(study: ScoredStudy, cell: Cell, spare: float) -> list[dict[str, Any]]:
+    """A cell's median run, and as many others as fit in `spare` bytes."""
     scores, info = study.scores(study.main_indicator), study.samples[cell]
     ranked, median = scores.ranked(cell), scores.typical(cell)
     roles = {ranked[-1]: "worst", ranked[0]: "best", median: "median"} if len(ranked) > 1 else {}
     ids = list(dict.fromkeys([median, *reversed(roles), *info.index]))
     width = study.cells[cell].config["problem"].get("variables") or 0
-    each = budget_bytes / min(LEAST_RUNS, len(ids))
+    each = spare / min(LEAST_RUNS, len(ids))
     width = width if width <= MOST_VARIABLES and 4 * width * info.points[median] < each / 4 else 0
     stored = _read(study, [median], width)[median]
     details = [Detail(frames, MOST_POINTS) for frames in FRAMES[:-2]]
@@ -94,22 +94,22 @@ def _runs(study: ScoredStudy, cell: Cell, budget_bytes: float) -> list[dict[str,
         first, size = _run(study, median, stored, detail)
         if size <= each:
             break
-    others = _read(study, ids[1 : max(1, int(budget_bytes / size))], width)
-    made, budget_bytes = {median: first}, budget_bytes - size
+    others = _read(study, ids[1 : max(1, int(spare / size))], width)
+    made, spare = {median: first}, spare - size
     for run_id, stored in others.items():
         run, size = _run(study, run_id, stored, detail)
-        if size <= budget_bytes:
-            made[run_id], budget_bytes = run, budget_bytes - size
+        if size <= spare:
+            made[run_id], spare = run, spare - size
     return [run | {"role": roles.get(run_id, "")} for run_id, run in made.items()]
 
 
 def _read(study: ScoredStudy, ids: Sequence[str], width: int) -> dict[str, Stored]:
-    """With the `width` variables of the final sets that kept them, unless that is 0."""
-    info, sets = study.runs.loc[list(ids)], dict(study.fronts(ids))
+    """Read some runs. Unless `width` is 0, also read the `width` decision variables where they were stored."""
+    info, fronts = study.runs.loc[list(ids)], dict(study.fronts(ids))
     lifetimes = dict(study.results._lifetimes(info.index[info.record_every > 0]))
     rows = study.results._rows("fronts", info.index[info.has_variables & ~info.cut & (width > 0)], ["x"])
     variables = {run_id: matrix(own["x"], width) for run_id, own in rows}
-    return {run_id: Stored(lifetimes.get(run_id), sets[run_id], variables.get(run_id)) for run_id in ids}
+    return {run_id: Stored(lifetimes.get(run_id), fronts[run_id], variables.get(run_id)) for run_id in ids}
 
 
 def _run(study: ScoredStudy, run_id: str, stored: Stored, detail: Detail) -> tuple[dict[str, Any], int]:
@@ -146,7 +146,7 @@ def _run(study: ScoredStudy, run_id: str, stored: Stored, detail: Detail) -> tup
 def _frames(
     lifetimes: LifetimeTable, generations: Sequence[int], most: int
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, list[int]]:
-    """The points that the frames show, the first frame of each and the first without it, and the sizes of the sets."""
+    """The points to show, the frames in which each enters and leaves the front, and each front's size."""
     born = np.searchsorted(generations, lifetimes.born)
     died = np.where(lifetimes.died < 0, len(generations), np.searchsorted(generations, lifetimes.died))
     sizes = np.cumsum(
@@ -163,7 +163,7 @@ def _frames(
 
 
 def _packed(rows: np.ndarray) -> dict[str, Any]:
-    """Single precision, from an origin for the columns that lie so far from 0 that it would lose their spread."""
+    """Encode points in single precision. A column far from 0 gets an origin, so that its spread is not lost."""
     far = np.abs(rows).min(axis=0) > 10 * np.ptp(rows, axis=0) if len(rows) else np.zeros(rows.shape[1], dtype=bool)
     origin = np.where(far, rows[0], 0.0) if len(rows) else far.astype(float)
     largest = np.finfo(np.float32).max
@@ -175,23 +175,23 @@ def _text(array: np.ndarray) -> str:
 
 
 def _extent(study: ScoredStudy, runs: dict[Cell, list[dict[str, Any]]]) -> str:
-    """Where the explorer shows a sample."""
+    """A sentence on what the explorer leaves out."""
     shown, limits = [run for own in runs.values() for run in own], []
     if len(runs) < len(study.samples):
         limits.append(f"{len(runs)} of the {len(study.samples):,} pairs of algorithm and problem")
     if any(len(own) < len(study.samples[cell]) for cell, own in runs.items()):
         counts = [len(own) for own in runs.values()]
         limits.append(
-            f"{len(shown):,} of {counted(len(study.runs), 'run')} ({span(min(counts), max(counts))} of an "
-            "algorithm on a problem, starting with the median, the best and the worst)"
+            f"{len(shown):,} of {counted(len(study.runs), 'run')} ({span(min(counts), max(counts))} of an algorithm on "
+            "a problem, starting with the median, the best and the worst)"
         )
     if frames := [len(run["sizes"]) for run in shown if run["skips"]]:
         limits.append(f"{span(min(frames), max(frames))} evenly spaced generations of {counted(len(frames), 'run')}")
     if sampled := sum(run["sampled"] for run in shown):
         limits.append(f"only some of the points of {counted(sampled, 'run')}")
     if not limits:
-        return "The explorer has every run, at every recorded generation. Values have six digits."
+        return "The explorer has every run, at every recorded generation. Values have six significant digits."
     return (
-        f"To keep this page small, the explorer shows a sample: {listed(limits)}. Values have six digits. "
-        "The folder has everything, and load(DIR).front(run_id, generation) reads it."
+        f"To keep this page small, the explorer shows a sample: {listed(limits)}. Values have six significant digits. "
+        "The results folder has everything, and load(DIR).front(run_id, generation) reads it."
     )

@@ -1,4 +1,4 @@
-"""Mean ranks over the problems, Friedman's test, the comparisons that follow it, and the critical difference."""
+"""Mean ranks over the problems, Friedman's test, post-hoc tests, and the critical-difference diagram."""
 
 import math
 from collections.abc import Iterator
@@ -15,7 +15,7 @@ from moealab.report.comparisons import overall_p, places, summarise
 from moealab.report.figures import plots
 from moealab.report.scored_study import ScoredStudy
 
-#: Of more algorithms, the diagram is left out and only the first is compared with each other.
+#: With more algorithms than this, there is no diagram, and only the best one's post-hoc tests are shown.
 MOST_ALGORITHMS = 30
 
 
@@ -25,13 +25,13 @@ def section(study: ScoredStudy) -> Section:
 
 
 def rank_blocks(study: ScoredStudy, scores: Scores, summary: str, prefix: str = "") -> Iterator[Block]:
-    """Archives are ranked apart from populations."""
+    """The tables and diagrams of mean ranks. Unbounded archives are ranked separately from populations."""
     for group, kind in zip(scores.comparable_groups, ("", "archives_"), strict=False):
-        yield from _ranks(study, group, summary, prefix + kind, " Archives are ranked apart." * bool(scores.mixed))
+        yield from _ranks(study, group, summary, prefix + kind, " Archives are ranked separately." * bool(scores.mixed))
 
 
 def _ranks(study: ScoredStudy, scores: Scores, summary: str, prefix: str, aside: str) -> Iterator[Block]:
-    """Nothing, unless two algorithms or more have places on two problems or more."""
+    """The blocks for one group of algorithms. There are none unless two algorithms have ranks on two problems."""
     table = places(summarise(scores, summary))
     problems, count = table.shape
     if min(problems, count) < 2:
@@ -46,9 +46,12 @@ def _ranks(study: ScoredStudy, scores: Scores, summary: str, prefix: str, aside:
         [Text(name), Text(f"{rank:.2f}", best=rank == ranks.min() < ranks.max()), Text(str(best))]
         for name, rank, best in data.itertuples(index=False)
     ]
-    found = f"By {test} that all rank alike, p = {p:.2g}{', in the chi-squared approximation' * (count > 2)}.{aside}"
+    found = f"By {test} of equal ranks, p = {p:.2g}{', in the chi-squared approximation' * (count > 2)}.{aside}"
     left_out = len(scores.problems) - problems
-    note = f"Ranks of {by}; 1 is best. {found}" + f" {left_out} more lack some algorithm's runs." * bool(left_out)
+    note = (
+        f"Ranks of {by}; 1 is best. {found}"
+        + f" {left_out} more are left out, as some algorithm has no runs there." * bool(left_out)
+    )
     data, drawn = data.assign(p=p, critical_difference=critical), count <= MOST_ALGORITHMS
     if drawn:
         joined = (
@@ -81,7 +84,7 @@ def _post_hoc(name: str, ranks: pd.Series, problems: int, critical: float, diffe
     ]
     header = ["Algorithm", "Against", "Difference of ranks", "p", "After Holm", "Differ by Nemenyi's test"]
     note = f"The two-sided z-test of two mean ranks, with Holm's correction over all {counted(len(p), 'pair')}."
-    note += f" Bold is significant at {LEVEL:g}." if differ else " None counts, as Friedman's test shows no difference."
+    note += f" Bold is significant at {LEVEL:g}." if differ else " None is significant, as Friedman's test is not."
     return Table(name, "Post-hoc comparisons", header, rows, data, note, collapsed=True)
 
 
@@ -96,9 +99,9 @@ def cliques(ranks: np.ndarray, critical: float) -> list[tuple[int, int]]:
 
 
 def _diagram(ranks: pd.Series, critical: float, differ: bool, styles: dict[str, plots.Style]) -> plots.PanelFigure:
-    """Demšar's diagram of sorted mean ranks, a row for each. Bars join those less than `critical` apart.
+    """Demšar's critical-difference diagram. A bar joins algorithms whose mean ranks differ by less than `critical`.
 
-    Unless the test over all has shown them to `differ`, one bar joins all.
+    If Friedman's test has not shown the algorithms to `differ`, one bar joins all of them.
     """
     count, groups = len(ranks), cliques(ranks.to_numpy(), critical if differ else math.inf)
     names = [plots.wrapped(name, 3.0, 2) + f"  {rank:.2f}" for name, rank in ranks.items()]

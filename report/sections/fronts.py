@@ -1,4 +1,4 @@
-"""One run's set for each algorithm on each problem."""
+"""Plots of the median or best run's front, for each algorithm on each problem."""
 
 from functools import partial
 
@@ -10,11 +10,11 @@ from moealab.report.scored_study import ScoredStudy
 
 
 def section(study: ScoredStudy) -> Section:
-    """A figure for each problem with a panel for each algorithm; or the other way round, if that takes no more."""
+    """A figure for each problem with a panel for each algorithm, or the reverse if that needs no more figures."""
     made, scores, which = Section("Fronts"), study.scores(study.main_indicator), study.settings.front
     chosen = [problem for problem in study.settings.front_problems or () if problem in study.problems]
     algorithms, choice = plotted_algorithms(study, scores)
-    algorithms, problems = algorithms or study.algorithms[: plots.PANELS_A_FIGURE], chosen or study.plotted_problems
+    algorithms, problems = algorithms or study.algorithms[: plots.PANELS_PER_FIGURE], chosen or study.plotted_problems
     cells = [cell for cell in study.samples if cell[0] in algorithms and cell[1] in problems]
     by_algorithm = not chosen and len(algorithms) <= len(problems)
     for place, subject in enumerate(algorithms if by_algorithm else problems, start=1):
@@ -22,7 +22,7 @@ def section(study: ScoredStudy) -> Section:
             shown = [FrontPanel(f"{cell[0]} on {cell[1]}", cell, scores.typical(cell, which)) for cell in page]
             shown_under = [problem for _, problem in page]
             caption = (
-                f"The set of the run with the {which} {scores.noun}, {fronts_caption(study, shown_under)}.{choice}"
+                f"The front of the run with the {which} {scores.noun}, {fronts_caption(study, shown_under)}.{choice}"
             )
             draw = partial(fronts_figure, study, shown)
             made.blocks.append(Figure(f"fronts-{place}{suffix}", caption, draw, "Fronts", shown_under))

@@ -1,4 +1,4 @@
-"""A table for each indicator of the runs' sets, and the first one's details under each problem."""
+"""A table for each quality indicator, and the main indicator's intervals and tests under each problem."""
 
 from dataclasses import replace
 
@@ -16,7 +16,7 @@ def section(study: ScoredStudy) -> Section:
         data = compare(scores, study.baseline, settings.summary, settings.test)
         table = indicator_table(scores, data, study.baseline, settings.summary, settings.test)
         if INDICATORS[name].depends_on_units and not INDICATORS[study.main_indicator].depends_on_units:
-            note = f"{table.note} These are in the objectives' own units, and another unit can change the marks."
+            note = f"{table.note} The values are in the objectives' own units, and other units can change the marks."
             table = replace(table, note=note, collapsed=bool(data.published.isna().all()))
         made.blocks.append(table)
         if name == study.main_indicator:

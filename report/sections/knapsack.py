@@ -1,4 +1,7 @@
-"""MOEA/D against MOGLS, and the weighted sum against Tchebycheff: the comparisons of Zhang and Li's section IV."""
+"""The knapsack study: Tables II to IV and Figures 1 to 5 of Zhang and Li (2006), and tests of their claims.
+
+It compares MOEA/D with MOGLS, and the weighted sum with Tchebycheff.
+"""
 
 import math
 from collections import defaultdict
@@ -14,16 +17,21 @@ from moealab.analysis.scores import Cell
 from moealab.analysis.statistics import LEVEL, holm, sign_test
 from moealab.core.wording import counted, number
 from moealab.report.blocks import Figure, Section, Table, Text
-from moealab.report.comparisons import NOT_COMPARABLE, shift_interval, two_sample_test
+from moealab.report.comparisons import NOT_COMPARABLE, UNDECIDED, shift_interval, two_sample_test
 from moealab.report.figures import plots
 from moealab.report.figures.front_plots import draw_front
 from moealab.report.scored_study import ScoredStudy
 from moealab.report.tables import published_beside, published_note
-from moealab.report.verdict import undetected_difference_note
+from moealab.report.verdict import UNDETECTED, undetected_difference_note
 from . import convergence
-from .coverage import coverages
+from .coverage import DEFINITION, coverages, per_cent
 
-AHEAD, BEHIND, UNDECIDED, UNTESTED = "ahead", "behind", "no difference shown", "not tested"
+AHEAD, BEHIND, UNTESTED = "ahead", "behind", "not tested"
+MARKS = {AHEAD: "+", BEHIND: "−", UNDECIDED: "=", UNTESTED: "", NOT_COMPARABLE: ""}
+NAMES = {"moead": "MOEA/D", "mogls": "MOGLS", "weighted_sum": "weighted sum", "tchebycheff": "Tchebycheff"}
+RANK_SUM, SIGN = "Wilcoxon rank-sum test", "sign test"
+#: The numbers of the paper's figures, by the number of objectives and by the scalariser.
+CURVE_FIGURES, FRONT_FIGURES = {2: 1, 3: 2, 4: 3}, {"weighted_sum": 4, "tchebycheff": 5}
 
 
 class Pairing(NamedTuple):
@@ -36,9 +44,9 @@ class Pairing(NamedTuple):
 
 
 def pairings(study: ScoredStudy, key: str, first: str, second: str, common: str) -> list[Pairing]:
-    """The pairs of cells in which the algorithm's `key` has these two values, and its `common` key one value.
+    """Pair cells whose setting `key` is `first` with cells where it is `second` and `common` is the same.
 
-    Where more is varied, a cell's rivals are those with which it has the most settings in common.
+    If other settings vary too, a cell is paired with the cells that share the most settings with it.
     """
     groups: dict[tuple[str, str], dict[Cell, dict[str, object]]] = defaultdict(dict)
     for cell, record in study.cells.items():
@@ -55,50 +63,44 @@ def pairings(study: ScoredStudy, key: str, first: str, second: str, common: str)
 
 
 def compare_pairings(study: ScoredStudy, pairs: list[Pairing], name: str) -> pd.DataFrame:
-    """A row for each match, judged by an indicator or by `cpu_seconds`. The rows are one family for Holm."""
+    """Test each pairing on an indicator or on `cpu_seconds`. The tests are one family for Holm's correction."""
     rows, scores = [], study.scores(name)
     pairs = [pairing for pairing in pairs if pairing.first in scores.samples and pairing.second in scores.samples]
     for pairing in pairs:
         ours, theirs = scores.samples[pairing.first], scores.samples[pairing.second]
-        published, test = (
-            [scores.published[pairing.first], scores.published[pairing.second]],
-            two_sample_test(ours, theirs, "rank_sum"),
-        )
-        row = _row(pairing, [pd.Series(ours.values), pd.Series(theirs.values)], published)
-        share = (
-            math.nan
-            if math.isnan(test.p)
-            else shift_interval(ours, theirs, "rank_sum", LEVEL / len(pairs), "lower").share
-        )
-        rows.append(
-            row | {"p": test.p, "first_wins": test.a12, "shift_share": share, "alike": ours.is_comparable(theirs)}
-        )
+        test, share = two_sample_test(ours, theirs, "rank_sum"), math.nan
+        if not math.isnan(test.p):
+            share = shift_interval(ours, theirs, "rank_sum", LEVEL / len(pairs), "lower").share
+        published = [scores.published[pairing.first], scores.published[pairing.second]]
+        found = {"p": test.p, "first_wins": test.a12, "shift_share": share, "alike": ours.is_comparable(theirs)}
+        rows.append(_row(pairing, [pd.Series(ours.values), pd.Series(theirs.values)], published) | found)
     return _with_verdicts(rows)
 
 
 def compare_coverage(study: ScoredStudy, pairs: list[Pairing]) -> pd.DataFrame:
-    """`compare_pairings` for the per cent of the other's set that each dominates, in runs of the same seed."""
+    """Test each pairing on set coverage, by the sign test on runs with the same seed."""
     rows = []
     for pairing in pairs:
         ours, theirs = coverages(study, pairing.first, pairing.second)
         directions = (pairing.first, pairing.second), (pairing.second, pairing.first)
         published = [study.published(cell, f"coverage:{other[0]}") for cell, other in directions]
-        # An empty set is covered whole, and so is that of a run that failed.
+        # An empty front counts as fully covered, and so does the front of a run that failed.
         lost = [set(study.failures.get(cell, ())) for cell in (pairing.first, pairing.second)]
         ended = [set(study.samples[cell].seed) for cell in (pairing.first, pairing.second)]
-        leads = (ours.fillna(100) - theirs.fillna(100)).tolist()
-        leads += [100] * len(ended[0] & lost[1]) + [-100] * len(lost[0] & ended[1])
-        wins = float(np.mean(np.sign(leads)) + 1) / 2 if leads else math.nan
+        differences = (ours.fillna(100) - theirs.fillna(100)).tolist()
+        differences += [100] * len(ended[0] & lost[1]) + [-100] * len(lost[0] & ended[1])
+        wins = float(np.mean(np.sign(differences)) + 1) / 2 if differences else math.nan
         alike = study.archives[pairing.first] == study.archives[pairing.second]
-        found = {"p": sign_test(np.array(leads)) if alike else math.nan, "first_wins": wins, "alike": alike}
-        rows.append(_row(pairing, [ours, theirs], published) | found | {"shift_points": _widest(leads, len(pairs))})
+        found = {"p": sign_test(np.array(differences)) if alike else math.nan, "first_wins": wins, "alike": alike}
+        found["shift_points"] = _widest(differences, len(pairs))
+        rows.append(_row(pairing, [ours, theirs], published) | found)
     return _with_verdicts(rows)
 
 
-def _widest(leads: list[float], family: int) -> float:
-    """The largest median lead, either way, that the sign test does not rule out."""
-    tail = int(stats.binom.ppf(LEVEL / family / 2, len(leads), 0.5)) if leads else 0
-    return float(np.abs(np.sort(leads)[[tail - 1, -tail]]).max()) if tail else 100.0
+def _widest(differences: list[float], family: int) -> float:
+    """The largest median difference, in either direction, that the sign test does not rule out."""
+    tail = int(stats.binom.ppf(LEVEL / family / 2, len(differences), 0.5)) if differences else 0
+    return float(np.abs(np.sort(differences)[[tail - 1, -tail]]).max()) if tail else 100.0
 
 
 def _row(pairing: Pairing, samples: list[pd.Series], published: list[float]) -> dict[str, object]:
@@ -118,29 +120,21 @@ def _with_verdicts(rows: list[dict[str, object]]) -> pd.DataFrame:
     return table.assign(verdict=np.select(cases, [NOT_COMPARABLE, UNTESTED, UNDECIDED, AHEAD], BEHIND))
 
 
-TITLE = "MOEA/D against MOGLS"
-MARKS = {AHEAD: "+", BEHIND: "−", UNDECIDED: "=", UNTESTED: "", NOT_COMPARABLE: ""}
-NAMES = {"moead": "MOEA/D", "mogls": "MOGLS", "weighted_sum": "weighted sum", "tchebycheff": "Tchebycheff"}
-RANK_SUM, SIGN = "Wilcoxon rank-sum test", "sign test"
-#: Of the paper's figures, by the number of objectives and by the scalariser.
-CURVE_FIGURES, FRONT_FIGURES = {2: 1, 3: 2, 4: 3}, {"weighted_sum": 4, "tchebycheff": 5}
-
-
 def section(study: ScoredStudy) -> Section:
     rivals = pairings(study, "name", "moead", "mogls", "scalariser")
     scalarisers = pairings(study, "scalariser", "weighted_sum", "tchebycheff", "name")
-    made, claims = Section(TITLE, part="own"), {}
+    made, claims = Section("MOEA/D against MOGLS", part="separate"), {}
     if rivals:
         claims["MOEA/D has a lower IGD than MOGLS"] = igd = compare_pairings(study, rivals, "igd")
         claims["MOEA/D covers more of MOGLS than the reverse"] = covered = compare_coverage(study, rivals)
         sides = "Scalariser", "MOEA/D", "MOGLS"
         made.blocks.append(_table("igd", "IGD (the paper's Table III)", sides, igd, number, "Lower is better."))
-        note = "C(A, B) is the share of B's final set that A's dominates, for runs with the same seed."
+        note = f"{DEFINITION} It is computed for runs with the same seed."
         title, pairs = "Set coverage, per cent (Table II)", ("Scalariser", "C(MOEA/D, MOGLS)", "C(MOGLS, MOEA/D)")
-        made.blocks.append(_table("coverage", title, pairs, covered, _share, note, SIGN))
+        made.blocks.append(_table("coverage", title, pairs, covered, per_cent, note, SIGN))
     if not (cpu := compare_pairings(study, rivals, "cpu_seconds")).empty:
         claims["MOEA/D takes less CPU time than MOGLS"] = cpu
-        note = "Search and recording, without compiling or scoring."
+        note = "The time is for searching and recording, without compiling or scoring."
         note += " The published times are from other hardware." if cpu.first_published.notna().any() else ""
         made.blocks.append(_table("cpu", "CPU seconds per run (Table IV)", sides, cpu, lambda t: number(t, 3), note))
     if scalarisers:
@@ -148,27 +142,23 @@ def section(study: ScoredStudy) -> Section:
         sides = "Algorithm", "Weighted sum", "Tchebycheff"
         made.blocks.append(_table("scalarisers", "IGD by scalariser", sides, igd, number, "Lower is better."))
     if not claims:
-        made.verdict.append("Nothing is compared: that takes moead and mogls, or both scalarisers, on one problem.")
+        made.verdict.append("Nothing is compared: no problem has both moead and mogls, or both scalarisers.")
     made.verdict.extend(_verdict(claim, data) for claim, data in claims.items())
     made.blocks.extend([*_curves(study), *_fronts(study, rivals)])
     return made
 
 
-def _share(value: float) -> str:
-    return "–" if math.isnan(value) else f"{value:.1f}"
-
-
 def _verdict(claim: str, data: pd.DataFrame) -> str:
     counts = data.verdict.value_counts()
     if counts.get(UNTESTED) == len(data):
-        return f"{claim}: not tested, which takes two runs a side."
+        return f"{claim}: not tested, as a test needs two runs of each."
     others = {BEHIND: "the opposite in", UNDECIDED: "no difference shown in", UNTESTED: "too few runs in"}
     others[NOT_COMPARABLE] = "no claim, as one is an archive and the other a population (see algorithm.external), in"
     parts = [f"shown in {counts.get(AHEAD, 0)} of {counted(len(data), 'comparison')}"]
     parts += [f"{text} {counts[key]}" for key, text in others.items() if key in counts]
     if "shift_points" in data and UNDECIDED in counts:
         widest = data.shift_points[data.verdict == UNDECIDED].max()
-        undetected = f" Where no difference is shown, the data still allow one of up to {widest:.0f} points."
+        undetected = " " + UNDETECTED.format(f"of up to {widest:.0f} percentage points")
     else:
         undetected = undetected_difference_note(data) if UNDECIDED in counts else ""
     return f"{claim}: {'; '.join(parts)}.{undetected}"
@@ -194,8 +184,8 @@ def _table(
         asides += [counted(row[f"{which}_runs"], "run")] if row[f"{which}_runs"] < most else []
         text = Text(shown(row[f"{which}_mean"]), "; ".join(asides))
         if which == "first" and MARKS[row["verdict"]]:
-            hint = f"p = {row['p']:.2g}, after Holm {row['p_holm']:.2g}; ahead in a share of {row['first_wins']:.2f}"
-            text = text._replace(mark=MARKS[row["verdict"]], hint=hint)
+            tooltip = f"p = {row['p']:.2g}, after Holm {row['p_holm']:.2g}; share of wins {row['first_wins']:.2f}"
+            text = text._replace(mark=MARKS[row["verdict"]], tooltip=tooltip)
         return [text, published_beside(figure, row[f"{which}_mean"] - figure, test == SIGN)][: 1 + published]
 
     rows = []
@@ -207,14 +197,14 @@ def _table(
     note += published_note(test == SIGN) if published else ""
     if tests := data.p.count():
         note += (
-            f" Marks: the first column is ahead (+) or behind (−), or no difference is shown (=), by the two-sided "
+            " Marks: the first column is ahead (+) or behind (−), or no difference is shown (=), by the two-sided "
             f"{test} at {LEVEL:g}, with Holm's correction over {counted(tests, 'test')}."
         )
     return Table(f"knapsack_{name}", title, header, rows, data, note)
 
 
 def _curves(study: ScoredStudy) -> Iterator[Figure]:
-    sizes = {problem: len(study.problem_records[problem].maximise) for problem in convergence.with_curves(study, "igd")}
+    sizes = {problem: study.objectives[problem] for problem in convergence.with_curves(study, "igd")}
     for objectives in sorted(set(sizes.values())):
         caption = f"{convergence.caption(study, 'igd')} Each evaluation follows one repair."
         caption += f" The paper's Figure {CURVE_FIGURES[objectives]}." if objectives in CURVE_FIGURES else ""
@@ -224,9 +214,9 @@ def _curves(study: ScoredStudy) -> Iterator[Figure]:
 
 
 def _fronts(study: ScoredStudy, rivals: list[Pairing]) -> Iterator[Figure]:
-    flat = [pairing for pairing in rivals if len(study.problem_records[pairing.problem].maximise) == 2]
+    flat = [pairing for pairing in rivals if study.objectives[pairing.problem] == 2]
     for scalariser in dict.fromkeys(pairing.setting for pairing in flat):
-        caption = "Each algorithm's set of lowest IGD, and the reference set in grey."
+        caption = "Each algorithm's front with the lowest IGD, over the reference front in grey."
         caption += f" The paper's Figure {FRONT_FIGURES[scalariser]}." if scalariser in FRONT_FIGURES else ""
         for suffix, page in plots.pages([pairing for pairing in flat if pairing.setting == scalariser]):
             title = f"Fronts with the {NAMES.get(scalariser, scalariser)} scalariser"
@@ -235,14 +225,14 @@ def _fronts(study: ScoredStudy, rivals: list[Pairing]) -> Iterator[Figure]:
 
 def _overlay(study: ScoredStudy, rivals: Sequence[Pairing]) -> plots.PanelFigure:
     markers = {cell[0]: marker for pairing in rivals for cell, marker in ((pairing.first, "o"), (pairing.second, "x"))}
-    key = {
+    legend = {
         name: {"color": style["color"], "marker": markers[name], "linestyle": "none", "mfc": "none"}
         for name, style in plots.line_styles(study.algorithms, list(markers)).items()
     }
-    figure, axes = plots.panels([pairing.problem for pairing in rivals], key=key)
+    figure, axes = plots.panels([pairing.problem for pairing in rivals], legend=legend)
     for pairing, panel in zip(rivals, axes, strict=True):
         for cell, front in (pairing.second, study.reference_data[pairing.problem].front), (pairing.first, None):
             ((_, best),) = study.fronts([study.scores("igd").typical(cell, "best")])
-            draw_front(panel, best, front, key[cell[0]]["color"], study.axis_names(pairing.problem))
+            draw_front(panel, best, front, legend[cell[0]]["color"], study.axis_names(pairing.problem))
             panel.lines[-1].set(marker=markers[cell[0]], markersize=2.5, markeredgewidth=0.45)
     return figure

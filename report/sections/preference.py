@@ -1,4 +1,4 @@
-"""Algorithms compared by how well they serve an aspiration."""
+"""The section for algorithms that are given an aspiration point. It compares them by R-HV and R-IGD."""
 
 import json
 import math
@@ -38,43 +38,42 @@ class AspirationGroup(NamedTuple):
 
 
 def aspirations_of(cell: CellRecord) -> list[tuple[float, ...]]:
-    """Those that its runs ended with."""
+    """The aspiration points with which a cell's runs ended."""
     settings = cell.config["algorithm"]
     given = (settings.get("stages") or [settings])[-1].get("aspiration")
     return [tuple(vector) for vector in np.atleast_2d(given).tolist()] if given else []
 
 
 def aspiration_groups(study: ScoredStudy) -> Iterator[AspirationGroup]:
-    """An algorithm that takes no aspiration enters every contest on its problem. One with `nums=false` enters none."""
+    """An algorithm with no aspiration is in every group on its problem. One with `nums=false` is in none."""
     for problem in study.problems:
         cells = [study.cells[key] for key in study.samples if key[1] == problem]
         aspirations = {c.algorithm: aspirations_of(c) for c in cells if c.config["algorithm"].get("nums", True)}
         distinct = list(dict.fromkeys(vector for vectors in aspirations.values() for vector in vectors))
         for vector in distinct:
             algorithms = [algorithm for algorithm, vectors in aspirations.items() if vector in vectors or not vectors]
-            yield AspirationGroup(
-                problem if len(distinct) == 1 else f"{problem} at {show(vector)}", problem, vector, algorithms
-            )
+            label = problem if len(distinct) == 1 else f"{problem} at {show(vector)}"
+            yield AspirationGroup(label, problem, vector, algorithms)
 
 
 def regional_scores(study: ScoredStudy, group: AspirationGroup) -> pd.DataFrame:
-    """R-HV and R-IGD of each run, against the other algorithms' runs of its seed."""
+    """Each run's R-HV and R-IGD, which are relative to the other algorithms' runs with the same seed."""
     runs = pd.concat([study.samples[algorithm, group.problem] for algorithm in group.algorithms])
-    sets, against = dict(study.fronts(runs.index)), study.reference_data[group.problem]
+    fronts, against = dict(study.fronts(runs.index)), study.reference_data[group.problem]
     scale = np.ones(len(group.aspiration))
     if study.settings.region_scale == "ranges" and against.front is not None:
         scale = ranges_of(against.front)
     options = {"width": study.settings.region_width, "scale": scale, "maximise": against.maximise}
     scores: dict[str, RegionalScore] = {}
     for ids in runs.groupby("seed").groups.values():
-        found = r_metrics([sets[run] for run in ids], group.aspiration, against.front, **options)  # type: ignore[arg-type]
+        found = r_metrics([fronts[run] for run in ids], group.aspiration, against.front, **options)  # type: ignore[arg-type]
         scores.update(zip(ids, found, strict=True))
     table = pd.DataFrame([scores[run] for run in runs.index], runs.index)
     return table.assign(problem=group.label, algorithm=runs.algorithm, seed=runs.seed)
 
 
 def as_scores(study: ScoredStudy, found: Sequence[AspirationGroup], scores: pd.DataFrame, name: str) -> Scores:
-    """`r_hv` or `r_igd` from the `regional_scores` of all contests, with each contest as a problem."""
+    """`r_hv` or `r_igd` from the `regional_scores` of all groups, with each group in the place of a problem."""
     cells = {(algorithm, one.label): (algorithm, one.problem) for one in found for algorithm in one.algorithms}
     return Scores(
         name,
@@ -82,16 +81,16 @@ def as_scores(study: ScoredStudy, found: Sequence[AspirationGroup], scores: pd.D
         "higher" if name == "r_hv" else "lower",
         scores.assign(value=scores[name], empty=scores[name].isna()),
         {key: len(study.cells[cell].seeds) for key, cell in cells.items()},
-        emptiness="has an empty set",
+        emptiness="has an empty front",
         failures={key: study.failures[cell] for key, cell in cells.items() if cell in study.failures},
         archives={key: study.archives[cell] for key, cell in cells.items()},
     )
 
 
 def median_table(scores: Scores) -> pd.DataFrame:
-    """Median and IQR of `r_hv` or `r_igd`, each algorithm tested against the one with the best median on its row.
+    """The median and IQR of R-HV or R-IGD, with each algorithm tested against the one with the best median.
 
-    A run that failed or whose set was emptied ranks last, and the median is NaN if it falls on such a run.
+    A run that failed or whose front was emptied ranks last, and the median is NaN if it falls on such a run.
     """
     rows = []
     for problem in scores.problems:
@@ -119,10 +118,10 @@ def median_table(scores: Scores) -> pd.DataFrame:
 
 
 def sides_compared(scores: Scores, sides: Mapping[str, tuple[list[str], list[str]]]) -> tuple[pd.DataFrame, pd.Series]:
-    """Two sides of algorithms on each problem: the test of every pair across them, and each problem's verdict.
+    """Compare two lists of algorithms on each problem. Return the test of every pair, and each problem's verdict.
 
-    The first side is better if one of its algorithms is shown to beat all of the second's, and worse the other way
-    round. All pairs are one family for Holm's correction, so picking each side's best is allowed for.
+    The first list is better if one of its algorithms beats all of the second's significantly, and worse in the reverse
+    case. All pairs are one family for Holm's correction, which allows for picking the best of each list.
     """
     pairs = [(problem, one, other) for problem, (first, second) in sides.items() for one in first for other in second]
     data = pairs_tested(scores, pairs, "rank_sum")
@@ -137,7 +136,7 @@ def sides_compared(scores: Scores, sides: Mapping[str, tuple[list[str], list[str
 
 
 def cell_pairs(study: ScoredStudy, key: str) -> Iterator[dict[object, CellRecord]]:
-    """Each pair of cells with runs that differ only in the algorithm's two-valued setting `key`, by its value."""
+    """Each pair of cells that differ only in the two-valued setting `key`, as a mapping from its values."""
     alike: dict[str, dict[object, CellRecord]] = {}
     for cell in map(study.cells.__getitem__, study.samples):
         if key in (settings := cell.config["algorithm"]) and aspirations_of(cell):
@@ -178,19 +177,19 @@ def _table(study: ScoredStudy, found: Sequence[AspirationGroup], scores: Scores)
     def cell(row: Any) -> Text:
         if math.isnan(row.median):
             return Text("–")
-        hint = "" if math.isnan(row.p) else f"p = {row.p:.2g}, after Holm {row.p_holm:.2g}"
-        text = Text(number(row.median, 5), f"({number(row.iqr, 2)})", "†" * (row.p_holm <= LEVEL), row.best, hint)
+        tooltip = "" if math.isnan(row.p) else f"p = {row.p:.2g}, after Holm {row.p_holm:.2g}"
+        text = Text(number(row.median, 5), f"({number(row.iqr, 2)})", "†" * (row.p_holm <= LEVEL), row.best, tooltip)
         remarks = [f"{row.emptied} of {row.runs} emptied"] if row.emptied else []
         remarks += [f"{row.failed} failed"] if row.failed else []
-        return text._replace(second=row.second, remark="; ".join(remarks))
+        return text._replace(second_best=row.second, remark="; ".join(remarks))
 
     scale = "the objectives' own units" if study.settings.region_scale == "units" else "units of the front's ranges"
     note = (
-        f"Median (interquartile range); {'higher' if name == 'r_hv' else 'lower'} is better. "
-        f"† is worse than the best by the two-sided Wilcoxon rank-sum test at {LEVEL:g}, with Holm's correction over "
-        "the row. A set that the other algorithms' sets of its seed dominate entirely is emptied and ranks last; a "
-        f"dash means that most were. In {scale}, the region is {study.settings.region_width:g} wide and the "
-        "worst point lies 2 beyond the aspiration."
+        f"Median (interquartile range); {'higher' if name == 'r_hv' else 'lower'} is better. † means worse than the "
+        f"best by the two-sided Wilcoxon rank-sum test at {LEVEL:g}, with Holm's correction over the row. A front is "
+        "emptied, and ranks last, if the other algorithms' fronts for the same seed dominate all of it; a dash means "
+        f"that this happened in most runs. In {scale}, the region of interest is {study.settings.region_width:g} wide "
+        "and the worst point lies 2 beyond the aspiration."
     )
     if name == "r_igd":
         note += " The reference front has few points in the region when there are many objectives."
@@ -201,7 +200,7 @@ def _table(study: ScoredStudy, found: Sequence[AspirationGroup], scores: Scores)
 
 
 def _counts_sentence(verdicts: pd.Series, tests: pd.DataFrame) -> str:
-    """How the first of two sides fared."""
+    """The end of a sentence that counts the comparisons that were won and lost."""
     counts, corrected = verdicts.value_counts(), counted(tests.attrs["family"], "test")
     return (
         f"better in {counts.get(BETTER, 0)} of {counted(len(verdicts), 'comparison')} and worse in "
@@ -229,10 +228,9 @@ def _nums_against_the_rest(
     header = ["Problem", "With NUMS", "Without", "p", "After Holm", "The first is"]
     note = f"The rank-sum test of R-HV, with Holm's correction over all {counted(data.attrs['family'], 'test')}."
     table = Table("nums_pairs", "With NUMS against without, pair by pair", header, rows, data, note, collapsed=True)
-    lead = "Row by row, the best algorithm with NUMS against all without is"
-    return [f"{lead} {_counts_sentence(verdicts, data)}{undetected_difference_note(data[data.side == UNDECIDED])}"], [
-        table
-    ]
+    lead = "Compared on each row with all algorithms without NUMS, the best algorithm with NUMS is"
+    undetected = undetected_difference_note(data[data.side == UNDECIDED])
+    return [f"{lead} {_counts_sentence(verdicts, data)}{undetected}"], [table]
 
 
 def _subproblem_origins(study: ScoredStudy, found: Sequence[AspirationGroup], volumes: Scores) -> list[str]:
@@ -245,7 +243,7 @@ def _subproblem_origins(study: ScoredStudy, found: Sequence[AspirationGroup], vo
     if not pairs:
         return []
     data = pairs_tested(volumes, pairs, "rank_sum")
-    lead = "Against measuring subproblems from the aspiration, measuring them from the ideal point is"
+    lead = "Compared with measuring subproblems from the aspiration, measuring them from the ideal point is"
     return [f"{lead} {_counts_sentence(data.verdict, data)}{undetected_difference_note(data)}"]
 
 
@@ -264,20 +262,18 @@ def _cost(study: ScoredStudy) -> list[Table]:
         for name, m, biased, even in means.itertuples(index=False)
     ]
     header = ["Algorithm", "Objectives", "With NUMS", "Without", "Change"]
-    note = "The mean over runs and problems. The mapping is done once; the rest of a change is that the search differs."
+    note = "The mean over runs and problems. NUMS maps the weights once; any further change comes from the search."
     return [Table("nums_cost", "CPU seconds per run, with and without NUMS", header, texts, data, note, collapsed=True)]
 
 
 def _figures(study: ScoredStudy, group: AspirationGroup, volumes: Scores, place: int) -> Iterator[Figure]:
     which, aspiration = study.settings.front, np.array([group.aspiration])
     caption = (
-        f"The set of the run with the {which} R-HV, {fronts_caption(study, [group.problem])}. The aspiration, "
+        f"The front of the run with the {which} R-HV, {fronts_caption(study, [group.problem])}. The aspiration, "
         f"{show(group.aspiration)}, is in black."
     )
     for suffix, algorithms in plots.pages(group.algorithms):
-        shown = [
-            FrontPanel(name, (name, group.problem), volumes.typical((name, group.label), which), aspiration)
-            for name in algorithms
-        ]
+        runs = {name: volumes.typical((name, group.label), which) for name in algorithms}
+        shown = [FrontPanel(name, (name, group.problem), run, aspiration) for name, run in runs.items()]
         draw = partial(fronts_figure, study, shown)
         yield Figure(f"preference-{place}{suffix}", caption, draw, "Fronts", [group.problem] * len(shown))

@@ -1,4 +1,4 @@
-"""How many points the algorithms' sets have, since most indicators favour a larger set."""
+"""The table of how many points the algorithms' fronts have. Most indicators favour a larger front."""
 
 from typing import Any
 
@@ -21,7 +21,8 @@ def section(study: ScoredStudy) -> Section:
 
     header, rows, _, _ = grid(data.assign(published=float("nan")), "algorithm", cell)
     note = (
-        "The median number of points in a run's final set, with the least and the most. A set is the distinct "
-        "non-dominated members of the population or, where marked, an unbounded archive of all that were found."
+        "The median number of points in a run's final front, with the smallest and the largest. A front is the "
+        "distinct non-dominated members of the population or, where marked, an unbounded archive of all non-dominated "
+        "points found."
     )
-    return Section("Set sizes", [Table("set_sizes", "Points in a set", header, rows, data, note)])
+    return Section("Front sizes", [Table("set_sizes", "Points in a front", header, rows, data, note)])

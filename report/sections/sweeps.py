@@ -1,4 +1,4 @@
-"""The first indicator against a swept setting, or as a heat map against two."""
+"""The main indicator as a curve against one swept setting, or as a heat map against two."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -19,7 +19,7 @@ from moealab.report.scored_study import ScoredStudy
 
 #: Beyond these, an axis labels only some of its values, and a heat map's cells show no numbers.
 MOST_TICKS, MOST_NUMBERED = 10, 5
-#: Of more panels than fit the overview, each stands under its problem.
+#: The most panels in all, and in the overview. If the overview would have more, each is shown under its problem.
 MOST_PANELS, MOST_IN_OVERVIEW = 48, 6
 GREY = {"color": "#777777"}
 
@@ -27,9 +27,9 @@ GREY = {"color": "#777777"}
 class Sweep(NamedTuple):
     """Cells that differ only in some settings, of the algorithm or of the problem."""
 
-    subject: str  # the algorithm, less what is swept
-    problem: str  # likewise
-    keys: tuple[str, ...]  # the one with the most values first
+    subject: str  # the algorithm's label without the swept settings
+    problem: str  # the problem's label without them
+    keys: tuple[str, ...]  # the swept settings, starting with the one that has the most values
     values: dict[Cell, tuple[Any, ...]]
 
 
@@ -56,10 +56,10 @@ def section(study: ScoredStudy) -> Section:
     caption = f"{about} a swept setting, with its 95% bootstrap interval; {scores.better} is better.{rest(len(lines))}"
     for suffix, page in plots.pages(list(lines.values())[:MOST_PANELS]):
         draw = partial(_lines, study, table, page)
-        made.blocks.append(
-            Figure(f"sweep{suffix}", caption, draw, made.title, shown_under([one[0] for one in page], len(lines)))
-        )
-    caption = f"{about} two swept settings; {scores.better} is better, and {_shade(scores)}.{rest(len(maps))}"
+        problems = shown_under([group[0] for group in page], len(lines))
+        made.blocks.append(Figure(f"sweep{suffix}", caption, draw, made.title, problems))
+    shade = "white is 0" if scores.better == "nearer 0" else "better cells are brighter"
+    caption = f"{about} two swept settings; {scores.better} is better, and {shade}.{rest(len(maps))}"
     caption += " A cell is the mean over the other swept settings." if any(len(one.keys) > 2 for one in maps) else ""
     for suffix, some in plots.pages(maps[:MOST_PANELS]):
         draw = partial(_heat_maps, scores, table[summary], some)
@@ -68,7 +68,7 @@ def section(study: ScoredStudy) -> Section:
 
 
 def sweeps(study: ScoredStudy, cells: Sequence[Cell]) -> Iterator[Sweep]:
-    """A swept key shows in the labels, in brackets after what they share."""
+    """Find the sweeps from the labels, in which swept settings stand in brackets after a shared name."""
     for side, group in enumerate(("algorithm", "problem")):
         families: dict[Cell, list[Cell]] = {}
         for cell in cells:
@@ -85,19 +85,15 @@ def sweeps(study: ScoredStudy, cells: Sequence[Cell]) -> Iterator[Sweep]:
                 yield Sweep(subject, problem, keys, dict(zip(members, values, strict=True)))
 
 
-def _shade(scores: Scores) -> str:
-    return "white is 0" if scores.better == "nearer 0" else "better cells are brighter"
-
-
 def _steps(values: Sequence[Any]) -> dict[str, float | None]:
-    """The distinct values by their text: in order and with themselves if all are numbers, and else with None."""
+    """Map each distinct value's text to the value, in ascending order, if all are numbers, and otherwise to None."""
     if all(type(value) in (int, float) for value in values):
         return {show(value): value for value in sorted(values)}
     return dict.fromkeys(map(show, values))
 
 
 def _tick(axis: Any, places: Sequence[float], texts: Sequence[str], inches: float) -> None:
-    """Label evenly spaced values: as many as fit along so many inches, or a line of text each with 0."""
+    """Label as many evenly spaced values as fit in `inches`. Pass 0 for a vertical axis."""
     each = 0.07 * min(max(map(len, texts)) + 1, 9) if inches else 0
     every = math.ceil(len(texts) / min(MOST_TICKS, inches // each if each else math.inf))
     spacing = inches / len(texts[::every]) if inches else 0.75
@@ -108,25 +104,21 @@ def _lines(study: ScoredStudy, table: pd.DataFrame, groups: Sequence[Sequence[Sw
     subjects = list(dict.fromkeys(sweep.subject for group in groups for sweep in group))
     # Where the algorithm is swept, each point is another algorithm with its own colour, and the line is grey.
     whole = {sweep.subject for group in groups for sweep in group if all(c[0] == sweep.subject for c in sweep.values)}
-    key = {
-        name: (
-            plots.line_style(study.algorithms.index(name))
-            if name in whole
-            else plots.line_style(len(plots.COLOURS) * place) | GREY
-        )
-        | {"marker": plots.MARKERS[place % len(plots.MARKERS)], "markersize": 4, "linewidth": 1}
-        for place, name in enumerate(subjects)
-    }
-    figure, axes = plots.panels([group[0].problem for group in groups], key=key)
+    legend = {}
+    for place, name in enumerate(subjects):
+        grey = plots.line_style(len(plots.COLOURS) * place) | GREY
+        style = plots.line_style(study.algorithms.index(name)) if name in whole else grey
+        legend[name] = style | {"marker": plots.MARKERS[place % len(plots.MARKERS)], "markersize": 4, "linewidth": 1}
+    figure, axes = plots.panels([group[0].problem for group in groups], legend=legend)
     scores = study.scores(study.main_indicator)
     for group, panel in zip(groups, axes, strict=True):
         steps = _steps([value for sweep in group for (value,) in sweep.values.values()])
         places = {text: place if value is None else value for place, (text, value) in enumerate(steps.items())}
         for sweep in group:
             points = sorted((places[show(value)], cell) for cell, (value,) in sweep.values.items())
-            x, cells, style = [place for place, _ in points], [cell for _, cell in points], key[sweep.subject]
+            x, cells, style = [place for place, _ in points], [cell for _, cell in points], legend[sweep.subject]
             middle, low, high = table.loc[cells].to_numpy().T
-            colours = [plots.line_style(study.algorithms.index(cell[0]))["color"] for cell in cells]
+            colours = [plots.colour(study.algorithms.index(cell[0])) for cell in cells]
             panel.plot(x, middle, **style | {"marker": None})
             panel.vlines(x, low, high, colors=colours, linewidth=1.2)
             panel.scatter(x, middle, 18, colours, marker=style["marker"], zorder=3)

@@ -1,7 +1,8 @@
-"""Michalak's test of symmetry: does reversing the order of MOEA/D's weights move its set?
+"""The symmetry study of Michalak (2014): does reversing the order of MOEA/D's weight vectors shift its front?
 
-Two cells make a pair if one has the weights in standard order and the other reversed, and nothing else but their
-random streams differs. Delta(g) = S'(g) - S(g) is the reversed run's offset less that of the standard run of its seed.
+Two cells are a pair, and each is an arm of it, if one has the weights in standard order, the other has them reversed,
+and nothing else but their random streams differs. Delta(g) = S'(g) - S(g) is the reversed run's offset at generation g
+minus that of the standard run with the same seed.
 """
 
 import json
@@ -23,19 +24,26 @@ from moealab.report.figures import plots
 from moealab.report.scored_study import ScoredStudy
 from moealab.store.manifest import CellRecord
 
-SIGNIFICANT, RAW_ONLY, NOT_SIGNIFICANT, NOT_TESTABLE = (
-    "significant",
-    "significant only before correction",
-    "not significant",
-    "not testable",
+SIGNIFICANT, RAW_ONLY = "significant", "significant only before correction"
+NOT_SIGNIFICANT, NOT_TESTABLE = "not significant", "not testable"
+TITLE = "Symmetry"
+METHOD = (
+    "S is the mean of (f2 − f1)/√2 over a run's front, and Δ is S with reversed weights minus S with standard ones, "
+    "for runs of the same seed. So Δ < 0 means that the standard order favours the first objective. The test is "
+    f"Student's two-sided t-test at {LEVEL:g}, with Holm's correction over the generations of a row. The CSV has every "
+    "generation."
 )
+#: The markers for an even T and for an odd one.
+PARITY = {"even T": {"marker": "o"}, "odd T": {"marker": "s", "mfc": "white"}}
+#: About this many of the points in all of an arm's final fronts are drawn.
+MOST_POINTS_DRAWN = 3_000
 
 
 @dataclass(frozen=True)
 class Pair:
     standard: CellRecord
     reversed: CellRecord
-    variant: str  # the problem and the settings that tell it from the study's first pair, T and the order apart
+    variant: str  # how its problem and settings differ from the first pair's, apart from T and the order
     tests: pd.DataFrame  # a row for each generation: see `tested_deltas`
 
     @property
@@ -47,8 +55,13 @@ class Pair:
         return str(self.standard.config["algorithm"]["order"])
 
     @property
+    def series(self) -> str:
+        """The label that this pair shares with the pairs that differ from it only in T."""
+        return ", ".join(filter(None, [f"{self.order} order", self.variant]))
+
+    @property
     def bias(self) -> Fraction:
-        """The first objective's mean weight less the second's, over the standard arm's real neighbourhoods."""
+        """The first objective's mean weight minus the second's, over the standard arm's neighbourhoods."""
         first, second = map(Fraction, self.standard.mean_weights or ())
         return first - second
 
@@ -68,7 +81,7 @@ def closed_form(settings: dict[str, Any]) -> Fraction | None:
 
 
 def tested_deltas(deltas: np.ndarray, generations: np.ndarray) -> pd.DataFrame:
-    """Student's test of each column of `(pairs, generations)`. The generations are one family for Holm's correction."""
+    """A t-test of each column of `(pairs, generations)`, with Holm's correction over the generations."""
     test = t_test(deltas)
     p_holm = holm(test.p)
     outcomes = [np.isnan(test.p), p_holm <= LEVEL, test.p <= LEVEL]
@@ -78,7 +91,7 @@ def tested_deltas(deltas: np.ndarray, generations: np.ndarray) -> pd.DataFrame:
 
 
 def pairs_of(study: ScoredStudy) -> list[Pair]:
-    """Every pair that has runs of the same seed in both arms, by variant, order of visits and T."""
+    """Every pair whose arms have runs with the same seed, sorted by variant, order of the subproblems and T."""
     arms: dict[str, dict[str, CellRecord]] = {}
     for key, cell in study.cells.items():
         if len(cell.mean_weights or ()) == 2 and key in study.samples:
@@ -117,42 +130,30 @@ def _tests(study: ScoredStudy, standard: CellRecord, mirror: CellRecord) -> pd.D
     return tested_deltas(offsets[1] - offsets[0], np.array(generations))
 
 
-TITLE = "Symmetry"
-METHOD = (
-    "S is the mean of (f2 − f1)/√2 over a run's set, and Δ is S with reversed weights less S with standard ones, for "
-    "runs of the same seed. So Δ < 0 means that the standard order favours the first objective. Student's two-sided "
-    f"t-test at {LEVEL:g}; Holm's correction is over the generations of a row. The CSV has every generation."
-)
-
-
 def section(study: ScoredStudy) -> Section:
     pairs = pairs_of(study)
     if not pairs:
         missing = (
-            "Nothing is compared: that takes two objectives, and MOEA/D runs of the same seeds that differ only in "
-            "algorithm.weight_order and algorithm.stream."
+            "Nothing is compared: this section needs two objectives, and MOEA/D runs of the same seeds that differ "
+            "only in algorithm.weight_order and algorithm.stream."
         )
-        return Section(TITLE, [*_theory(study)], [missing], "own")
-    series = list(dict.fromkeys(map(series_of, pairs)))
-    groups = {name: [pair for pair in pairs if series_of(pair) == name] for name in series}
-    made = Section(
-        TITLE, verdict=[verdict(name, group) for name, group in groups.items()], part="own", replaces_answer=True
-    )
+        return Section(TITLE, [*_theory(study)], [missing], "separate")
+    series = list(dict.fromkeys(pair.series for pair in pairs))
+    made = Section(TITLE, part="separate", replaces_answer=True)
+    made.verdict.extend(verdict(name, [pair for pair in pairs if pair.series == name]) for name in series)
     counts = [pair.final.pairs for pair in pairs]
     made.verdict.append(
         f"T is the size of a neighbourhood. Each finding rests on {span(min(counts), max(counts))} pairs of runs, and "
         f"on Student's t-test at {LEVEL:g} with Holm's correction over the generations."
     )
     main, others = [pair for pair in pairs if not pair.variant], [pair for pair in pairs if pair.variant]
-    for name, title, some in (
-        ("symmetry", "Δ at the last generation", main),
-        ("symmetry_variants", "With other settings", others),
-    ):
+    caption = (
+        "Mean Δ with its 95% confidence band. The strips at the top mark the generations that are significant after "
+        "correction (dark) and only before it (pale)."
+    )
+    parts = ("symmetry", "Δ at the last generation", main), ("symmetry_variants", "With other settings", others)
+    for name, title, some in parts:
         if some:
-            caption = (
-                "Mean Δ with its 95% confidence band. The strips at the top mark the generations that are significant "
-                "after correction (dark) and only before it (pale)."
-            )
             made.blocks.append(_table(name, title, some))
             made.blocks.append(Figure(f"{name}-deltas", caption, partial(deltas, some, series)))
     caption = "The last Δ for each T, beside the bias that the neighbourhoods of the standard order have in theory."
@@ -160,8 +161,9 @@ def section(study: ScoredStudy) -> Section:
     for order in dict.fromkeys(pair.order for pair in main):
         draw = partial(pooled_fronts, study, [pair for pair in main if pair.order == order])
         caption = (
-            f"The final sets of all runs with {order} order, pooled for each arm, over the front in grey. The "
-            f"points are a sample of at most {MOST_POINTS_DRAWN:,} an arm; the insets show how all lie."
+            f"The final fronts of all runs with {order} order, pooled for standard and for reversed weights, over the "
+            f"reference front in grey. At most {MOST_POINTS_DRAWN:,} points of each are drawn; the insets show the "
+            "distribution of all points."
         )
         made.blocks.append(Figure(f"symmetry-fronts-{order}", caption, draw, f"Fronts with {order} order"))
     made.blocks.extend(_theory(study))
@@ -169,7 +171,7 @@ def section(study: ScoredStudy) -> Section:
 
 
 def verdict(series: str, pairs: Sequence[Pair]) -> str:
-    """What the last generation shows, after correction, for pairs that differ only in T."""
+    """The verdict at the last generation, after correction, on pairs that differ only in T."""
 
     def sizes(chosen: Sequence[Pair]) -> str:
         return "T = " + ", ".join(str(pair.neighbours) for pair in chosen)
@@ -185,9 +187,8 @@ def verdict(series: str, pairs: Sequence[Pair]) -> str:
             )
     if rest:
         raw = [pair for pair in rest if pair.final.result == RAW_ONLY]
-        parts.append(
-            f"no shift is shown at {sizes(rest)}" + (f" (without correction, at {sizes(raw)} it is)" if raw else "")
-        )
+        uncorrected = f" (without correction, at {sizes(raw)} it is)" if raw else ""
+        parts.append(f"no shift is shown at {sizes(rest)}{uncorrected}")
     if untestable:
         parts.append(f"{sizes(untestable)}: not testable, with one pair of runs or no variance")
     sentence = f"With {series}: {'; '.join(parts)}."
@@ -195,7 +196,7 @@ def verdict(series: str, pairs: Sequence[Pair]) -> str:
         widest = max(max(-pair.final.low, pair.final.high) for pair in rest)
         sentence += f" Where none is shown, the 95% intervals still allow a shift of up to {number(widest, 2)}."
     if unexplained := [pair for pair in significant if pair.bias == 0]:
-        cause = " Reversing the weights also reverses the order of visits." if pairs[0].order == "index" else ""
+        cause = " Reversing the weights also reverses the subproblems' order." if pairs[0].order == "index" else ""
         sentence += f" At {sizes(unexplained)} the neighbourhoods are unbiased, so they are not the cause.{cause}"
     return sentence
 
@@ -206,20 +207,10 @@ def _table(name: str, title: str, pairs: Sequence[Pair]) -> Table:
         final, results = pair.final, pair.tests.result
         tested = final.result != NOT_TESTABLE
         counts = f"{results.isin([SIGNIFICANT, RAW_ONLY]).sum()} / {(results == SIGNIFICANT).sum()} of {len(results)}"
-        rows.append(
-            [
-                Text(series_of(pair)),
-                Text(str(pair.neighbours)),
-                Text(str(final.pairs)),
-                Text(
-                    number(final.delta, 3),
-                    f"±{number(final.high - final.delta, 2)}" if tested else "",
-                    best=final.result == SIGNIFICANT,
-                ),
-                *(Text(f"{p:.2g}" if tested else NOT_TESTABLE) for p in (final.p, final.p_holm)),
-                Text(counts),
-            ]
-        )
+        margin = f"±{number(final.high - final.delta, 2)}" if tested else ""
+        delta = Text(number(final.delta, 3), margin, best=final.result == SIGNIFICANT)
+        p_values = [Text(f"{p:.2g}" if tested else NOT_TESTABLE) for p in (final.p, final.p_holm)]
+        rows.append([*map(Text, (pair.series, str(pair.neighbours), str(final.pairs))), delta, *p_values, Text(counts)])
         frame = pair.tests.assign(neighbours=pair.neighbours, order=pair.order)[["neighbours", "order", *pair.tests]]
         frames.append(frame.assign(settings=pair.variant) if pair.variant else frame)
     header = ["Runs", "T", "Pairs", "Δ, 95% interval", "p", "After Holm", "Significant generations, raw / Holm"]
@@ -227,59 +218,42 @@ def _table(name: str, title: str, pairs: Sequence[Pair]) -> Table:
 
 
 def _theory(study: ScoredStudy) -> list[Table]:
-    """Each distinct set of neighbourhoods in the study, for any number of objectives."""
+    """The table of the theoretical bias of each distinct neighbourhood structure, for any number of objectives."""
     found = {}
     for cell in study.manifest.cells:
         if cell.mean_weights:
             settings, weights = cell.config["algorithm"], [Fraction(weight) for weight in cell.mean_weights]
-            key = (
-                len(weights),
-                settings["population"],
-                settings["weight_order"],
-                settings["ties"],
-                settings["neighbours"],
-            )
+            key = (len(weights), *(settings[name] for name in ("population", "weight_order", "ties", "neighbours")))
             formula = closed_form(settings) if len(weights) == 2 else None
             shown = ", ".join(f"{float(weight):.5f}" for weight in weights)
             found[key] = (*key, shown, str(weights[0] - weights[-1]), "" if formula is None else str(formula))
     # The reversed order is the mirror image, and is listed only where it stands alone.
     rows = [row for key, row in found.items() if key[2] == "standard" or (*key[:2], "standard", *key[3:]) not in found]
     columns = ["objectives", "population", "weight_order", "ties", "neighbours", "mean_weights", "bias", "closed_form"]
-    header = ["Objectives", "N", "Weights", "Ties", "T", "Mean weights", "First less last", "Closed form"]
+    header = ["Objectives", "N", "Weights", "Ties", "T", "Mean weights", "First minus last", "Closed form"]
     note = (
-        "Each objective's mean weight over the real neighbourhoods; with random ties, its expectation. The closed form "
-        "for two objectives and T = 2k is (H − 2k + 1)/(H (H + 1)), and 0 for an odd T or unbiased ties."
+        "Each objective's mean weight over the neighbourhoods that the runs use; with random ties, its expectation. "
+        "The closed form for two objectives and T = 2k is (H − 2k + 1)/(H (H + 1)), and 0 for an odd T or unbiased "
+        "ties."
     )
     texts = [[Text(str(value)) for value in row] for row in sorted(rows)]
     data = pd.DataFrame(sorted(rows), columns=columns)
     return [Table("symmetry_theory", "The neighbourhoods in theory", header, texts, data, note)] if rows else []
 
 
-#: Of the points of all an arm's final sets, an even sample of about this many is drawn.
-MOST_POINTS_DRAWN = 3_000
-
-
-def series_of(pair: Pair) -> str:
-    """What a pair has in common with those that differ from it only in T."""
-    return ", ".join(filter(None, [f"{pair.order} order", pair.variant]))
-
-
-def _by_size(pairs: Sequence[Pair], key: Mapping[str, plots.Style]) -> tuple[plots.PanelFigure, dict[int, Any]]:
+def _by_size(pairs: Sequence[Pair], legend: Mapping[str, plots.Style]) -> tuple[plots.PanelFigure, dict[int, Any]]:
     sizes = sorted({pair.neighbours for pair in pairs})
-    figure, axes = plots.panels([f"T = {size}" for size in sizes], across=4 if len(sizes) > 6 else 3, key=key)
+    figure, axes = plots.panels([f"T = {size}" for size in sizes], across=4 if len(sizes) > 6 else 3, legend=legend)
     return figure, dict(zip(sizes, axes, strict=True))
 
 
 def deltas(pairs: Sequence[Pair], series: Sequence[str]) -> plots.PanelFigure:
-    """Delta(g) with its band, a panel for each T. Strips at the top mark the significant generations."""
-    shown = list(dict.fromkeys(map(series_of, pairs)))
-    figure, axes = _by_size(pairs, {name: {"color": plots.line_style(series.index(name))["color"]} for name in shown})
+    """Plot Delta(g) and its confidence band, with a panel for each T. Strips mark the significant generations."""
+    shown = list(dict.fromkeys(pair.series for pair in pairs))
+    figure, axes = _by_size(pairs, {name: {"color": plots.colour(series.index(name))} for name in shown})
     for pair in pairs:
         panel, tests = axes[pair.neighbours], pair.tests
-        colour, height = (
-            plots.line_style(series.index(series_of(pair)))["color"],
-            0.975 - 0.045 * shown.index(series_of(pair)),
-        )
+        colour, height = plots.colour(series.index(pair.series)), 0.975 - 0.045 * shown.index(pair.series)
         panel.fill_between(tests.generation, tests.low, tests.high, color=colour, alpha=0.2, linewidth=0)
         panel.plot(tests.generation, tests.delta, color=colour, linewidth=1.2, marker="o" if len(tests) == 1 else None)
         step = np.diff(tests.generation, prepend=0)
@@ -299,31 +273,30 @@ def deltas(pairs: Sequence[Pair], series: Sequence[str]) -> plots.PanelFigure:
 
 
 def final_deltas(pairs: Sequence[Pair], series: Sequence[str]) -> plots.PanelFigure:
-    """The last Delta against T, beside the bias of the neighbourhoods. The marker tells even T from odd."""
-    key = {name: {"color": plots.line_style(index)["color"]} for index, name in enumerate(series)}
-    key |= {name: {"color": "black", "markersize": 5, **_parity(name == "even T")} for name in ("even T", "odd T")}
-    figure, (measured, theory) = plots.panels(["Measured at the last generation", "Theory"], key=key, size=(4.9, 3))
+    """Plot the last Delta against T, beside the bias of the neighbourhoods. The marker tells even T from odd."""
+    legend = {name: {"color": plots.colour(index)} for index, name in enumerate(series)}
+    dot: plots.Style = {"markersize": 5, "linestyle": "none"}
+    legend |= {name: {"color": "black", **dot, **marker} for name, marker in PARITY.items()}
+    figure, (measured, theory) = plots.panels(
+        ["Measured at the last generation", "Theory"], legend=legend, size=(4.9, 3)
+    )
     sizes = sorted({pair.neighbours for pair in pairs})
     for pair in pairs:
-        index, final = series.index(series_of(pair)), pair.final
+        index, final = series.index(pair.series), pair.final
         place = sizes.index(pair.neighbours) + 0.6 * ((index + 0.5) / len(series) - 0.5)
-        colour = plots.line_style(index)["color"]
-        style = {"color": colour, "markersize": 5, **_parity(pair.neighbours % 2 == 0)}
+        colour = plots.colour(index)
+        style = {"color": colour, **dot, **PARITY["odd T" if pair.neighbours % 2 else "even T"]}
         measured.plot([place, place], [final.low, final.high], color=colour, linewidth=1)
         measured.plot(place, final.delta, **style)
         theory.plot(place, float(pair.bias), **style)
-    for panel, label in (measured, "Δ, with its 95% interval"), (theory, "Mean weight of f₁ less that of f₂"):
+    for panel, label in (measured, "Δ, with its 95% interval"), (theory, "Mean weight of f₁ minus that of f₂"):
         panel.axhline(0, color="black", linewidth=0.6, zorder=0)
         panel.set(xlabel="T", ylabel=label, xticks=range(len(sizes)), xticklabels=sizes)
     return figure
 
 
-def _parity(even: bool) -> dict[str, Any]:
-    return {"linestyle": "none", "marker": "o"} if even else {"linestyle": "none", "marker": "s", "mfc": "white"}
-
-
 def pooled_fronts(study: ScoredStudy, pairs: Sequence[Pair]) -> plots.PanelFigure:
-    """All final sets of each arm together, a panel for each T: as points, and as their spread along the front."""
+    """Plot each arm's pooled final fronts, with a panel for each T and a histogram of the offsets."""
     colours = plots.COLOURS[5], plots.COLOURS[4]
     dots = [{"color": colour, "marker": "o", "linestyle": "none"} for colour in colours]
     figure, axes = _by_size(pairs, dict(zip(("standard weights", "reversed weights"), dots, strict=True)))
@@ -331,8 +304,8 @@ def pooled_fronts(study: ScoredStudy, pairs: Sequence[Pair]) -> plots.PanelFigur
         panel, front = axes[pair.neighbours], study.reference_data[pair.standard.problem].front
         inset, pooled = panel.inset_axes((0.52, 0.66, 0.47, 0.32)), []
         for cell in pair.standard, pair.reversed:
-            sets = study.fronts(study.samples[cell.algorithm, cell.problem].index)
-            pooled.append(np.concatenate([F for _, F in sets]))
+            fronts = study.fronts(study.samples[cell.algorithm, cell.problem].index)
+            pooled.append(np.concatenate([F for _, F in fronts]))
         if front is not None:
             panel.plot(*front.T, ".", color=plots.FRONT_COLOUR, markersize=2, markeredgewidth=0)
         offsets = [(F[:, 1] - F[:, 0]) / math.sqrt(2) for F in pooled]

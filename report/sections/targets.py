@@ -1,4 +1,4 @@
-"""The share of targets reached against evaluations, over all problems: the runtime distribution of COCO and IOH."""
+"""The share of target values reached against evaluations: the runtime distribution (ECDF) of COCO and IOH."""
 
 from functools import partial
 
@@ -12,7 +12,7 @@ from moealab.report.comparisons import plotted_algorithms
 from moealab.report.figures import plots
 from moealab.report.scored_study import ScoredStudy, evenly_spaced
 
-#: How far each target is from the best value found, as a share of the way back to the first generation.
+#: Each target's distance from the best value found, as a share of the first generation's distance from it.
 GAPS = np.logspace(-0.2, -4, 20)
 MOST_STEPS = 200
 
@@ -24,8 +24,9 @@ def section(study: ScoredStudy) -> Section:
         return made
     algorithms, choice = plotted_algorithms(study, scores)
     about = (
-        f"On each of {counted(problems, 'problem')}, {len(GAPS)} targets close the gap between the median first "
-        f"{scores.noun} and the best that any run reached, in even ratios until {GAPS[-1]:.2%} of it is left."
+        f"On each of {counted(problems, 'problem')}, {len(GAPS)} targets lie between the median initial {scores.noun} "
+        f"and the best that any run reached. They are spaced logarithmically, and the last leaves {GAPS[-1]:.2%} of "
+        "that gap."
     )
     caption = f"The share of targets that a run has reached, as the mean over runs and problems. {about}{choice}"
     styles = plots.line_styles(study.algorithms, [name for name in algorithms if name in set(data.algorithm)])
@@ -39,9 +40,9 @@ def section(study: ScoredStudy) -> Section:
 
 
 def shares_reached(history: pd.DataFrame, scores: Scores) -> tuple[pd.DataFrame, int]:
-    """Each algorithm's `share` at each number of `evaluations`, and over how many problems.
+    """Each algorithm's `share` of targets reached at each number of `evaluations`, and the number of problems used.
 
-    A problem counts if every algorithm with a history has one on it, and some run improved on the first generation.
+    A problem is used if every algorithm with a history has one on it, and some run improved on the first generation.
     """
     history = history.assign(loss=scores.loss(history.value).fillna(np.inf)).sort_values("evaluations", kind="stable")
     algorithms = [name for name in scores.algorithms if name in set(history.algorithm.unique())]
@@ -66,7 +67,7 @@ def shares_reached(history: pd.DataFrame, scores: Scores) -> tuple[pd.DataFrame,
 
 
 def _draw(data: pd.DataFrame, styles: dict[str, plots.Style]) -> plots.PanelFigure:
-    figure, (panel,) = plots.panels([""], key=styles, size=(5.0, 3.0))
+    figure, (panel,) = plots.panels([""], legend=styles, size=(5.0, 3.0))
     for name, style in styles.items():
         own = data[data.algorithm == name]
         panel.plot(own.evaluations, own.share, drawstyle="steps-post", linewidth=1.3, **style)

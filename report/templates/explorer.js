@@ -6,7 +6,7 @@
     ["problem", "algorithm", "run", "generation", "play", "hold", "status", "plot"].map(element);
   const GREY = "#b5b5b5";
   // Parallel coordinates are scaled, each to its own range, if the ranges differ by more than this factor.
-  const MOST_UNLIKE = 20;
+  const MOST_RANGE_RATIO = 20;
   let shown, held, timer;
 
   const bytes = (text) => Uint8Array.from(atob(text), (character) => character.charCodeAt(0));
@@ -59,9 +59,9 @@
   }
 
   function scatter(points, text) {
-    const names = shown.problem.names, solid = names.length === 3, axes = [..."xyz"].slice(0, names.length);
+    const names = shown.problem.names, is3d = names.length === 3, axes = [..."xyz"].slice(0, names.length);
     const trace = (some, rest) => ({
-      type: solid ? "scatter3d" : "scatter", mode: "markers", showlegend: true,
+      type: is3d ? "scatter3d" : "scatter", mode: "markers", showlegend: true,
       ...Object.fromEntries(axes.map((axis, index) => [axis, column(some, index)])), ...rest,
     });
     const layout = Object.fromEntries(axes.map((axis, index) => [`${axis}axis`, {
@@ -70,16 +70,16 @@
     const far = plot.clientWidth < 500 ? 1.9 : 1.45;
     const camera = plot.layout?.scene?.camera ?? { eye: { x: far, y: far, z: 0.8 } };
     return [
-      trace(shown.front, { marker: { color: GREY, size: solid ? 1.5 : 3 }, hoverinfo: "skip" }),
-      trace(points, { marker: { color: shown.algorithm.colour, size: solid ? 3 : 6 }, text, hoverinfo: "text" }),
-      solid ? { scene: { ...layout, aspectmode: "cube", camera } } : layout,
+      trace(shown.front, { marker: { color: GREY, size: is3d ? 1.5 : 3 }, hoverinfo: "skip" }),
+      trace(points, { marker: { color: shown.algorithm.colour, size: is3d ? 3 : 6 }, text, hoverinfo: "text" }),
+      is3d ? { scene: { ...layout, aspectmode: "cube", camera } } : layout,
     ];
   }
 
   function parallel(points, text) {
     const names = shown.problem.names, places = names.map((_, index) => index);
     const [low, high] = shown.front, ranges = low ? places.map((index) => high[index] - low[index]) : [];
-    const scaled = Math.max(...ranges) > MOST_UNLIKE * Math.min(...ranges.filter((size) => size > 0));
+    const scaled = Math.max(...ranges) > MOST_RANGE_RATIO * Math.min(...ranges.filter((size) => size > 0));
     const heights = (point) => scaled ? point.map((value, i) => (value - low[i]) / (ranges[i] || 1)) : point;
     return [
       {
@@ -112,14 +112,14 @@
     const { problem, algorithm, run } = shown, frame = Number(slider.value), size = run.sizes[frame];
     const present = [...shown.F.keys()].filter((row) => shown.first[row] <= frame && frame <= shown.last[row]);
     const kind = problem.names.length > 3 ? parallel : scatter;
-    const [front, set, axes] = kind(present.map((row) => shown.F[row]), present.map(describe));
+    const [reference, front, axes] = kind(present.map((row) => shown.F[row]), present.map(describe));
     const generation = run.generations[frame], spent = run.evaluations[frame];
     status.textContent = [
-      generation === null ? "The final set" : `Generation ${count(generation)}`,
+      generation === null ? "The final front" : `Generation ${count(generation)}`,
       spent !== null && `${count(spent)} evaluations`,
       size === 0 ? "no feasible point" : present.length < size ? `a sample of ${count(present.length)} of its ` +
         `${count(size)} points` : `${count(size)} point${size === 1 ? "" : "s"}`,
-      run.sizes.length === 1 && "no earlier set is stored",
+      run.sizes.length === 1 && "no earlier front is stored",
     ].filter(Boolean).join(", ");
     const layout = {
       ...axes, uirevision: problem.label, hovermode: "closest", margin: { l: 10, r: 10, t: 30, b: 10 },
@@ -127,7 +127,7 @@
       legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", itemsizing: "constant" },
     };
     const buttons = axes.scene ? ["orbitRotation", "tableRotation", "resetCameraLastSave3d"] : ["zoom2d", "pan2d", "autoScale2d"];
-    Plotly.react(plot, [{ ...front, name: problem.frontName }, { ...set, name: plain(algorithm.label) }], layout, {
+    Plotly.react(plot, [{ ...reference, name: problem.frontName }, { ...front, name: plain(algorithm.label) }], layout, {
       responsive: true, displaylogo: false, modeBarButtons: [[...buttons, "toImage"]],
     });
   }

@@ -48,7 +48,7 @@ def write_report(report: "Report", output: Path | None, out: Console) -> None:
 
 def _print_table(table: Table, out: Console) -> None:
     rows = [
-        [Text(str(text), "bold" if text.best else "underline" if text.second else "") for text in row]
+        [Text(str(text), "bold" if text.best else "underline" if text.second_best else "") for text in row]
         for row in (*table.rows[:MOST_ROWS], *table.footer)
     ]
     out.print(f"\n{table.title}", style="bold")

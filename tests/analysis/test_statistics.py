@@ -186,7 +186,7 @@ def test_the_answer_names_winners_only_where_they_beat_every_other():
     [
         ([1] * 19 + [np.nan], "b is better than a."),
         ([1] * 19 + [999], "a has the best mean, but the test favours b."),
-        ([1] * 10 + [np.nan] * 10, "a has the first place once empty sets count as the worst runs, but is not shown"),
+        ([1] * 10 + [np.nan] * 10, "a has the first place once empty fronts count as the worst runs, but is not shown"),
     ],
 )
 def test_the_answer_says_why_a_leader_leads(second, words):

@@ -11,7 +11,7 @@ from moealab.analysis import Report, coverage, hypervolume, igd
 from moealab.core.wording import number
 from moealab.problems import BadInput, Problem
 from moealab.runner import run
-from reports import SMALL, UNWRITTEN, prose, stays_in_its_cells
+from reports import SMALL, UNWRITTEN, prose, stays_in_its_boxes
 from support import ROOT, bowls, slow_front
 
 
@@ -43,7 +43,7 @@ def test_the_zdt_report_holds_the_right_numbers_beside_the_published(zdt):
     assert " / ".join(str(verdicts.count(word)) for word in ("better", "worse", "no difference shown")) in page
     assert f"0.0238 ({theirs.igd.mean() / 0.0238 - 1:+.0%})" in page
     assert "some runs have evaluations=600" in page
-    assert "hypervolume up to (1.1, 1.1)" in page
+    assert "The hypervolume's reference point is (1.1, 1.1)" in page
     order = ["By IGD", "This rests on 6 runs", "+ / − / =", "95% interval", "The explorer has every run", "Versions"]
     assert sorted(order, key=page.index) == order
 
@@ -67,7 +67,7 @@ def test_the_report_is_a_function_of_the_folder(zdt, cli):
     assert Path("moved/report/index.html").read_bytes() == zdt.report.read_bytes()
 
 
-def test_a_budget_gives_the_standings_of_runs_that_stopped_there(zdt):
+def test_a_budget_gives_the_scores_of_runs_that_stopped_there(zdt):
     stopped = run("zdt", problem=["zdt1", "zdt6"], seeds=6, **UNWRITTEN | {"evaluations": 300})
     report = Report(zdt, budget=399)
     columns = ["evaluations", "generations", "points", "igd", "igd_plus", "hv"]
@@ -111,7 +111,7 @@ def test_the_command_takes_another_view_and_clears_only_its_own_files(zdt, cli):
         ("--reference zdt9=1,2", "unknown problem"),
         ("--reference 1,x", "must be numbers"),
         ("--reference 1,1 --reference zdt1=2,2", "one point for all"),
-        ("--budget 99", "the first population takes 100"),
+        ("--budget 99", "the initial population takes 100"),
         ("--budget 0", "at least 1"),
         ("--budget 2.5", "whole number"),
         ("seeds=3", "only report.KEY"),
@@ -128,15 +128,15 @@ def test_a_bad_choice_is_refused_and_nothing_is_written(zdt, cli, line, words):
     assert (zdt.report.stat().st_mtime_ns, list(Path().iterdir())) == (before, [Path("mine.txt")])
 
 
-def test_runs_that_kept_only_final_sets_have_no_standing_at_a_budget():
+def test_runs_that_kept_only_final_fronts_have_no_score_at_a_budget():
     grid = {"problem": "zdt1", "seeds": 2, **SMALL}
     first = run(algorithm="moead", output="a", overrides=["report.write=false", "record.every=0"], **grid)
     run(algorithm="nsga2", output="b", overrides=["report.write=false", "record.every=2"], **grid)
-    with pytest.raises(BadInput, match="only final sets"):
+    with pytest.raises(BadInput, match="only final fronts"):
         Report(first, budget=400)
     both = Report(["a", "b"], budget=400)
     assert both.runs[["algorithm", "evaluations"]].to_numpy().tolist() == [["nsga2", 300]] * 2
-    assert any("2 runs recorded no set" in line for line in both.cautions)
+    assert any("2 runs recorded no front" in line for line in both.cautions)
 
 
 def test_a_folder_of_the_first_release_gets_the_later_sections():
@@ -190,7 +190,7 @@ def test_imports_alone_have_no_history_or_time(cli):
     Path("sets.txt").write_text("0 1\n1 0.1\n\n0 1.2\n0.5 0.5\n")
     assert cli("import sets.txt algorithm=theirs problem=zdt1 output=alone")[0] == 0
     status, out, _ = cli("report alone")
-    assert (status, "Imported, with final sets alone" in out) == (0, True)
+    assert (status, "were imported, so they have final fronts but no CPU time" in out) == (0, True)
     names = {path.stem for path in Path("alone/report").iterdir()}
     assert names & {"boxes", "fronts-1", "convergence", "targets", "cpu_seconds"} == {"boxes", "fronts-1"}
 
@@ -200,7 +200,7 @@ def test_no_text_leaves_its_panel():
     large = Problem(lambda X: 123456.789 * bowls().evaluate(X) - 5e4, [-1] * 4, [2] * 4, 2, maximise=[False, True])
     report = Report(run(algorithm=algorithms, problem=[large, "wfg4"], seeds=2, **UNWRITTEN))
     for name, figure in report.figures.items():
-        assert stays_in_its_cells(figure), name
+        assert stays_in_its_boxes(figure), name
 
 
 @pytest.mark.parametrize(

@@ -56,8 +56,11 @@ def test_the_answer_is_the_same_in_any_units(cli):
 
 
 def test_the_papers_studies_keep_their_indicators():
-    firsts = [load_config(name)["report"]["indicators"][0] for name in ("zdt", "knapsack", "irregular", "symmetry")]
-    assert firsts == ["igd", "igd", "hv", "offset"]
+    firsts = {"zdt": "igd", "knapsack": "igd", "irregular": "hv", "symmetry": "offset", "preference": "igd"}
+    assert {name: load_config(name)["report"]["indicators"][0] for name in firsts} == firsts
+    # The preference study's verdict is by R-HV, which its first section computes in the paper's units.
+    preference = load_config("preference")["report"]
+    assert (preference["sections"][0], preference["region_scale"]) == ("preference", "units")
 
 
 def test_no_claim_is_made_between_an_archive_and_a_population():
@@ -71,7 +74,7 @@ def test_no_claim_is_made_between_an_archive_and_a_population():
     assert "friedman" not in report.tables
     sizes = report.tables["set_sizes"].set_index(["problem", "algorithm"])
     assert sizes["median"].to_dict() == report.runs.groupby(["problem", "algorithm"]).points.median().to_dict()
-    assert "Points in a set" in prose(report.write())
+    assert "Points in a front" in prose(report.write())
 
     report = Report(run(algorithm={"name": "nsga2", "label": "large", "population": 40}, **grid))
     assert "large is better than small on dtlz2" in " ".join(report.answer)

@@ -28,7 +28,7 @@ def test_the_irregular_report_ranks_marks_and_holds_means_against_the_published(
     ranks = pd.read_csv(results.report.with_name("ranks.csv")).set_index("algorithm")
     assert ranks.mean_rank.to_dict() == pytest.approx(expected.rank(axis=1, ascending=False).mean().to_dict())
     page = results.report.read_text()
-    assert f"{(means.shortfall <= 0.02).sum()} of 15 means with a published figure" in page
+    assert f"{(means.shortfall <= 0.02).sum()} of 15 means with a published value" in page
     assert "nsga3 on wfg1: " in page
     assert page.count("<u>") == 6
     assert page.count("<img") == 6

@@ -10,7 +10,7 @@ from moealab.analysis import Report
 from moealab.report.sections.attainment import shares, surfaces
 from moealab.report.sections.targets import shares_reached
 from moealab.runner import run
-from reports import SMALL, scores_of, stays_in_its_cells
+from reports import SMALL, scores_of, stays_in_its_boxes
 from support import slow_front
 
 
@@ -57,7 +57,7 @@ def test_two_give_a_heat_map_and_each_algorithm_keeps_its_colour():
     assert (heat_map.axes[0].get_xlabel(), heat_map.axes[0].get_ylabel()) == ("neighbours", "scalariser")
     labels = [[f"moead(neighbours={t}, scalariser={kind})" for t in (5, 10, 20)] for kind in ("tchebycheff", "pbi")]
     np.testing.assert_allclose(heat_map.axes[0].collections[0].get_array(), [means[row] for row in labels])
-    assert stays_in_its_cells(heat_map)
+    assert stays_in_its_boxes(heat_map)
     colours = [
         [to_hex(line.get_color()) for line in figures[name].axes[0].lines]
         for name in ("convergence", "targets", "attainment")
