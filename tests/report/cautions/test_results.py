@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from moealab.analysis import hypervolume, igd
+from moealab.core.settings import values_of
 from moealab.problems import BadInput, Problem
 from moealab.report.cautions.results import cautions
 from moealab.report.scored_study import ScoredStudy
@@ -28,9 +29,8 @@ def told(results):
 
 def test_a_refused_pairing_names_all_the_algorithms_that_can(cli):
     status, _, err = cli("run algorithm=nsga2,moead_de problem=tsp")
-    able = [
-        name for name in catalogue.names("algorithm") if getattr(shipped("algorithm", name), "crossover", "") != "de"
-    ]
+    settings = {name: values_of(shipped("algorithm", name)) for name in catalogue.names("algorithm")}
+    able = [name for name, values in settings.items() if values.get("crossover") != "de"]
     assert status == 2
     assert "moead_de on tsp: differential evolution cannot cross permutations" in err
     assert f"These can solve it: {', '.join(able)}." in " ".join(err.split())
