@@ -62,24 +62,21 @@ class MOEADR(MOEAD):
     """MOEA/DR: PBI at first, and then the distance d+ to reference points chosen by hypervolume contribution."""
 
     archive: int = setting(
-        500, "ArchiveSize: so many non-dominated solutions bring an update", least=2, most=10 * MOST_POPULATION
+        500, "ArchiveSize: a full archive updates the reference points", least=2, most=10 * MOST_POPULATION
     )
     update_start: float = setting(0.6, "UpdatePercent, the share of the run before archiving starts", least=0, most=1)
-    updates: int | None = setting(5, "maxUpdates, the most reference sets; null is no limit", least=0, most=10**9)
+    updates: int | None = setting(5, "maxUpdates, the most updates; null is no limit", least=0, most=10**9)
     margin: float = setting(
         0.1, "how far y_ref lies beyond the archive's worst values, as a share of its ranges", least=1e-9, most=1e6
     )
-    expansion: float = setting(1.0, "epsilon: stretches the reference set from its least values", least=0, most=100)
-    translation: float = setting(0.01, "l: lowers the reference set by this share of the ranges", least=0, most=100)
+    expansion: float = setting(1.0, "epsilon, the factor that widens the set of reference points", least=0, most=100)
+    translation: float = setting(0.01, "l, the share of each range by which those points are lowered", least=0, most=100)
     reassign: Reassign = setting(
         "population", "where subproblems get their members after an update; none also keeps the old neighbourhoods"
     )
     keep_members: bool = setting(False, "an archive starts with the population's members, and not empty")
     rays: int | None = setting(
-        None,
-        f"rays to estimate contributions by; 0 is exact; null is 0 to {MOST_EXACT_OBJECTIVES} objectives, then 100",
-        least=0,
-        most=100_000,
+        None, "rays that estimate a contribution; 0 is exact; null is 100 beyond 4 objectives, else 0", least=0, most=100_000
     )
 
     def resolved(self, problem: Problem) -> Self:

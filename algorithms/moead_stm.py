@@ -74,7 +74,7 @@ class MOEADSTM(Algorithm):
     normalise: bool = setting(False, NORMALISE_HELP)
     locality: float = setting(0.9, "delta, the probability of mating in the neighbourhood", least=0, most=1)
     allocation: Literal["dynamic", "all"] = setting(
-        "dynamic", "who breeds between two matchings: a fifth of the subproblems, chosen by recent progress, or all"
+        "dynamic", "which subproblems get a child before each matching: a fifth, chosen by recent progress, or all"
     )
 
     def check(self, problem: Problem) -> None:

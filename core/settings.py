@@ -164,7 +164,9 @@ def _describe(hint: Any, least: float | None, most: float | None) -> str:
     if origin is Literal:
         return "one of " + ", ".join(arguments)
     if origin is tuple:
-        return f"a list, each item {_describe(arguments[0], least, most)}"
+        item = _describe(arguments[0], least, most)
+        plural, count = re.subn(r"^a (whole number|\w+)", r"a list of \1s", item)
+        return plural if count else f"a list, each item {item}"
     if hint in (int, float):
         noun = "a whole number" if hint is int else "a number"
         if least is None:

@@ -30,9 +30,9 @@ class Aspirations(Preference):
     """The settings of an algorithm that can search near an aspiration."""
 
     aspiration: Aspiration | None = setting(
-        None, "z^r, the values wished for, in the problem's units and signs; a list of them gives several regions"
+        None, "z^r, the preferred objective values, in the problem's units and signs; several give several regions"
     )
-    stages: tuple[StageSettings, ...] | None = setting(None, "a schedule of preferences, followed with one population")
+    stages: tuple[StageSettings, ...] | None = setting(None, "preferences that one run follows one after another")
 
     def vectors(self, problem: Problem) -> np.ndarray:
         """The aspirations `(regions, objectives)` as objectives to minimise. There may be none."""

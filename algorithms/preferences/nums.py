@@ -70,7 +70,7 @@ def biased_weights(
 
 
 def eta(objectives: int, divisions: int, extent: float, boundary: Boundary = "keep") -> float:
-    """The exponent that gives the region its extent: equations 10 and 13."""
+    """The exponent with which NUMS gives a region its extent (Li, Chen, Min and Yao, 2018, equations 10 and 13)."""
     alpha = objectives / divisions
     return math.log(alpha) / math.log1p(-extent if boundary == "keep" else -(1 - alpha) * extent) - 1
 

@@ -59,7 +59,7 @@ class NUMS(Aspirations):
     ideal: tuple[float, ...] | None = setting(
         None, "for NUMS, each objective's best value, or one for all; null finds it by first searching the whole front"
     )
-    nadir: tuple[float, ...] | None = setting(None, "for NUMS, each objective's worst value on the front, likewise")
+    nadir: tuple[float, ...] | None = setting(None, "for NUMS, each objective's worst value on the front; needs ideal")
     #: Whether the exploration sets `normalise`, which helps some algorithms to cover a front of unknown ranges.
     explore_normalised: bool = False
 

@@ -268,7 +268,7 @@ def test_a_key_takes_the_type_of_its_annotation_or_default():
         "rate": "a number",
         "mode": "one of fast, slow",
         "case": "text",
-        "steps": "a list, each item a number",
+        "steps": "a list of numbers",
         "cap": "a whole number, or null",
         "wrong": "a number",
     }
