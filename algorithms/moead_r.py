@@ -69,14 +69,14 @@ class MOEADR(MOEAD):
     margin: float = setting(
         0.1, "how far y_ref lies beyond the archive's worst values, as a share of its ranges", least=1e-9, most=1e6
     )
-    expansion: float = setting(1.0, "epsilon, the factor that widens the set of reference points", least=0, most=100)
-    translation: float = setting(0.01, "l, the share of each range by which those points are lowered", least=0, most=100)
+    expansion: float = setting(1.0, "epsilon, the factor that widens the reference set", least=0, most=100)
+    translation: float = setting(0.01, "l, the share of each range by which that set is lowered", least=0, most=100)
     reassign: Reassign = setting(
         "population", "where subproblems get their members after an update; none also keeps the old neighbourhoods"
     )
     keep_members: bool = setting(False, "an archive starts with the population's members, and not empty")
     rays: int | None = setting(
-        None, "rays that estimate a contribution; 0 is exact; null is 100 beyond 4 objectives, else 0", least=0, most=100_000
+        None, "rays to estimate a contribution; 0 is exact; null is 100 beyond 4 objectives", least=0, most=100_000
     )
 
     def resolved(self, problem: Problem) -> Self:

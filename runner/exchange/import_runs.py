@@ -7,19 +7,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from moealab.core.errors import BadInput
-from moealab.core.tables.columns import (
-    is_whole,
-)
-from moealab.core.tables.headers import (
-    ALGORITHM,
-    METHOD,
-    PROGRESS,
-    ROW_ID,
-    RUN,
-    SPENT,
-    bare_name,
-    columns_named,
-)
+from moealab.core.tables.columns import is_whole
+from moealab.core.tables.headers import ALGORITHM, METHOD, PROGRESS, ROW_ID, RUN, SPENT, bare_name, columns_named
 from moealab.core.tables.layout import NUMBER, SPACES
 from moealab.core.tables.reader import Table
 from moealab.runner.study.options import MOST_SEED
