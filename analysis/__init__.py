@@ -1,4 +1,4 @@
-"""Indicators, statistics and the report."""
+"""Quality indicators, statistical tests and the report."""
 
 from typing import TYPE_CHECKING, Any
 

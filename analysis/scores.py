@@ -1,4 +1,4 @@
-"""One measure's value for each run, which is all that the tables and tests need to know."""
+"""`Scores`: one indicator's value for every run of a study, which is the input to the report's tables and tests."""
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
@@ -17,10 +17,10 @@ class Sample(NamedTuple):
     ids: np.ndarray  # None for a run that failed
     seeds: np.ndarray
     values: np.ndarray
-    losses: np.ndarray  # the values as something to minimise; infinite for a run that failed or has an empty set
-    empty: int
+    losses: np.ndarray  # the values as something to minimise; infinite for a run that failed or has an empty front
+    empty: int  # how many runs ended with an empty front
     failed: int = 0
-    #: Whether its sets are unbounded archives, and not populations. None if that is not known, or does not matter.
+    #: Whether its fronts are unbounded archives, and not populations. None if that is not known, or does not matter.
     is_archive: bool | None = None
 
     def is_comparable(self, other: "Sample") -> bool:
@@ -33,21 +33,21 @@ class Scores:
     name: str
     title: str
     better: str  # "lower", "higher" or "nearer 0"
-    runs: pd.DataFrame  # by run id: `algorithm`, `problem`, `seed`, `value`, and whether its set is `empty`
+    runs: pd.DataFrame  # by run id: `algorithm`, `problem`, `seed`, `value`, and whether its front is `empty`
     planned: Mapping[Cell, int]  # how many runs each cell is to have, in the study's order
     published: Mapping[Cell, float] = field(default_factory=dict)
-    emptiness: str = "found no feasible point"
-    #: The seeds of the runs that failed, which rank last: or else failing on its poor runs would help an algorithm.
+    emptiness: str = "found no feasible point"  # how the report describes a run with an empty front
+    #: The seeds of failed runs, which rank last. Otherwise an algorithm would gain by failing when it does badly.
     failures: Mapping[Cell, list[int]] = field(default_factory=dict)
     archives: Mapping[Cell, bool | None] = field(default_factory=dict)  # see `Sample.is_archive`
 
     @property
     def noun(self) -> str:
-        """The title within a sentence."""
+        """The title as it is written in the middle of a sentence."""
         return self.title if self.title[:3].isupper() else self.title[0].lower() + self.title[1:]
 
     def loss(self, values: Any) -> Any:
-        """Values as something to minimise."""
+        """The values, turned so that lower is better."""
         return -values if self.better == "higher" else np.abs(values) if self.better == "nearer 0" else values
 
     @cached_property
@@ -60,7 +60,7 @@ class Scores:
 
     @cached_property
     def samples(self) -> dict[Cell, Sample]:
-        """Those of the cells with runs for which the measure is defined, or with runs that failed."""
+        """The sample of each algorithm on each problem, where the indicator is defined or some runs failed."""
         runs = self.runs[self.runs["empty"] | self.runs.value.notna()]
         ids, seeds, values, empty = (column.to_numpy() for column in (runs.index, runs.seed, runs.value, runs["empty"]))
         losses, groups = np.where(empty, np.inf, self.loss(values)), runs.groupby(["algorithm", "problem"]).indices
@@ -81,7 +81,7 @@ class Scores:
 
     @cached_property
     def comparable_groups(self) -> list["Scores"]:
-        """Itself; or, if some problems are `mixed`, all but the archives on those, and then the archives."""
+        """The scores in groups that can be compared: the archives on `mixed` problems form a group of their own."""
         apart = {cell for cell in self.planned if cell[1] in self.mixed and self.archives.get(cell)}
         return [self.only(set(self.planned) - apart), self.only(apart)] if apart else [self]
 
@@ -108,7 +108,7 @@ class Scores:
 
 
 def _with_failures(sample: Sample, seeds: list[int]) -> Sample:
-    """With a run that has no id and no value for each of these seeds."""
+    """The sample with a failed run added for each seed. Such a run has no id and no value."""
     count, order = len(seeds), np.argsort([*sample.seeds, *seeds], kind="stable")
     additions = {"ids": None, "seeds": seeds, "values": np.nan, "losses": np.inf}
     columns = {name: np.append(getattr(sample, name), np.full(count, new))[order] for name, new in additions.items()}

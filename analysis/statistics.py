@@ -1,5 +1,6 @@
-"""Tests of significance, effect sizes and intervals. All tests are two-sided."""
+"""Significance tests, their confidence intervals, effect sizes and multiple comparisons. All tests are two-sided."""
 
+import functools
 import math
 from collections.abc import Callable
 from typing import NamedTuple
@@ -10,12 +11,19 @@ from scipy import stats
 
 LEVEL = 0.05
 RESAMPLES = 2_000
-#: With fewer values a bootstrap interval says little but where they lie.
+#: With fewer values a bootstrap interval shows little more than their range.
 LEAST_TO_RESAMPLE = 5
+#: The interval of a difference holds the shifts that its test does not reject.
+Interval = tuple[float, float]
+UNBOUNDED = -math.inf, math.inf
+#: A larger sample is replaced by this many of its quantiles, because the intervals look at all pairs of values.
+MOST_VALUES = 2_000
+#: The intervals of rank tests use the exact distribution up to this sample size, and the normal one above it.
+MOST_EXACT = 50
 
 
 def unit_of(values: np.ndarray) -> float:
-    """A power of two of the size of the finite values. Dividing by it changes no digit, and keeps squares in range."""
+    """A power of two near the largest finite value. Dividing by it is exact, and keeps squares from overflowing."""
     return math.ldexp(0.5, math.frexp(np.abs(values[np.isfinite(values)]).max(initial=0))[1])
 
 
@@ -114,7 +122,7 @@ def paired_t(differences: np.ndarray) -> float:
     return float(t_test(differences[:, None] / unit_of(differences)).p[0]) if differences.any() else 1.0
 
 
-def bootstrap(values: np.ndarray, statistic: Callable[..., np.ndarray]) -> tuple[float, float]:
+def bootstrap(values: np.ndarray, statistic: Callable[..., np.ndarray]) -> Interval:
     """The 95% percentile interval of `np.mean` or `np.median`. The same values always give the same interval."""
     if len(values) < LEAST_TO_RESAMPLE:
         return math.nan, math.nan
@@ -182,3 +190,79 @@ def holm(p_values: ArrayLike, others: int = 0) -> np.ndarray:
     corrected = np.full(len(p), np.nan)
     corrected[order] = np.minimum(np.maximum.accumulate(p[order] * (np.arange(len(order), 0, -1) + others)), 1)
     return corrected
+
+
+def rank_sum_interval(first: np.ndarray, second: np.ndarray, level: float) -> Interval:
+    """Hodges and Lehmann's interval of the shift of `first` from `second`. Two infinite values tie."""
+    ours, theirs = _subsample(first)[:, None], _subsample(second)
+    differences = np.subtract(ours, theirs, out=np.zeros((len(ours), len(theirs))), where=ours != theirs)
+    return _trimmed(differences.ravel(), _rank_sum_tail(len(first), len(second), level), len(first) * len(second))
+
+
+def signed_rank_interval(differences: np.ndarray, level: float) -> Interval:
+    """The interval of the centre of paired differences, from the means of each two of them (Walsh averages)."""
+    count, halves = len(differences), _subsample(differences) / 2
+    one, other = (halves[places] for places in np.triu_indices(len(halves)))
+    means = np.add(one, other, out=np.zeros(len(one)), where=one != -other)
+    return _trimmed(means, _signed_rank_tail(count, level), count * (count + 1) // 2)
+
+
+def welch_interval(first: np.ndarray, second: np.ndarray, level: float) -> Interval:
+    """Welch's interval of the difference of two means, for finite samples."""
+    unit = unit_of(np.concatenate([first, second]))
+    ours, theirs = first / unit, second / unit
+    variances = np.array([sample.var(ddof=1) / len(sample) for sample in (ours, theirs)])
+    shares = variances / variances.sum() if variances.any() else np.ones(2)
+    freedom = 1 / (shares**2 / [len(first) - 1, len(second) - 1]).sum()
+    return _around(ours.mean() - theirs.mean(), math.sqrt(variances.sum()), freedom, level, unit)
+
+
+def paired_t_interval(differences: np.ndarray, level: float) -> Interval:
+    """Student's interval of the mean of finite paired differences."""
+    values = differences / (unit := unit_of(differences))
+    return _around(values.mean(), values.std(ddof=1) / math.sqrt(len(values)), len(values) - 1, level, unit)
+
+
+def _around(centre: float, error: float, freedom: float, level: float, unit: float) -> Interval:
+    reach = float(stats.t.isf(level / 2, freedom)) * error
+    return float(centre - reach) * unit, float(centre + reach) * unit
+
+
+def _subsample(values: np.ndarray) -> np.ndarray:
+    if len(values) <= MOST_VALUES:
+        return values
+    return np.sort(values)[((np.arange(MOST_VALUES) + 0.5) * len(values) / MOST_VALUES).astype(int)]
+
+
+def _trimmed(values: np.ndarray, tail: int, whole: int) -> Interval:
+    """The interval from the `tail`-th least to the `tail`-th greatest of `whole` values, sampled by `values`."""
+    if tail < 1:
+        return UNBOUNDED
+    place = (tail - 1) * len(values) // whole
+    ordered = np.partition(values, [place, len(values) - 1 - place])
+    return float(ordered[place]), float(ordered[-1 - place])
+
+
+@functools.cache
+def _rank_sum_tail(first: int, second: int, level: float) -> int:
+    """How many of the least values of Mann and Whitney's U are significant at a two-sided level."""
+    if max(first, second) > MOST_EXACT:
+        return _normal_tail(first * second / 2, first * second * (first + second + 1) / 12, level)
+    ways = rank_sum_counts(np.arange(1, first + second + 1), first)
+    return _exact_tail(ways[first * (first + 1) // 2 :], level)
+
+
+@functools.cache
+def _signed_rank_tail(count: int, level: float) -> int:
+    """How many of the least values of Wilcoxon's sum of positive ranks are significant at a two-sided level."""
+    if count > MOST_EXACT:
+        return _normal_tail(count * (count + 1) / 4, count * (count + 1) * (2 * count + 1) / 24, level)
+    return _exact_tail(signed_rank_chances(np.arange(1, count + 1)), level)
+
+
+def _exact_tail(ways: np.ndarray, level: float) -> int:
+    return int(np.count_nonzero(np.cumsum(ways) <= ways.sum() * level / 2))
+
+
+def _normal_tail(mean: float, variance: float, level: float) -> int:
+    return math.floor(mean + 0.5 - float(stats.norm.isf(level / 2)) * math.sqrt(variance))

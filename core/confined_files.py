@@ -1,8 +1,8 @@
-"""File operations that stay inside a folder, which may have come from someone else with links and FIFOs in it.
+"""File operations that stay inside a folder, even one that came from someone else and holds links or FIFOs.
 
-Every write into a results folder, a report or an export takes its path from `inside`, which lets no link lie on the
-way. The last name may be anything: a file is replaced by rename, so a link of either kind is never written through.
-The folder itself and its parents are the user's choice, and may be links.
+Every write into a results folder, a report or an export takes its path from `inside`, which refuses a link among the
+subfolders. The file itself is replaced by rename, so nothing is ever written through a symbolic or hard link to it. The
+folder and its parents are the user's choice, and may be links.
 """
 
 import errno
@@ -14,7 +14,7 @@ from pathlib import Path, PurePath
 
 from .errors import BadInput
 
-#: The name of a file that is being written starts so. Parquet readers pass over names that start with a dot.
+#: The prefix of a file that is still being written. Parquet readers skip names that start with a dot.
 SCRATCH = ".writing-"
 #: In a reparse tag of Windows, this bit marks junctions as well as symbolic links.
 NAME_SURROGATE = 0x20000000
@@ -74,7 +74,7 @@ def read_file(path: Path, follow: bool = False) -> bytes:
 
 
 def write_file(path: Path, content: bytes, durable: bool = False) -> None:
-    """The file appears whole or not at all. If `durable`, it is on the disk when this returns."""
+    """Write a file atomically. With `durable`, it has reached the disk when this returns."""
     scratch = path.with_name(SCRATCH + secrets.token_hex(8))
     try:
         with scratch.open("xb") as file:
@@ -94,7 +94,7 @@ def write_file(path: Path, content: bytes, durable: bool = False) -> None:
 
 
 def append_to_file(path: Path, content: bytes) -> None:
-    """Add to an ordinary file that has no other name. Anything else raises `OSError`."""
+    """Append to an ordinary file that has no hard link elsewhere. Anything else raises `OSError`."""
     if not stat.S_ISREG((found := path.lstat()).st_mode) or found.st_nlink > 1:
         raise OSError(errno.EINVAL, "it is not an ordinary file with one name")
     with path.open("ab") as file:

@@ -1,16 +1,16 @@
-"""Numbers, counts and lists of names as they appear in sentences."""
+"""Formats numbers, counts and lists of names for use in sentences."""
 
 import math
 from collections.abc import Sequence
 
-#: A sentence names this many things, and counts the rest.
+#: A list in a sentence shows this many names, and then says how many more there are.
 MOST_NAMED = 6
-#: Likewise for a sentence that has much else to say.
+#: The same limit for a sentence that is already long.
 FEW_NAMED = 3
 
 
 def number(value: float, digits: int = 4) -> str:
-    """A number to so many significant digits, in plain notation where that stays short. A dash for none."""
+    """A number rounded to `digits` significant digits, in plain notation where that is short. NaN gives a dash."""
     if math.isnan(value):
         return "–"
     if value == 0 or math.isinf(value):
@@ -20,17 +20,17 @@ def number(value: float, digits: int = 4) -> str:
 
 
 def p_value(p: float) -> str:
-    """A p-value."""
+    """A p-value with two significant digits. NaN gives a dash."""
     return "–" if math.isnan(p) else f"{p:.2g}"
 
 
 def counted(count: int, noun: str) -> str:
-    """'1 run', '1,200 runs'."""
+    """A count with its noun, as in '1 run' or '1,200 runs'."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def listed(names: Sequence[str], most: int = MOST_NAMED, joint: str = "and") -> str:
-    """'a', 'a and b', 'a, b and 7 more'.
+    """Names joined as in 'a', 'a and b' or 'a, b and 7 more'.
 
     >>> listed("abc"), listed("abcde", 2)
     ('a, b and c', 'a, b and 3 more')
@@ -40,5 +40,20 @@ def listed(names: Sequence[str], most: int = MOST_NAMED, joint: str = "and") -> 
 
 
 def span(low: float, high: float, form: str = ",") -> str:
-    """'20', or '18 to 20'."""
+    """A range as in '18 to 20', or '20' alone if both ends are the same."""
     return " to ".join(dict.fromkeys(format(value, form) for value in (low, high)))
+
+
+def column_ranges(columns: Sequence[int]) -> str:
+    """Column indices as a user types them: counted from 1, with consecutive ones as a range.
+
+    >>> column_ranges([0, 1, 2, 5]), column_ranges([1, 0])
+    ('1-3,6', '2,1')
+    """
+    spans: list[list[int]] = []
+    for number in (column + 1 for column in columns):
+        if spans and spans[-1][-1] == number - 1:
+            spans[-1][1:] = [number]
+        else:
+            spans.append([number])
+    return ",".join("-".join(map(str, span)) for span in spans)

@@ -1,4 +1,4 @@
-"""What is optimised: bounds, objectives and true fronts."""
+"""Optimisation problems: their variables, objectives, constraints and true Pareto fronts."""
 
 from moealab.core.errors import BadInput
 from .problem import Problem

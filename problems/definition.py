@@ -1,4 +1,4 @@
-"""What a shipped problem provides."""
+"""`Definition`, the base class of the problems that ship with moealab."""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
@@ -7,31 +7,34 @@ from typing import ClassVar, NamedTuple, Self
 
 from .problem import Problem
 
-#: The mark of an instance that was made up because no file was given.
+#: Marks the label of an instance that was generated at random, because no file was given.
 GENERATED = "generated"
 
 
-class Data(NamedTuple):
-    """What tells the instance of a problem that has instances from all others."""
+class InstanceId(NamedTuple):
+    """Identifies one instance of a problem that has many, such as a knapsack problem."""
 
     digest: str  # of its content
-    mark: str  # for the problem's label, unless it is the instance that the name or the file stands for
+    mark: str  # added to the problem's label; empty if the name or the file already says which instance this is
 
 
 @dataclass(frozen=True)
 class Definition(ABC):
-    """A shipped problem's settings. The first line of a subclass's docstring is what `moealab list` shows."""
+    """A shipped problem's settings. The first line of a subclass's docstring is what `moealab list` shows.
+
+    A subclass that adds settings must be decorated as a frozen dataclass too.
+    """
 
     #: Raised when a fix changes results or the true front, so that stored runs are not taken for current ones.
     revision: ClassVar[int] = 1
-    #: The settings that name files. It is their content, by way of `data`, that counts in a run's id.
+    #: The settings that name files. A run's id depends on the files' content, through `data`, and not on their names.
     paths: ClassVar[tuple[str, ...]] = ()
 
     def loaded(self, data_dir: Path | None) -> Self:
-        """These settings together with the content of the files that they need."""
+        """A copy of these settings that also holds the content of the files that they name."""
         return self
 
-    def data(self) -> Data | None:
+    def data(self) -> InstanceId | None:
         """Which instance this is, if the settings alone do not say."""
         return None
 

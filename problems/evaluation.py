@@ -1,4 +1,4 @@
-"""Turns what a user's function returns into numbers, with the objectives in the order of the problem's `names`."""
+"""Calls a problem's functions, and converts what they return to arrays with the objectives in the right order."""
 
 import itertools
 from collections.abc import Callable, Mapping, Sequence
@@ -10,17 +10,20 @@ from moealab.core.errors import BadInput
 from .output_labels import axis_labels, is_shuffled, labelled_parts, match_labels, misplaces_numbered, row_numbers
 from .repair import RepairGuide
 
+Function = Callable[..., Any]
 #: Numbers, and a mask of the same shape if any of them were True or False.
 Values = tuple[np.ndarray, np.ndarray | None]
 
+#: A message shows at most this many of a point's variables.
+MOST_SHOWN = 200
 _NUMBERS = frozenset([float, int, np.float64, np.float32, np.int64])
 _is_boolean = np.frompyfunc(lambda value: isinstance(value, bool | np.bool_), 1, 1)
 
 
-class Reader:
-    """Reads the results of one problem's functions, each under its `role`, and remembers how they were labelled.
+class OutputReader:
+    """Converts the results of one problem's functions to arrays, and remembers how their columns were labelled.
 
-    `front` holds the labels of the reference front's columns, if it has any.
+    A `role` is "evaluate", "constraints" or "repair". `front` has the labels of the reference front's columns, if any.
     """
 
     def __init__(self, names: tuple[str, ...], objectives: int, front: tuple[str, ...] = ()) -> None:
@@ -29,18 +32,18 @@ class Reader:
         self.labels: dict[str, tuple[str, ...]] = {}
         #: Whether objectives have come in another order than that of `names`.
         self.reordered = False
-        #: The roles whose index has shown that it does not number the rows, as that of a look-up in a table does not.
+        #: The roles whose pandas index holds keys and not row numbers, as after a look-up in a table.
         self.keyed: set[str] = set()
 
     def rows(self, role: str, given: Any) -> Values:
-        """The result of a call for many points."""
+        """Convert the result of a call for many points."""
         if type(given) is np.ndarray and given.dtype == np.float64:  # the usual case, met at every step of a run
             return given.copy(), None
         if (parts := labelled_parts(given)) is not None:
             for part in parts.values():
                 self._check_order(role, part)
             columns = [_flat(_numbers(role, part), 1) for part in parts.values()]
-            return self._arranged(role, given, tuple(parts), _side_by_side(role, parts, columns))
+            return self._arranged(role, given, tuple(parts), _join_columns(role, parts, columns))
         if isinstance(given, list | tuple) and not _is_plain(given):
             rows = [self.point(role, np.nan if row is None else row) for row in given]
             if len({values.shape for values, _ in rows}) > 1:
@@ -51,12 +54,11 @@ class Reader:
         if values[0].ndim == 2:
             return self._arranged(role, given, axis_labels(given), values)
         name = getattr(given, "name", None)
-        return self._arranged(
-            role, given, (name,) if role == "constraints" and name and type(name) is str else (), values
-        )
+        labels = (name,) if role == "constraints" and name and type(name) is str else ()
+        return self._arranged(role, given, labels, values)
 
     def point(self, role: str, given: Any) -> Values:
-        """The result of a call for one point."""
+        """Convert the result of a call for one point."""
         if type(given) in (tuple, list) and _NUMBERS.issuperset(map(type, given)):
             return np.array(given, dtype=np.float64), None
         if type(given) is np.ndarray and given.dtype == np.float64:
@@ -65,11 +67,11 @@ class Reader:
             if hasattr(type(given), "iloc") and given.shape[:-1] == (1,):  # a DataFrame of one row
                 given = given.astype(object).iloc[0]
             return self._arranged(role, given, axis_labels(given), _numbers(role, given))
-        values = _side_by_side(role, parts, [_flat(_numbers(role, part), 0) for part in parts.values()])
+        values = _join_columns(role, parts, [_flat(_numbers(role, part), 0) for part in parts.values()])
         return self._arranged(role, given, tuple(parts), values)
 
     def _arranged(self, role: str, given: Any, labels: tuple[str, ...], values: Values) -> Values:
-        """With the labelled objectives first and in order. The constraints follow them as they came."""
+        """Put labelled objectives first, in the order of `names`. The constraints follow in their original order."""
         if not labels:
             return values
         if role == "evaluate" and self.names:
@@ -84,7 +86,7 @@ class Reader:
         return values
 
     def _check_unnamed(self, given: Any, labels: tuple[str, ...]) -> None:
-        """Without `names` the objectives are taken in their order, so that must be certain."""
+        """Without `names` the objectives are taken by position, so refuse labels that put their order in doubt."""
         first, ours = self.labels.get("evaluate", labels), labels[: self.objectives]
         if isinstance(given, Mapping):
             fault = f"a dict with the keys {', '.join(labels)}"
@@ -115,14 +117,14 @@ class Reader:
 
 
 def stacked(parts: Sequence[Values], axis: int = 0) -> Values:
-    """Values of one shape, along a new first or last axis."""
+    """Stack values of one shape along a new first or last axis."""
     values, masks = np.array([part[0] for part in parts]), None
     if any(mask is not None for _, mask in parts):
         masks = np.array([np.zeros(part.shape, bool) if mask is None else mask for part, mask in parts])
     return (values.T.copy(), None if masks is None else masks.T) if axis else (values, masks)
 
 
-def _side_by_side(role: str, parts: Mapping[str, Any], columns: Sequence[Values]) -> Values:
+def _join_columns(role: str, parts: Mapping[str, Any], columns: Sequence[Values]) -> Values:
     shapes = {label: values.shape for label, (values, _) in zip(parts, columns, strict=True)}
     if len(set(shapes.values())) != 1 or columns[0][0].ndim > 1:
         raise BadInput(
@@ -133,7 +135,7 @@ def _side_by_side(role: str, parts: Mapping[str, Any], columns: Sequence[Values]
 
 
 def _flat(values: Values, axes: int) -> Values:
-    """Without a last axis of one, where so many axes are expected."""
+    """Drop a last axis of length 1, if that leaves the expected number of `axes`."""
     if values[0].shape[axes:] != (1,):
         return values
     return values[0][..., 0], None if values[1] is None else values[1][..., 0]
@@ -163,57 +165,53 @@ def _numbers(role: str, given: Any) -> Values:
     return values, None
 
 
-#: A message shows at most this many of a point's variables.
-MOST_SHOWN = 200
-
-
-def shown(x: np.ndarray) -> str:
-    """A point on one line, with all the digits that it takes to repeat it."""
+def format_point(x: np.ndarray) -> str:
+    """A point as one line of text, with enough digits to reproduce it."""
     more = f" and {len(x) - MOST_SHOWN:,} more" if len(x) > MOST_SHOWN else ""
     return f"{x[:MOST_SHOWN].tolist()}{more}"
 
 
-def at_once(
-    role: str, function: Callable[..., Any], X: np.ndarray, guide: RepairGuide | None, reader: Reader
+def call_vectorised(
+    role: str, function: Function, X: np.ndarray, guide: RepairGuide | None, reader: OutputReader
 ) -> Values:
-    """The result of one call for all rows."""
+    """Call a function once for all rows. If it raises, add a note that says which point caused that."""
     try:
         values = _call(function, X, guide, slice(None)) if guide else function(X.copy())
     except (Exception, SystemExit) as error:
         if not isinstance(error, BadInput):
-            error.add_note(_culprit(role, function, X, guide))
+            error.add_note(_locate_failure(role, function, X, guide))
         raise
     return reader.rows(role, values)
 
 
-def one_by_one(
-    role: str, function: Callable[..., Any], X: np.ndarray, guide: RepairGuide | None, reader: Reader
+def call_elementwise(
+    role: str, function: Function, X: np.ndarray, guide: RepairGuide | None, reader: OutputReader
 ) -> Values:
-    """The results of a call for each row, stacked."""
+    """Call a function once for each row, and stack the results."""
     results: list[Values] = []
     for row, x in enumerate(X):
         try:
             values = _call(function, X, guide, row)
         except (Exception, SystemExit) as error:
-            error.add_note(f"{role} raised it for x = {shown(x)}")
+            error.add_note(f"{role} raised it for x = {format_point(x)}")
             raise
         results.append(reader.point(role, values))
         if results[-1][0].shape != results[0][0].shape:
             raise BadInput(
-                f"the problem's {role} returned the shape {results[0][0].shape} for x = {shown(X[0])}, but "
-                f"{results[-1][0].shape} for x = {shown(x)}. To report a failure, return NaN in the usual shape."
+                f"the problem's {role} returned the shape {results[0][0].shape} for x = {format_point(X[0])}, but "
+                f"{results[-1][0].shape} for x = {format_point(x)}. To report a failure, return NaN in the usual shape."
             )
     return stacked(results)
 
 
-def _call(function: Callable[..., Any], X: np.ndarray, guide: RepairGuide | None, rows: int | slice) -> Any:
+def _call(function: Function, X: np.ndarray, guide: RepairGuide | None, rows: int | slice) -> Any:
     # A copy, so that a function that writes to its argument harms nothing.
     points = X[rows].copy()
     return function(points, RepairGuide(*(part[rows] for part in guide))) if guide else function(points)
 
 
-def _culprit(role: str, function: Callable[..., Any], X: np.ndarray, guide: RepairGuide | None) -> str:
-    """Halve the rows until the one that raises is left. That costs at most twice the call that failed."""
+def _locate_failure(role: str, function: Function, X: np.ndarray, guide: RepairGuide | None) -> str:
+    """A note that names the row that raises, found by bisection. That costs at most twice the call that failed."""
 
     def raises(rows: int | slice) -> bool:
         try:
@@ -231,8 +229,8 @@ def _culprit(role: str, function: Callable[..., Any], X: np.ndarray, guide: Repa
             start = middle
         else:
             together = f"{end - start} points together, but for neither half of them"
-            return f"{role} raised it for {together}; the first is x = {shown(X[start])}"
-    note = f"{role} raised it for x = {shown(X[start])}"
+            return f"{role} raised it for {together}; the first is x = {format_point(X[start])}"
+    note = f"{role} raised it for x = {format_point(X[start])}"
     if len(X) > 1 and not raises(start):
         note += ", as a row of a table. If it takes one point a call, pass vectorised=False"
     return note

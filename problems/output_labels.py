@@ -1,4 +1,4 @@
-"""The labels of DataFrames, Series, dicts, named tuples and the like. None of their libraries is imported."""
+"""Reads the labels of DataFrames, Series, dicts and the like, without importing their libraries, and matches them."""
 
 import dataclasses
 import functools
@@ -17,7 +17,7 @@ _ROW_NAME = re.compile(r"(\D*)(\d{1,15})")
 
 
 def labelled_parts(given: Any) -> dict[str, Any] | None:
-    """Each column or value by its label, for the kinds of object that hold them apart."""
+    """The parts of a dict, named tuple, dataclass, record array or Arrow or polars table, by label. Otherwise None."""
     if isinstance(given, Mapping):
         pairs = list(given.items())
     elif isinstance(given, tuple) and hasattr(given, "_fields"):
@@ -61,11 +61,11 @@ def row_numbers(given: Any) -> np.ndarray | None:
 
 @functools.lru_cache(maxsize=256)
 def match_labels(names: tuple[str, ...], labels: tuple[str, ...], what: str) -> tuple[int, ...]:
-    """Where each name stands among the labels: as it is, or else without regard to case, punctuation and units.
+    """The position of each name among the labels. Case, punctuation and units are ignored if there is no exact match.
 
-    Labels that merely count, as f1 and f2 do, stand for the names in their order. `what` has the labels, in an error.
+    Numbered labels such as f1 and f2 stand for the names in order. `what` starts an error message.
 
-    >>> places_of(("mass", "loss"), ("Loss", "stress", "mass (kg)"), ""), places_of(("a", "b"), ("f1", "f2"), "")
+    >>> match_labels(("mass", "loss"), ("Loss", "stress", "mass (kg)"), ""), match_labels(("a", "b"), ("f1", "f2"), "")
     ((2, 0), (0, 1))
     """
     places = tuple(place for place in match_columns(labels, names) if place is not None)
@@ -74,7 +74,7 @@ def match_labels(names: tuple[str, ...], labels: tuple[str, ...], what: str) -> 
             if units_differ(labels[place], name):
                 raise BadInput(f"{what} {labels[place]}, and names has {name}. Give both in one unit.")
         return places
-    if _count(labels[: len(names)]) and not set(map(compact_name, names)) & set(map(compact_name, labels)):
+    if _are_numbered(labels[: len(names)]) and not set(map(compact_name, names)) & set(map(compact_name, labels)):
         return tuple(range(min(len(names), len(labels))))
     raise BadInput(
         f"{what} the labels {', '.join(labels)}, which do not match names={list(names)}. Label each objective once "
@@ -94,10 +94,10 @@ def misplaces_numbered(labels: Sequence[str], objectives: int) -> bool:
     [True, True, False, False]
     """
     numbered = sorted((text for text in labels if _NUMBERED.fullmatch(compact_name(text))), key=lambda t: (len(t), t))
-    return len(numbered) == objectives and _count(numbered) and numbered != list(labels[:objectives])
+    return len(numbered) == objectives and _are_numbered(numbered) and numbered != list(labels[:objectives])
 
 
-def _count(labels: Sequence[str]) -> bool:
+def _are_numbered(labels: Sequence[str]) -> bool:
     """Whether these are one word with the numbers from 0 or 1 on."""
     found = [match.groups() for label in labels if (match := _NUMBERED.fullmatch(compact_name(label)))]
     numbers = [int(number) for _, number in found]

@@ -1,4 +1,4 @@
-"""A problem: the user's own, or one that is shipped."""
+"""`Problem`, the class of every problem, and the checks of its arguments."""
 
 from collections.abc import Callable, Sequence
 from os import PathLike
@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from moealab.core.errors import BadInput
-from .evaluation import Reader, Values, at_once, one_by_one, shown
+from .evaluation import Function, OutputReader, Values, call_elementwise, call_vectorised, format_point
 from .output_labels import axis_labels, is_shuffled, labelled_parts, match_labels
 from .repair import RepairGuide
 
@@ -20,8 +20,8 @@ MOST_VARIABLES = 1_000_000
 Measures = tuple[np.ndarray, np.ndarray, np.ndarray | None, np.ndarray | None]
 
 
-class Adapter:  # no ABC, as the class of its class counts in a run's id
-    """An `evaluate` that stands for a problem of another library, and returns its constraints after the objectives."""
+class Adapter:  # not an ABC, since a change of its metaclass would change run ids
+    """An `evaluate` that wraps another library's problem, and returns the constraints after the objectives."""
 
     def notes(self, problem: "Problem") -> list[str]:
         """A sentence for each setting of the original that `problem` does not follow."""
@@ -33,29 +33,29 @@ class Adapter:  # no ABC, as the class of its class counts in a run's id
 
 
 class Problem:
-    """A multi-objective problem over a box, over strings of bits, or over permutations.
+    """A multi-objective problem whose variables are real or integer numbers, a string of bits, or a permutation.
 
     Args:
-        evaluate: maps points `(rows, variables)` to their objectives `(rows, objectives)`.
-        lower: each variable's least value.
-        upper: each variable's greatest value.
-        objectives: how many objectives there are.
-        bits: in place of `lower` and `upper`, the length of a string of bits. The functions get them as 0.0 and 1.0.
-        permutation: in their place again, a number n of items. The functions get the integers 0 to n - 1 in some order.
-        repair: maps candidates `(rows, variables)` and a guide to the points that are evaluated and kept in their
-            place. `guide(F)` gives each row's objectives a value, less being better, to its candidate's subproblem.
-        constraints: maps points to values `(rows, constraints)`; a point is feasible when all of its are at most 0.
-            True counts as 1, and so as violated. Or the number of such values, if `evaluate` returns them too, in
-            columns after the objectives.
-        maximise: for each objective, or for all at once, whether more is better.
-        integer: the indices of the variables that take whole values.
-        binary: the indices of those that are 0 or 1, which must also be their bounds.
-        vectorised: false if the functions take one point `(variables,)` a call.
-        front: points of the true front in the objectives' own signs, a function that returns them, or a file.
-        name: the label in tables and figures.
-        names: what each objective is called there. Labelled results, such as a DataFrame, are matched to them.
-        files: the files and folders that the functions read. They count in a run's id, and travel to the workers.
-        front_note: a sentence on what `front` is or lacks, shown before the run and in the report.
+        evaluate: a function that maps points `(rows, variables)` to their objectives `(rows, objectives)`.
+        lower: the lower bound of each variable.
+        upper: the upper bound of each variable.
+        objectives: the number of objectives.
+        bits: the length of a string of bits, in place of the bounds. The functions receive the bits as 0.0 and 1.0.
+        permutation: a number n of items, in place of the bounds. The functions receive 0 to n - 1 in some order.
+        repair: a function that maps candidates `(rows, variables)` and a guide to the points that are evaluated and
+            kept in their place. `guide(F)` scores each row of objectives for that row's subproblem; lower is better.
+        constraints: a function that maps points to values `(rows, constraints)`. A point is feasible if all its values
+            are at most 0; True counts as 1, and so as violated. If `evaluate` returns these values in columns after
+            the objectives, give their number instead.
+        maximise: whether more is better, for all objectives at once or for each.
+        integer: the indices of the variables that take integer values.
+        binary: the indices of the variables that are 0 or 1. Their bounds must be 0 and 1 too.
+        vectorised: False if the functions take one point `(variables,)` at a time.
+        front: points of the true Pareto front in the objectives' own signs, a function that returns them, or a file.
+        name: the problem's label in tables and figures.
+        names: the names of the objectives. The columns of a labelled result, such as a DataFrame, are matched to them.
+        files: the files and folders that the functions read. They count in a run's id, and are sent to the workers.
+        front_note: a sentence about `front`, such as what it lacks, which is shown before the run and in the report.
 
     >>> line = Problem(lambda X: np.column_stack([X[:, 0], 1 - X[:, 0]]), lower=[0], upper=[1], objectives=2)
     >>> line.assess(np.array([[0.25]]))
@@ -126,7 +126,7 @@ class Problem:
         self._front = front
 
     def __getstate__(self) -> dict[str, Any]:
-        # A function that holds a Problem is identified by this state, so what is not used must leave no mark in it.
+        # A function that holds a Problem is identified by this state, so options that are not used are left out of it.
         used = {"permutation": self.permutation, "names": self.names, "files": self.files, "folder": self.front_file}
         return {key: value for key, value in vars(self).items() if used.get(key, True)}
 
@@ -140,7 +140,7 @@ class Problem:
 
     @property
     def kind(self) -> Literal["box", "bits", "permutation"]:
-        """What a point is."""
+        """The kind of variables: "box" for numbers between bounds, "bits" or "permutation"."""
         return "bits" if self.bits else "permutation" if self.permutation else "box"
 
     @property
@@ -150,26 +150,26 @@ class Problem:
 
     @property
     def dtype(self) -> np.dtype:
-        """How a search holds the variables."""
+        """The type in which an algorithm stores the variables."""
         return np.dtype(np.uint8 if self.bits else np.float64)
 
     @property
     def signs(self) -> np.ndarray:
-        """The factors that turn the objectives into ones to minimise, and back."""
+        """For each objective, -1 if it is maximised and 1 otherwise. `F * signs` is to be minimised."""
         return np.where(self.maximise, -1.0, 1.0)
 
     @property
     def front_file(self) -> Path | None:
-        """The file that `front` is read from, if it has one."""
+        """The file that `front` is read from, or None."""
         return self.folder / Path(self._front).expanduser() if isinstance(self._front, str | PathLike) else None
 
     @property
     def front(self) -> np.ndarray | None:
-        """Points `(points, objectives)` of the true front, if it is known."""
+        """Points `(points, objectives)` of the true Pareto front, or None if it is not known."""
         return self.reference_front()[0]
 
     def reference_front(self) -> tuple[np.ndarray | None, list[str]]:
-        """`front`, and what the user should know of how it and the rest of the problem were read."""
+        """`front`, together with notes for the user on how the front and the rest of the problem were read."""
         notes: list[str] = self.evaluate.notes(self) if isinstance(self.evaluate, Adapter) else []
         if self._front is None:
             return None, notes
@@ -190,17 +190,17 @@ class Problem:
         front, on_front = read_front(given, self.names, self.signs)
         return front, [*notes, *on_front]
 
-    def reader(self) -> Reader:
-        """A new reader of the functions' results."""
+    def reader(self) -> OutputReader:
+        """A new object that converts the functions' results to arrays, for `measure` and `repaired`."""
         is_table = not (self.names or self._front is None or self.front_file or callable(self._front))
-        return Reader(self.names, self.objectives, _labelled("front", self._front)[0] if is_table else ())
+        return OutputReader(self.names, self.objectives, _labelled("front", self._front)[0] if is_table else ())
 
     def assess(self, X: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The objectives `(rows, objectives)` in their own signs, and the summed constraint violations `(rows,)`."""
+        """Evaluate `X`. Returns the objectives in their own signs, and each row's total constraint violation."""
         return self.measure(X, self.reader())[:2]
 
-    def measure(self, X: np.ndarray, reader: Reader) -> Measures:
-        """`assess`, and then the constraints `(rows, constraints)` and which of them were True or False, if any."""
+    def measure(self, X: np.ndarray, reader: OutputReader) -> Measures:
+        """Like `assess`, but also returns the constraint values and a mask of the boolean ones. Either may be None."""
         F, boolean = self._apply("evaluate", self.evaluate, X, reader)
         columns = self.objectives + (0 if callable(self.constraints) else self.constraints or 0)
         if F.shape != (len(X), columns):
@@ -217,16 +217,16 @@ class Problem:
             boolean = None if boolean is None else boolean[:, self.objectives :]
         return F, np.maximum(G, 0).sum(axis=1), G, None if boolean is None else boolean.reshape(G.shape)
 
-    def constraint_labels(self, reader: Reader) -> tuple[str, ...]:
-        """What the constraints are called, as far as this reader has seen."""
+    def constraint_labels(self, reader: OutputReader) -> tuple[str, ...]:
+        """The labels of the constraints, as far as `reader` has seen any."""
         if callable(self.constraints):
             return reader.labels.get("constraints", ())
         if isinstance(self.evaluate, Adapter):
             return self.evaluate.constraint_labels()
         return reader.labels.get("evaluate", ())[self.objectives :]
 
-    def repaired(self, X: np.ndarray, guide: RepairGuide, reader: Reader | None = None) -> np.ndarray:
-        """The points that the repair makes of the candidates `X`, each with its row of `guide`."""
+    def repaired(self, X: np.ndarray, guide: RepairGuide, reader: OutputReader | None = None) -> np.ndarray:
+        """Apply the repair to the candidates `X`, each with its row of `guide`. Without a repair, returns `X`."""
         if self.repair is None:
             return X
         points, _ = self._apply("repair", self.repair, X, reader or self.reader(), guide)
@@ -237,7 +237,7 @@ class Problem:
         return points.astype(self.dtype)
 
     def invalid(self, X: np.ndarray) -> str | None:
-        """The first thing in `X` `(rows, variables)` that the functions must not see, in words that follow "gave"."""
+        """Describe the first value in `X` that is out of bounds or of the wrong kind. None if all are valid."""
         valid = (self.lower <= X) & (X <= self.upper)  # noqa: SIM300
         whole = list(self.integer) if self.kind == "box" else slice(None)
         valid[:, whole] &= X[:, whole] == np.floor(X[:, whole])
@@ -248,20 +248,15 @@ class Problem:
             return f"variable {index} the value {X[row, index]:g}: it must be a {kind} {bounds}"
         if self.permutation:
             for x in X[(np.sort(X, axis=1) != np.arange(self.permutation)).any(axis=1)]:
-                return f"{shown(x.astype(np.int64))}: it must hold each of 0 to {self.permutation - 1} once"
+                return f"{format_point(x.astype(np.int64))}: it must hold each of 0 to {self.permutation - 1} once"
         return None
 
     def _apply(
-        self,
-        role: str,
-        function: Callable[..., ArrayLike],
-        X: np.ndarray,
-        reader: Reader,
-        guide: RepairGuide | None = None,
+        self, role: str, function: Function, X: np.ndarray, reader: OutputReader, guide: RepairGuide | None = None
     ) -> Values:
         # Bytes would wrap round in arithmetic, and a permutation is there to index with.
         X = np.asarray(X, dtype=np.int64 if self.permutation else np.float64)
-        return (at_once if self.vectorised else one_by_one)(role, function, X, guide, reader)
+        return (call_vectorised if self.vectorised else call_elementwise)(role, function, X, guide, reader)
 
     def _wrong_shape(self, role: str, values: np.ndarray, X: np.ndarray, columns: int | str) -> BadInput:
         if not self.vectorised:

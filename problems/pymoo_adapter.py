@@ -1,4 +1,4 @@
-"""A problem of pymoo as one of ours. pymoo itself is imported only to look a problem up by its name."""
+"""`from_pymoo`, which wraps a pymoo problem as a `Problem`. pymoo is imported only to look a problem up by name."""
 
 import copy
 from collections.abc import Callable
@@ -20,10 +20,10 @@ def is_pymoo(problem: Any) -> bool:
 
 
 def from_pymoo(problem: Any, **options: Any) -> Problem:
-    """The `Problem` that evaluates a pymoo problem, or the one that pymoo knows by this name.
+    """Wrap a pymoo problem as a `Problem`. Give an instance, or a name that pymoo's `get_problem` knows.
 
-    `options` are further arguments of `Problem`, such as `names` or `permutation`. pymoo downloads some of its true
-    fronts, so none is taken unless you ask: `front=problem.pareto_front`.
+    `options` are passed on to `Problem`, for example `names` or `permutation`. pymoo downloads some of its true Pareto
+    fronts, so the front is used only if you ask for it with `front=problem.pareto_front`.
     """
     name = problem if isinstance(problem, str) else type(problem).__name__
     problem = _named(problem) if isinstance(problem, str) else problem
@@ -38,13 +38,13 @@ def from_pymoo(problem: Any, **options: Any) -> Problem:
 
 
 class _Evaluator(Adapter):
-    """The objectives and the constraints of one call of pymoo's, side by side."""
+    """Evaluates a pymoo problem, and returns its objectives and constraints side by side."""
 
     def __init__(self, problem: Any) -> None:
         # Without the fronts that pymoo has remembered, which would count in a run's id.
         self.problem = copy.copy(problem)
         vars(self.problem).pop("cache", None)
-        # A copy loses these as a pickle does.
+        # Copying drops the attributes that pymoo excludes from pickles, so put them back.
         vars(self.problem).update({key: getattr(problem, key, None) for key in _excluded(problem)})
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -133,7 +133,7 @@ def _in_turn(function: Callable[[Any], Any], points: Any) -> list[Any]:
 
 
 def _unused_bounds(theirs: Any, ours: Problem) -> list[str]:
-    """Bits and declared variables have bounds of their own."""
+    """A note if `xl` and `xu` are narrower than the bounds in use, which come from bits or declared variables."""
     declared = getattr(theirs, "vars", None)
     for given, used, further in (theirs.xl, ours.lower, np.greater), (theirs.xu, ours.upper, np.less):
         values = [given.get(key) for key in declared] if declared and isinstance(given, dict) else given
@@ -188,7 +188,7 @@ def _class_of(variable: Any) -> str:
 
 
 def _bounds(variable: Any) -> tuple[float, float]:
-    """A choice is held as the index of its option."""
+    """The bounds of one of pymoo's variables. A choice is stored as the index of its option."""
     if _class_of(variable) == "Choice":
         return 0, len(variable.options) - 1
     return (0, 1) if _class_of(variable) == "Binary" else variable.bounds

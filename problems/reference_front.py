@@ -40,7 +40,7 @@ def _from_file(path: Path, names: Sequence[str], objectives: int) -> tuple[np.nd
 def _notes_on_stray_rows(table: Table, objectives: list[int]) -> Iterator[str]:
     """Notes on columns which suggest that some rows are infeasible, or belong to another problem."""
     for column in columns_named(PROBLEM, table.names):
-        if len(problems := list(dict.fromkeys(table.texts(column)))) > 1:
+        if len(problems := list(dict.fromkeys(table.cells(column)))) > 1:
             yield (
                 f"The rows of {short_list(problems)} are all taken for this front, which changes IGD. Give each "
                 "problem a file of its own."

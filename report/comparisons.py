@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 from scipy.stats import rankdata
 
-from moealab.analysis import intervals, statistics
+from moealab.analysis import statistics
 from moealab.analysis.scores import Sample, Scores
 from moealab.analysis.statistics import LEVEL, holm
 from .scored_study import ScoredStudy
@@ -74,10 +74,10 @@ class ShiftInterval(NamedTuple):
 def shift_interval(first: Sample, second: Sample, test: str, level: float, better: str) -> ShiftInterval:
     """The confidence interval that matches a test. If "nearer 0" is better, it is for the absolute values."""
     if test in PAIRED:
-        of_pairs = intervals.paired_t_interval if test == "paired_t" else intervals.signed_rank_interval
+        of_pairs = statistics.paired_t_interval if test == "paired_t" else statistics.signed_rank_interval
         low, high = of_pairs(-_paired_differences(first, second), level)
     else:
-        of_samples = intervals.welch_interval if test == "welch" else intervals.rank_sum_interval
+        of_samples = statistics.welch_interval if test == "welch" else statistics.rank_sum_interval
         low, high = of_samples(first.losses, second.losses, level)
     widest, usual = max(abs(low), abs(high)), abs(float(np.median(second.losses)))
     share = 0.0 if widest == 0 else widest / usual if 0 < usual < math.inf else math.inf

@@ -1,6 +1,6 @@
 """Finds the stored scores that an earlier release computed wrongly. The reader computes those again.
 
-Runs from before `indicators.REVISION` was stored have two faults. Estimated hypervolumes were far off unless the
+Runs from before `registry.REVISION` was stored have two faults. Estimated hypervolumes were far off unless the
 objectives had like ranges. And squares and products overflowed or underflowed in units of extreme size.
 """
 

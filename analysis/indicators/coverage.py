@@ -1,3 +1,5 @@
+"""Set coverage, also known as the C-metric (Zitzler and Thiele, 1999)."""
+
 import math
 
 import numpy as np
@@ -10,9 +12,10 @@ MOST_COVERAGE_PAIRS = 2**16
 
 
 def coverage(first: ArrayLike, second: ArrayLike, *, maximise: Directions = False) -> float:
-    """C(first, second): the share of `second` that some point of `first` dominates. An equal point does not.
+    """The set coverage C(first, second): the share of the points of `second` that a point of `first` dominates.
 
-    NaN if `second` is empty.
+    Both are arrays `(points, objectives)`, and equal points do not dominate each other. `maximise` says, for all
+    objectives or for each, whether more is better. The result is NaN if `second` is empty.
 
     >>> coverage([[1, 1]], [[1, 1], [1, 2], [0, 5], [3, 3]])
     0.5
@@ -27,7 +30,7 @@ def coverage(first: ArrayLike, second: ArrayLike, *, maximise: Directions = Fals
 
 
 def _count_dominated(A: np.ndarray, B: np.ndarray) -> int:
-    """How many columns of B a column of A dominates. B is halved, and each half meets only those that could."""
+    """How many columns of B are dominated by a column of A. B is halved repeatedly, and A pruned for each half."""
     A = A.compress((np.fmax.reduce(B, axis=1, keepdims=True) >= A).all(axis=0), axis=1)
     if A.shape[1] * B.shape[1] > MOST_COVERAGE_PAIRS and B.shape[1] > 1:
         order = np.argsort(B[np.ptp(B / 2, axis=1).argmax()])

@@ -12,7 +12,7 @@ from .normalisation import Directions, signs_of
 #: The exact hypervolume's cost grows exponentially with the objectives.
 MOST_EXACT_OBJECTIVES = 6
 MOST_ESTIMATED_OBJECTIVES = 31
-#: In a study, larger sets than these get the estimate too, by the number of objectives: they would take many seconds.
+#: By number of objectives: in a study, larger fronts get the estimate too, as the exact value would take many seconds.
 MOST_EXACT_POINTS = {4: 100_000, 5: 10_000, 6: 1_000}
 ESTIMATE = f"an estimate with a standard error of at most {STANDARD_ERROR:.2%}"
 #: Products of a few values below this cannot overflow, and what they lose by underflow is below 1e-150.
@@ -20,9 +20,10 @@ SAFE_SIZE = 1e30
 
 
 def hypervolume(points: ArrayLike, reference: ArrayLike, *, maximise: Directions = False) -> float:
-    """The volume that the points dominate up to `reference`, in the objectives' own units.
+    """The volume that `points` `(points, objectives)` dominate, up to the point `reference`. Higher is better.
 
-    Exact up to 6 objectives, a deterministic estimate with a standard error of at most 0.15% up to 31, and NaN beyond.
+    It is exact for up to 6 objectives. For up to 31 it is a deterministic estimate with a standard error of at most
+    0.15%, and for more it is NaN. `maximise` says, for all objectives or for each, whether more is better.
 
     >>> hypervolume([[1, 2], [2, 1]], [3, 3])
     3.0
@@ -37,7 +38,7 @@ def is_estimated(points: int, objectives: int) -> bool:
 
 
 def affordable_hypervolume(points: np.ndarray, reference: np.ndarray, maximise: Directions = False) -> float:
-    """`hypervolume` as a study takes it: within seconds, whatever the size of the set."""
+    """The hypervolume as a study computes it: large fronts get the estimate, so that it takes seconds at most."""
     return _volume(points, reference, maximise, is_estimated(*points.shape))
 
 
@@ -57,7 +58,7 @@ def _volume(points: np.ndarray, reference: ArrayLike, maximise: Directions, esti
 
 
 def _in_any_units(points: np.ndarray, corner: np.ndarray, estimated: bool) -> float:
-    """For objectives to minimise. Only a volume that is itself beyond the range of doubles is lost."""
+    """The hypervolume of minimised objectives, rescaled so that only the result itself can overflow or underflow."""
     if not len(inside := points[(points < corner).all(axis=1)]):
         return 0.0
     sizes = np.maximum(np.abs(inside).max(axis=0), np.abs(corner))

@@ -17,9 +17,9 @@ import numpy as np
 #: Rounds of rays are added until the standard error of their mean is no more than this share of it.
 STANDARD_ERROR = 0.0015
 LEAST_ROUNDS = 16
-#: A round has about so many rays. With many boxes it has fewer, so as to meet about so many pairs of a ray and a box.
+#: The limits on the rays in a round. Within them, a round has about PAIRS_A_ROUND pairs of a ray and a box.
 MOST_RAYS, FEWEST_RAYS, PAIRS_A_ROUND = 2**12, 2**9, 2**21
-#: So many pairs of a ray and a box are worked on at once, which keeps them in the processor's cache.
+#: This many pairs of a ray and a box are worked on at once, which keeps them in the processor's cache.
 PAIRS_AT_ONCE = 2**16
 #: Rays go through the bounding box if the union fills at least this share of it.
 WELL_FILLED = 0.5
@@ -97,7 +97,7 @@ def _effort(logs: np.ndarray, volumes: np.ndarray, random: np.random.Generator) 
 
 
 def _even_logs(count: int, dimensions: int, random: np.random.Generator) -> np.ndarray:
-    """The logarithms of about so many evenly spread points of the unit cube: Sobol's, with a random digital shift."""
+    """The logarithms of about `count` evenly spread points of the unit cube: Sobol's, with a random digital shift."""
     digits = _sobol(round(math.log2(count)), dimensions) ^ random.integers(2**BITS, size=dimensions)
     return np.log((digits + 0.5) / 2**BITS)
 
@@ -110,7 +110,7 @@ def _sobol(doublings: int, dimensions: int) -> np.ndarray:
 
 
 def _reaches(logs: np.ndarray, ends: np.ndarray) -> Iterator[np.ndarray]:
-    """For some rays at a time `(rays, boxes)`: how far a ray goes in a box, as the logarithm of a multiple."""
+    """Yields `(rays, boxes)` in chunks: how far each ray stays inside each box, as the log of a multiple of its end."""
     columns, step = np.ascontiguousarray(logs.T, dtype=np.float32), max(1, PAIRS_AT_ONCE // len(logs))
     for start in range(0, len(ends), step):
         some = ends[start : start + step].astype(np.float32)

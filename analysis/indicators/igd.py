@@ -1,4 +1,4 @@
-"""IGD and IGD+, in the objectives' own units or in those of the reference front's ranges."""
+"""The inverted generational distances IGD and IGD+, plain and normalised."""
 
 import math
 
@@ -15,9 +15,10 @@ LEAST_SQUARABLE = 1e-100
 
 
 def igd(points: ArrayLike, front: ArrayLike) -> float:
-    """The mean distance from a point of `front` to the nearest of `points`: the D-metric of Zhang and Li.
+    """The inverted generational distance: the mean distance from a point of `front` to the nearest of `points`.
 
-    NaN for an empty set, and if any value is NaN.
+    Both are arrays `(points, objectives)`, and lower is better. Zhang and Li call it the D-metric. The result is NaN if
+    `points` is empty or any value is NaN.
 
     >>> igd([[0, 1]], [[0, 1], [3, 5]])
     2.5
@@ -30,11 +31,13 @@ def igd(points: ArrayLike, front: ArrayLike) -> float:
         from scipy.spatial import KDTree
 
         distance = KDTree(A, leafsize=32, balanced_tree=False).query(B)[0].mean()
-    return float(distance) if _is_sound(distance, A, B) else _without_squares(A, B, -math.inf)
+    return float(distance) if _is_accurate(distance, A, B) else _without_squares(A, B, -math.inf)
 
 
 def igd_plus(points: ArrayLike, front: ArrayLike, *, maximise: Directions = False) -> float:
-    """IGD counting only the objectives in which a point is worse (Ishibuchi, Masuda, Tanigaki and Nojima, 2015).
+    """IGD+: like `igd`, but a distance counts only the objectives in which the point is worse than the front's.
+
+    See Ishibuchi, Masuda, Tanigaki and Nojima, 2015. `maximise` says, for all objectives or each, if more is better.
 
     >>> igd_plus([[1, 1]], [[0, 3]])
     1.0
@@ -43,11 +46,11 @@ def igd_plus(points: ArrayLike, front: ArrayLike, *, maximise: Directions = Fals
     if _lacks_values(A := _rows(points), B := _rows(front)):
         return math.nan
     distance = moocore.igd_plus(A, B, maximise=maximise)
-    return float(distance) if _is_sound(distance, A, B) else _without_squares(A * signs, B * signs, 0)
+    return float(distance) if _is_accurate(distance, A, B) else _without_squares(A * signs, B * signs, 0)
 
 
 def igd_norm(points: ArrayLike, front: ArrayLike) -> float:
-    """`igd` with each objective divided by the front's range in it, so that it is the same in any units.
+    """`igd` with each objective divided by the range of `front` in it, so that the result does not depend on units.
 
     >>> igd_norm([[0, 1]], [[0, 1], [1024, 0]]) == igd([[0, 1]], [[0, 1], [1, 0]])
     True
@@ -56,7 +59,7 @@ def igd_norm(points: ArrayLike, front: ArrayLike) -> float:
 
 
 def igd_plus_norm(points: ArrayLike, front: ArrayLike, *, maximise: Directions = False) -> float:
-    """`igd_plus` with each objective divided by the front's range in it, so that it is the same in any units.
+    """`igd_plus` with each objective divided by the range of `front`, so that the result does not depend on units.
 
     >>> igd_plus_norm([[0, 1]], [[0, 1], [1024, 0]])
     0.5
@@ -69,7 +72,7 @@ def _rows(points: ArrayLike) -> np.ndarray:
 
 
 def _lacks_values(A: np.ndarray, B: np.ndarray) -> bool:
-    """moocore would take a NaN for a distance of 0."""
+    """Whether A is empty or a value is NaN, which moocore would take for a distance of 0."""
     return not A.size or math.isnan(A.min()) or math.isnan(B.min(initial=0))
 
 
@@ -78,13 +81,13 @@ def _normalised(points: ArrayLike, front: ArrayLike) -> tuple[np.ndarray, np.nda
     return normalise(_rows(points)), normalise.front
 
 
-def _is_sound(distance: float, A: np.ndarray, B: np.ndarray) -> bool:
+def _is_accurate(distance: float, A: np.ndarray, B: np.ndarray) -> bool:
     """Whether a mean distance that was computed from squares cannot have suffered from their overflow or underflow."""
     return LEAST_SQUARABLE < distance < 1 / LEAST_SQUARABLE or not (np.isfinite(A).all() and np.isfinite(B).all())
 
 
 def _without_squares(A: np.ndarray, B: np.ndarray, least_gap: float) -> float:
-    """The slow way, which holds for any finite values. A gap in one objective counts as at least `least_gap`."""
+    """A slow IGD that is right for any finite values. A gap in one objective counts as at least `least_gap`."""
     shrink = 2.0**-8 if max(np.abs(A).max(), np.abs(B).max()) > 1e300 else 1.0
     A, B, nearest = A * shrink, B * shrink, []
     for some in np.array_split(B, min(len(B), 1 + len(A) * len(B) // MOST_PAIRS)):

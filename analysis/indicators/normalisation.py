@@ -1,3 +1,5 @@
+"""What the indicators share: the objectives' signs, and normalisation by a reference front's ranges."""
+
 from collections.abc import Sequence
 
 import numpy as np
@@ -16,14 +18,14 @@ def signs_of(maximise: Directions) -> np.ndarray:
 
 
 def flat_objectives(front: np.ndarray) -> np.ndarray:
-    """For each objective, whether all points of the front have the same value in it, but for rounding."""
+    """For each objective, whether all points of the front have the same value in it, up to rounding."""
     low, high = front.min(axis=0), front.max(axis=0)
     with np.errstate(over="ignore"):
         return np.asarray(high - low <= ROUNDING * np.maximum(np.abs(low), np.abs(high)))
 
 
 def ranges_of(front: np.ndarray) -> np.ndarray:
-    """The front's range in each objective. Where it has none, the size of its one value stands in, or 1 if that is 0.
+    """The front's range in each objective. A zero range is replaced by the value's magnitude, or by 1 if that is 0.
 
     >>> ranges_of(np.array([[0.0, -50, 0], [2, -50, 0]]))
     array([ 2., 50.,  1.])

@@ -1,4 +1,4 @@
-"""R-HV and R-IGD: how well sets cover the region round an aspiration (Li, Deb and Yao, IEEE TEVC 22(6), 2018)."""
+"""R-HV and R-IGD, the indicators for preference-based search (Li, Deb and Yao, IEEE TEVC 22(6), 2018)."""
 
 import math
 from collections.abc import Sequence
@@ -32,23 +32,24 @@ def r_metrics(
     scale: ArrayLike = 1.0,
     maximise: Directions = False,
 ) -> list[RegionalScore]:
-    """The scores of each set `(points, objectives)`. They depend on the other sets, which may dominate its points.
+    """R-HV and R-IGD of each of `sets`: how well its points `(points, objectives)` cover the region of interest.
 
-    `width` is Delta, the side of the cube round a set's best point within which its points count. It and the
-    scores are in objectives divided by `scale`.
+    `aspiration` is the decision maker's reference point, and R-IGD needs the true `front`. Points that another set
+    dominates are removed, so each score depends on all the sets. Only points within a cube of side `width` (the paper's
+    Delta) around a set's best point count. `width` and the scores are in objectives divided by `scale`.
 
     >>> r_metrics([[[0.5, 1.0]], [[3.0, 3.0]]], aspiration=[0, 0])
     [RegionalScore(r_hv=1.0, r_igd=nan), RegionalScore(r_hv=nan, r_igd=nan)]
     """
-    wish = np.asarray(aspiration, dtype=np.float64)
+    centre = np.asarray(aspiration, dtype=np.float64)
 
-    def from_wish(points: ArrayLike) -> np.ndarray:
-        return (np.reshape(points, (-1, len(wish))) - wish) * signs_of(maximise) / np.asarray(scale)
+    def relative(points: ArrayLike) -> np.ndarray:
+        return (np.reshape(points, (-1, len(centre))) - centre) * signs_of(maximise) / np.asarray(scale)
 
-    parts = [from_wish(points) for points in sets]
+    parts = [relative(points) for points in sets]
     pool = np.concatenate(parts)
     survives = moocore.is_nondominated(pool, keep_weakly=True) if len(pool) else np.zeros(0, dtype=bool)
-    target = None if front is None else _near_pivot(from_wish(front), width)[0]
+    target = None if front is None else _near_pivot(relative(front), width)[0]
     scores = []
     for points, kept in zip(parts, np.split(survives, np.cumsum([len(part) for part in parts])[:-1]), strict=True):
         if not kept.any():
@@ -56,7 +57,7 @@ def r_metrics(
             continue
         near, pivot = _near_pivot(points[kept], width)
         moved = near + (pivot.max() - pivot)  # the pivot goes to the line from the aspiration to the worst point
-        volume = affordable_hypervolume(moved, np.full(len(wish), WORST))
+        volume = affordable_hypervolume(moved, np.full(len(centre), WORST))
         scores.append(RegionalScore(volume, math.nan if target is None else igd(moved, target)))
     return scores
 

@@ -1,12 +1,12 @@
-"""Quality indicators of a set of points `(points, objectives)`.
+"""The indicators that a study computes for every run, and the reference data that they are measured against.
 
-Objectives keep their own signs; `maximise` says for each, or for all, whether more is better.
+To add an indicator, write its function in a new file in this folder, and give it an entry in `INDICATORS`.
 """
 
 import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, Literal, NamedTuple, Self
 
 import numpy as np
@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 from .hypervolume import affordable_hypervolume
 from .igd import igd, igd_plus
 from .normalisation import Normaliser
-from .offset import _offsets, offset
+from .offset import offset, point_offsets
 
 #: Stored with each run, and raised when a correction changes values, so that the earlier ones are computed again.
 REVISION = 2
@@ -25,7 +25,7 @@ MARGIN = 0.1
 
 @dataclass(frozen=True)
 class ReferenceData:
-    """What all runs on one problem are measured against. What is not known is None."""
+    """The reference front and the hypervolume's reference point of one problem. Either is None if unknown."""
 
     maximise: tuple[bool, ...]
     front: np.ndarray | None
@@ -41,11 +41,11 @@ class ReferenceData:
         return cls(tuple(maximise), front, None if reference is None else np.asarray(reference, dtype=np.float64))
 
     def score(self, name: str, points: np.ndarray) -> float:
-        """The indicator `name` of a set, or NaN where it is not defined."""
+        """The indicator `name` of the points, or NaN where it is not defined."""
         return INDICATORS[name].measure(self, points)
 
     def scores(self, names: Iterable[str], points: np.ndarray) -> dict[str, float]:
-        """Several indicators of a set. Where normalising changes nothing, each distance is computed once."""
+        """Several indicators of the points. Where normalising changes nothing, each distance is computed once."""
         is_plain = self.normaliser is not None and self.normaliser.changes_nothing
         sources = {name: name.removesuffix("_norm") if is_plain else name for name in names}
         found = {source: self.score(source, points) for source in set(sources.values())}
@@ -53,7 +53,7 @@ class ReferenceData:
 
     @cached_property
     def normaliser(self) -> Normaliser | None:
-        """For the normalised distances."""
+        """Maps points to the scale on which the reference front spans 0 to 1."""
         return None if self.front is None else Normaliser(self.front)
 
 
@@ -63,50 +63,38 @@ class Indicator(NamedTuple):
     measure: Callable[[ReferenceData, np.ndarray], float]
     #: If the indicator is the mean of a value of each point, those values. All generations then take one pass.
     per_point: Callable[[ReferenceData, np.ndarray], np.ndarray] | None = None
-    #: Whether a change of one objective's unit can change the order in which it puts two sets.
+    #: Whether a change of one objective's unit can change the order in which it ranks two fronts.
     depends_on_units: bool = False
 
     def loss(self, values: Any) -> Any:
-        """Its values as something to minimise."""
+        """The indicator's values, turned so that lower is better."""
         return {"lower": np.positive, "higher": np.negative, "nearer 0": np.abs}[self.better](values)
 
 
-def _igd(against: ReferenceData, points: np.ndarray) -> float:
-    return math.nan if against.front is None else igd(points, against.front)
-
-
-def _igd_plus(against: ReferenceData, points: np.ndarray) -> float:
-    return math.nan if against.front is None else igd_plus(points, against.front, maximise=against.maximise)
-
-
-def _igd_norm(against: ReferenceData, points: np.ndarray) -> float:
-    normalise = against.normaliser
-    return math.nan if normalise is None else igd(normalise(points), normalise.front)
-
-
-def _igd_plus_norm(against: ReferenceData, points: np.ndarray) -> float:
-    normalise = against.normaliser
-    return math.nan if normalise is None else igd_plus(normalise(points), normalise.front, maximise=against.maximise)
-
-
-def _hypervolume(against: ReferenceData, points: np.ndarray) -> float:
-    if against.reference is None:
+def _igd(data: ReferenceData, points: np.ndarray, plus: bool = False, normalised: bool = False) -> float:
+    if (front := data.front) is None:
         return math.nan
-    return affordable_hypervolume(points, against.reference, against.maximise)
+    if normalised and data.normaliser:
+        points, front = data.normaliser(points), data.normaliser.front
+    return igd_plus(points, front, maximise=data.maximise) if plus else igd(points, front)
 
 
-#: By the name of their column.
+def _hypervolume(data: ReferenceData, points: np.ndarray) -> float:
+    return math.nan if data.reference is None else affordable_hypervolume(points, data.reference, data.maximise)
+
+
+#: The key is the name of the indicator's column in the results.
 INDICATORS = {
     "igd": Indicator("IGD", "lower", _igd, depends_on_units=True),
-    "igd_plus": Indicator("IGD+", "lower", _igd_plus, depends_on_units=True),
+    "igd_plus": Indicator("IGD+", "lower", partial(_igd, plus=True), depends_on_units=True),
     "hv": Indicator("Hypervolume", "higher", _hypervolume),
     "offset": Indicator(
         "Offset S",
         "nearer 0",
-        lambda against, points: offset(points, maximise=against.maximise),
-        lambda against, points: _offsets(points, against.maximise),
+        lambda data, points: offset(points, maximise=data.maximise),
+        lambda data, points: point_offsets(points, data.maximise),
         depends_on_units=True,
     ),
-    "igd_norm": Indicator("Normalised IGD", "lower", _igd_norm),
-    "igd_plus_norm": Indicator("Normalised IGD+", "lower", _igd_plus_norm),
+    "igd_norm": Indicator("Normalised IGD", "lower", partial(_igd, normalised=True)),
+    "igd_plus_norm": Indicator("Normalised IGD+", "lower", partial(_igd, plus=True, normalised=True)),
 }

@@ -1,1 +1,1 @@
-"""The reader of tables of numbers in text files. Its entry points are in `reader`."""
+"""Reads tables of numbers from text files: `reader.open_table` finds the rows, and `columns` picks the columns."""

@@ -1,4 +1,4 @@
-"""Reads a user's text file, however it was saved."""
+"""Reads a text file in any Unicode encoding, compressed or not, and refuses files that are not text."""
 
 import codecs
 import gzip
@@ -9,8 +9,8 @@ from pathlib import Path
 
 from moealab.core.errors import BadInput
 
-#: UTF-32's little-endian mark starts with UTF-16's, so it comes first.
-_MARKS = {
+#: UTF-32's little-endian byte order mark starts with UTF-16's, so it comes first.
+_BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
@@ -24,12 +24,12 @@ _NOT_TEXT = {
     b"\x93NUMPY": "in numpy's binary format",
     b"PAR1": "a Parquet file",
 }
-#: Stands for each byte that is not of the file's encoding. No code page is guessed.
+#: Replaces each byte that is invalid in the file's encoding. No code page is guessed.
 UNREADABLE = "\ufffd"
 
 
 def read_text(path: Path, most_bytes: int) -> str:
-    """The text of a file in UTF-8, UTF-16 or UTF-32, packed by gzip or xz or not, with each line ended by a newline."""
+    """The text of a UTF-8, UTF-16 or UTF-32 file, which may be compressed by gzip or xz, with Unix line endings."""
     content = _content(path, most_bytes)
     for start, kind in _NOT_TEXT.items():
         if content.startswith(start):
@@ -54,7 +54,7 @@ def _content(path: Path, most_bytes: int) -> bytes:
 
 
 def _encoding(content: bytes) -> str:
-    for mark, name in _MARKS.items():
+    for mark, name in _BYTE_ORDER_MARKS.items():
         if content.startswith(mark):
             return name
     # Without a mark, UTF-16 shows by the zero that is one half of each ASCII character.

@@ -1,10 +1,10 @@
-"""What the names in a table's header or a result's labels stand for, however they are spelt."""
+"""Recognises column names and their units, whatever their letter case and punctuation."""
 
 import re
 import unicodedata
 from collections.abc import Callable, Collection, Sequence
 
-#: These patterns are for a name's `bare_name` form.
+#: The usual names of each kind of column. The patterns match the result of `bare_name`.
 NUMBERED = re.compile(r"(f|w|obj|objective|values) ?(\d{1,3})")
 ROW_ID = re.compile(r"id|idx|index|row|no|nr|city|node|unnamed 0|\w+ (id|no|nr)")
 RUN = re.compile(
@@ -12,12 +12,12 @@ RUN = re.compile(
     r" ?(id|no|nr|num|number|index|idx)?"
 )
 ALGORITHM = re.compile(r"(algorithm|algo|alg) ?(name|id)?")
-#: These may name an algorithm, or one of a design's variables.
+#: A column with such a name may give the algorithm, but it may also be a decision variable.
 METHOD = re.compile(r"method|solver|optimi[sz]er|sampler|approach")
 PROBLEM = re.compile(r"(problem|instance|benchmark) ?(name|id)?")
 CONSTRAINT = re.compile(r"(g|con|cons|constr|constraints?) ?\d+|cv|(constraint )?violation")
-SPENT = re.compile(r"nfes?|fes|(n |num |function )?(evals|evaluations)|n ?eval")
-PROGRESS = re.compile(rf"(n )?(generation|gen|iteration|iter)|{SPENT.pattern}")
+EVALUATIONS = re.compile(r"nfes?|fes|(n |num |function )?(evals|evaluations)|n ?eval")
+PROGRESS = re.compile(rf"(n )?(generation|gen|iteration|iter)|{EVALUATIONS.pattern}")
 
 #: A unit stands in brackets, which may hold a further pair, or else after a slash or the word "in".
 _UNITS = (
@@ -41,18 +41,18 @@ def words(name: str) -> str:
 
 
 def compact_name(name: str) -> str:
-    """`words` run together.
+    """A name's letters and digits in lower case, without spaces.
 
-    >>> spelt("Fuel_cost"), spelt("ZDT-1")
+    >>> compact_name("Fuel_cost"), compact_name("ZDT-1")
     ('fuelcost', 'zdt1')
     """
     return words(name).replace(" ", "")
 
 
 def bare_name(name: str) -> str:
-    """`words` without the unit.
+    """The `words` of a name, without its unit.
 
-    >>> bare("Mass (kg)"), bare("drag / N"), bare("F[1]")
+    >>> bare_name("Mass (kg)"), bare_name("drag / N"), bare_name("F[1]")
     ('mass', 'drag', 'f 1')
     """
     return words(name_and_unit(name)[0])
@@ -79,16 +79,19 @@ def units_differ(label: str, other: str) -> bool:
         return False
     symbols = zip(re.findall(r"[^\W\d_]+", unit), re.findall(r"[^\W\d_]+", other_unit), strict=False)
     rescaled = any(_CASED_PREFIX.fullmatch(one) and two == one[0].swapcase() + one[1:] for one, two in symbols)
-    return rescaled or (bool(unit and other_unit) and _unit_spelt(unit) != _unit_spelt(other_unit))
+    return rescaled or (bool(unit and other_unit) and _compact_unit(unit) != _compact_unit(other_unit))
 
 
 def columns_named(pattern: re.Pattern[str], header: Sequence[str]) -> list[int]:
-    """The columns whose names are of this kind."""
+    """The indices of the columns whose names match one of the patterns above."""
     return [column for column, name in enumerate(header) if pattern.fullmatch(bare_name(name))]
 
 
 def match_columns(header: Sequence[str], names: Sequence[str], loosely: Collection[int] = ()) -> list[int | None]:
-    """Each name's column, where just one has it. In the columns `loosely` it may stand among other words."""
+    """The column of each name, or None if there is no unique match. Stricter ways to match are tried first.
+
+    In `loosely`, a heading also matches if it has further words, or only the first words of the name.
+    """
     found: list[int | None] = [None] * len(names)
     tests: list[Callable[[int, str], bool]] = [
         lambda at, name: header[at] == name,
@@ -109,14 +112,14 @@ def match_columns(header: Sequence[str], names: Sequence[str], loosely: Collecti
 
 
 def _spellings(label: str) -> set[str]:
-    """With and without what looks like its unit."""
+    """The compact forms of a label, with and without its unit."""
     return {compact_name(label), compact_name(bare_name(label))} - {""}
 
 
-def _unit_spelt(unit: str) -> str:
+def _compact_unit(unit: str) -> str:
     return _UNIT_MARKS.sub("", unicodedata.normalize("NFKC", unit).casefold().replace("\u2212", "-"))
 
 
 def _is_name_alone(heading: str, name: str) -> bool:
-    """As `mass` is of `mass_kg`."""
+    """Whether a heading is the start of a name, as `mass` is of `mass_kg`."""
     return len(bare_name(heading)) > 1 and words(name).startswith(f"{bare_name(heading)} ")

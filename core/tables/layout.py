@@ -1,4 +1,4 @@
-"""Works out how a text file lays out its table: the separator, the columns, and what each line can be."""
+"""Detects the layout of a table in a text file: its separator, its numeric columns, its header and its first row."""
 
 import csv
 import math
@@ -12,29 +12,33 @@ from .headers import NUMBERED, bare_name
 #: The separator that stands for any run of spaces and tabs.
 SPACES = " "
 NUMBER = re.compile(r"[-+\u2212]?(?:(?:\d+(?:\.\d*|,\d+)?|\.\d+)(?:[ed][-+\u2212]?\d+)?|nan|inf(?:inity)?)", re.I)
-#: What stands where a number could not be had.
+#: The usual marks for a missing value.
 _MISSING = re.compile(r"n/?a|n\.a\.|null|none|missing|<na>|fail(ed)?|error|\?+|#.+", re.I)
 #: A number with grouped digits, a unit or a mark beside it.
-_SPOILT = re.compile(r"\W{0,2}\d+(?:[.,'\s]\d.*|\s\D*|[%*]?)")
+_DECORATED = re.compile(r"\W{0,2}\d+(?:[.,'\s]\d.*|\s\D*|[%*]?)")
 _AS_PYTHON = str.maketrans({",": ".", "\u2212": "-", "d": "e", "D": "e"})
 _WORD = re.compile(r'"[^"]*"|[^ \t]+')
-#: The layout is that of most of the last rows, since titles stand at the top.
+#: The most lines of text above the rows, not counting comments. Further ones are reported as damaged rows.
+MOST_TITLES = 1_000
+#: The layout is inferred from this many rows at the end of the file, since titles stand at the top.
 SAMPLE = 50
 
 
 class Layout(NamedTuple):
+    """How the lines of a table divide into columns."""
+
     separator: str
     width: int
     numeric: list[int]  # the columns that hold numbers
-    spare: int = 0  # the columns that follow, which most rows leave empty
+    spare: int = 0  # the number of further columns, which most rows leave empty
 
     def fits(self, line: str) -> bool:
-        """Whether a line is a sound row."""
+        """Whether a line is a valid row."""
         cells = split(line, self.separator)
         return self.numeric[-1] < len(cells) <= self.width and all(NUMBER.fullmatch(cells[at]) for at in self.numeric)
 
-    def resembles(self, line: str) -> bool:
-        """Whether a line is too like a row to be passed over as a title."""
+    def resembles_row(self, line: str) -> bool:
+        """Whether a line looks too much like a row to be skipped as a title."""
         for cells in (split(line, self.separator), split(line, _separator(line))):
             numbers, filled = count_numbers(cells), sum(map(bool, cells))
             if numbers and (numbers == filled or numbers >= max(len(self.numeric) - 1, filled / 2)):
@@ -42,8 +46,8 @@ class Layout(NamedTuple):
         if not self.width <= len(cells := all_cells(line, self.separator)) <= self.width + self.spare:
             return False
         values = [cells[column] for column in self.numeric if cells[column]]
-        spoilt = bool(values) and all(_MISSING.fullmatch(cell) or _SPOILT.fullmatch(cell) for cell in values)
-        return spoilt or (self.separator != SPACES and count_numbers(values) > 0)
+        damaged = bool(values) and all(_MISSING.fullmatch(cell) or _DECORATED.fullmatch(cell) for cell in values)
+        return damaged or (self.separator != SPACES and count_numbers(values) > 0)
 
     def header(self, line: str, longer: bool = False) -> list[str] | None:
         """The columns' names, if this line gives them. With `longer`, it may name columns that no row fills."""
@@ -54,7 +58,7 @@ class Layout(NamedTuple):
             # pandas leaves its column of row numbers unnamed, and may number the others.
             counting = names == ["", *map(str, range(self.width - 1))]
             prose = separator == SPACES and len(names) > self.width + self.spare
-            if counting or not (prose or count_numbers(names) or self.resembles(line)):
+            if counting or not (prose or count_numbers(names) or self.resembles_row(line)):
                 return names
         return None
 
@@ -89,7 +93,7 @@ def split(line: str, separator: str) -> list[str]:
 
 
 def layout_of(lines: Sequence[str]) -> Layout | None:
-    """The layout of a table's lines, which are neither blank nor comments. None if the last hold no number."""
+    """The layout of these lines, which are neither blank nor comments. None if the last ones hold no number."""
     sample = [line for line in reversed(lines[-SAMPLE:]) if count_numbers(split(line, _separator(line)))]
     if not sample:
         return None
@@ -107,10 +111,10 @@ def layout_of(lines: Sequence[str]) -> Layout | None:
     if not numeric:
         return None
     whole = [all_cells(line, separator) for line in sample]
-    sound = [
+    complete = [
         cells for cells in whole if count_numbers([cells[at] for at in numeric if at < len(cells)]) == len(numeric)
     ]
-    return Layout(separator, width, numeric, max([width, *map(len, sound)]) - width)
+    return Layout(separator, width, numeric, max([width, *map(len, complete)]) - width)
 
 
 def _has_empty_cells(lines: Sequence[str]) -> bool:
@@ -138,36 +142,32 @@ def count_numbers(cells: Sequence[str]) -> int:
     return sum(NUMBER.fullmatch(cell) is not None for cell in cells)
 
 
-#: Lines of text past these, comments apart, are taken for damaged rows.
-MOST_TITLES = 1_000
-
-
-def find_top(
+def find_header(
     lines: Sequence[str], filled: Sequence[int], layout: Layout, expected: Sequence[str]
 ) -> tuple[int, int | None, list[str]]:
-    """Where the rows start, where the header is, and the columns' names."""
+    """The index of the first row, the index of the header, and the columns' names. `filled` lists non-blank lines."""
     top = filled[: MOST_TITLES + 1]
     first = next((place for place in top if layout.fits(lines[place])), top[-1])
     above = [place for place in top if place < first]
     headers = {place: names for place in above if (names := layout.header(lines[place]))}
     if not headers and above:  # just above the rows, it may name columns that they leave empty
-        rows = next((place for place in above if layout.resembles(lines[place])), first)
+        rows = next((place for place in above if layout.resembles_row(lines[place])), first)
         if rows - 1 in above and (longer := layout.header(lines[rows - 1], longer=True)):
             headers = {rows - 1: longer}
     if headers:
         # Group names may stand above the header, and units below it.
         known = set(map(bare_name, expected)) - {""}
-        named = max(reversed(headers), key=lambda place: _merit(headers[place][: layout.width], known))
-        # A line that might be a damaged row is taken for one, and so gets its message.
+        named = max(reversed(headers), key=lambda place: _header_score(headers[place][: layout.width], known))
+        # A line that might be a damaged row is treated as a row, so that reading it raises an error.
         below = (place for place in above if place > named and _may_be_row(lines[place], layout))
         return next(below, first), named, headers[named]
-    start = next((place for place in above if layout.resembles(lines[place])), first)
+    start = next((place for place in above if layout.resembles_row(lines[place])), first)
     # numpy writes the header as a comment.
     names = (start and layout.header(lines[start - 1].lstrip("#% "))) or []
     return (start, start - 1, names) if names and all(map(_is_name, names)) else (start, None, [])
 
 
-def _merit(names: Sequence[str], known: set[str]) -> tuple[int, int]:
+def _header_score(names: Sequence[str], known: set[str]) -> tuple[int, int]:
     recognised = sum(name in known or bool(NUMBERED.fullmatch(name)) for name in map(bare_name, names))
     return recognised, sum(map(_is_name, names))
 
@@ -177,8 +177,8 @@ def _is_name(cell: str) -> bool:
 
 
 def _may_be_row(line: str, layout: Layout) -> bool:
-    """Of a line below the header. It is none if it could give units, or is a remark."""
+    """Whether a line below the header may be a damaged row, as opposed to a line of units or a remark."""
     cells = all_cells(line, layout.separator)
     shaped = layout.width <= len(cells) <= layout.width + layout.spare
     damaged = shaped and (count_numbers(cells) > 0 or not any(cells[column] for column in layout.numeric))
-    return damaged or layout.resembles(line)
+    return damaged or layout.resembles_row(line)

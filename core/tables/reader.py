@@ -1,4 +1,4 @@
-"""The one reader of tables of numbers: reference fronts, weights, cities and the fronts of other tools."""
+"""Opens a text file as a `Table`. Reference fronts, weights, cities and other tools' fronts are all read this way."""
 
 import itertools
 import re
@@ -8,20 +8,20 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
-from typing import NamedTuple, Self
+from typing import Self
 
 import numpy as np
 
 from moealab.core.errors import BadInput
 from .decoding import read_text
-from .layout import NUMBER, SPACES, Layout, all_cells, count_numbers, find_top, layout_of, parse_number, split
+from .layout import NUMBER, SPACES, Layout, all_cells, count_numbers, find_header, layout_of, parse_number, split
 
 MOST_TABLE_BYTES = 100_000_000
 MOST_TABLE_LINES = 2_000_000
 MOST_LINE_LENGTH = 1_000_000
 MOST_CELL_LINES = 20
 MOST_NOTED = 3
-_TAKEN_FOR_ROW = "is taken for a row. If it is the header that pandas writes, put # before it."
+_HINT = "is taken for a row. If it is the header that pandas writes, put # before it."
 
 #: A blank line, a row of empty cells, a rule or a comment. A spreadsheet's error, such as #N/A, is no comment.
 _GAP = re.compile(r'[-=\s,;"]*$|\s*"?(?:#(?!N/A|[A-Z/0]+[!?])|//|%|```)')
@@ -29,21 +29,14 @@ _TAGGED = re.compile(r'"?[#%]\w')
 #: A row that ends inside a quoted cell.
 _UNCLOSED = re.compile(r'(?![#%/])(?:(?:[^",;\t]*|"(?:[^"]|"")*")[,;\t])*+"(?:[^"]|"")*+')
 _END_COMMENT = re.compile(r"\s#\s.*")
-#: Ends a set that has no points: MOEA Framework's properties with no row before its `#`, or our own comment.
+#: Marks a run that found no point: MOEA Framework's properties with no row before its `#`, or our own comment.
 _EMPTY_SET = re.compile(r"^//(?:[\w.]+ ?=.*)?\n# *$|^#.*no feasible point$", re.MULTILINE)
 _SUMMARY = re.compile(r"(totals?|sum|mean|average|avg|median|std|stdev|min|max|minimum|maximum):?", re.I)
 _THOUSANDS = re.compile(r"[-+\u2212]?[1-9]\d{0,2}[.,]\d{3}")
 
 
-class DoubtfulHeader(BadInput):
+class AmbiguousHeader(BadInput):
     """A file's first line could be a row or a header."""
-
-
-class Note(NamedTuple):
-    """What the user should know of a file, or of one of its lines."""
-
-    text: str
-    line: int | None = None
 
 
 @dataclass(frozen=True)
@@ -52,43 +45,39 @@ class Table:
 
     path: Path
     layout: Layout
-    names: list[str]  # of the columns; none if there is no header
+    names: list[str]  # of the columns; empty if there is no header
     comments: str
     rows: list[str]
     lines: list[int]  # each row's line in the file, from 1
-    sets: list[slice]  # the rows between one gap and the next
-    titles: list[str] = field(default_factory=list)  # the lines above the rows, but for the header
-    notes: list[Note] = field(default_factory=list)  # what the user should know of the lines that are no rows
-    ragged: bool = False  # whether a row needs no more than the columns that are read
+    sets: list[slice]  # the blocks of rows that blank lines or comments separate
+    titles: list[str] = field(default_factory=list)  # the lines above the rows, other than the header
+    notes: list[str] = field(default_factory=list)  # for the user, on how the file was read; each names the file
+    ragged: bool = False  # whether rows may have any length, provided that they have the columns that are read
 
     @property
     def width(self) -> int:
         return max(self.layout.width, len(self.names))
 
     def only(self, keep: Iterable[bool]) -> Self:
-        """The table with the rows that have a true flag. A set that loses all its rows stays, and is empty."""
+        """The table with only the rows whose flag is true. A block that loses all its rows remains, empty."""
         flags = list(keep)
         before = [0, *itertools.accumulate(map(int, flags))]
         rows, lines = list(itertools.compress(self.rows, flags)), list(itertools.compress(self.lines, flags))
         return replace(self, rows=rows, lines=lines, sets=[slice(before[s.start], before[s.stop]) for s in self.sets])
 
-    def lenient(self) -> Self:
-        """The table with rows of any length, as logs have them, unless a single row has gained or lost one value."""
+    def allowing_ragged(self) -> Self:
+        """The table with rows of any length allowed, as in logs, unless just one row is one value too long or short."""
         lengths = Counter(len(split(row, self.layout.separator)) for row in self.rows)
         odd = [length for length in lengths.elements() if length != self.layout.width]
         if len(odd) == 1 and abs(odd[0] - self.layout.width) == 1:
             return self
-        if all(self._is_whole(row, split(row, self.layout.separator)) for row in self.rows):
+        if all(self._is_aligned(row, split(row, self.layout.separator)) for row in self.rows):
             return self
         note = f"The rows have {min(lengths)} to {max(lengths)} values. Columns are counted from the left."
-        return replace(self, ragged=True, notes=[*self.notes, Note(note)])
-
-    def texts(self, column: int) -> list[str]:
-        """One column's cells."""
-        return list(self.cells(column))
+        return replace(self, ragged=True, notes=[*self.notes, f"{self.path.name}: {note}"])
 
     def cells(self, column: int) -> Iterator[str]:
-        """The same, one at a time."""
+        """One column's cells, from the first row to the last."""
         return (cells[0] for _, cells in self._cells([column]))
 
     def first(self) -> list[str]:
@@ -96,7 +85,7 @@ class Table:
         return next(self._cells(range(self.width)))[1]
 
     def numbers(self, columns: Sequence[int]) -> np.ndarray:
-        """These columns, `(rows, columns)`, all finite."""
+        """The values `(rows, columns)` of these columns. Anything but a finite number raises `BadInput`."""
         values = array("d")
         try:
             for _, cells in self._cells(columns):
@@ -106,27 +95,24 @@ class Table:
             raise
         except ValueError:
             plain = False
-        numbers = np.array(values if plain else self._local_numbers(columns)).reshape(len(self.rows), len(columns))
+        numbers = np.array(values if plain else self._localised_numbers(columns)).reshape(len(self.rows), len(columns))
         for row, place in np.argwhere(~np.isfinite(numbers))[:1]:
             cell = split(self.rows[row], self.layout.separator)[columns[place]]
             raise self.error(self.lines[row], f"column {columns[place] + 1} has {cell[:40]!r}, which is not finite")
         return numbers
 
     def located_notes(self, notes: Iterable[str]) -> list[str]:
-        """Its own notes and these, each after the file's name."""
-        return [
-            f"{self.path.name}: {text}" if line is None else f"{self.path.name}, line {line}: {text}"
-            for text, line in (*self.notes, *map(Note, notes))
-        ]
+        """The table's own notes and then these, each prefixed with the file's name."""
+        return [*self.notes, *(f"{self.path.name}: {note}" for note in notes)]
 
     def error(self, line: int, cause: str) -> BadInput:
-        return _error(self.path, line, cause)
+        return BadInput(f"{self.path}, line {line}: {cause}.")
 
     def _cells(self, columns: Sequence[int]) -> Iterator[tuple[int, list[str]]]:
         separator, width, needed = self.layout.separator, self.layout.width, max(columns, default=-1) + 1
         for line, row in zip(self.lines, self.rows, strict=True):
             cells = split(row, separator)
-            if len(cells) != width and not (self.ragged or self._is_whole(row, cells)):
+            if len(cells) != width and not (self.ragged or self._is_aligned(row, cells)):
                 raise self.error(
                     line,
                     f"{_excerpt(row)} has {len(cells)} value{'s' * (len(cells) != 1)}, and other rows have {width}. "
@@ -135,7 +121,7 @@ class Table:
             cells += [""] * (needed - len(cells))
             yield line, [cells[column] for column in columns]
 
-    def _is_whole(self, row: str, cells: Sequence[str]) -> bool:
+    def _is_aligned(self, row: str, cells: Sequence[str]) -> bool:
         """Whether a row's cells are surely in their columns, though it may fill more or fewer than most rows do."""
         separator, width, numeric, _ = self.layout
         if len(cells) <= width:
@@ -143,8 +129,8 @@ class Table:
         remark = not count_numbers(cells[width:])
         return (remark or len(cells) <= len(self.names)) if separator != SPACES else remark and self.width > width
 
-    def _local_numbers(self, columns: Sequence[int]) -> Sequence[float]:
-        """The numbers of a file that may have decimal commas. The mark must be one, and surely not of thousands."""
+    def _localised_numbers(self, columns: Sequence[int]) -> Sequence[float]:
+        """Parse numbers that may have decimal commas. Refuses mixed marks, and a mark that might group thousands."""
         values, first, sure = array("d"), dict[str, tuple[int, str]](), False
         for line, cells in self._cells(columns):
             for column, cell in zip(columns, cells, strict=True):
@@ -169,16 +155,13 @@ class Table:
 
 
 def open_table(
-    path: str | PathLike[str],
-    expected: Sequence[str] = (),
-    header: bool | None = None,
-    taken_for_row: str = _TAKEN_FOR_ROW,
+    path: str | PathLike[str], expected: Sequence[str] = (), header: bool | None = None, hint: str = _HINT
 ) -> Table:
     """Find the table in a file.
 
     Of several lines that could be the header, the one with most of the `expected` names is taken. `header` says whether
-    the first line that looks like a row is the header; with None, a line that could be either raises `DoubtfulHeader`.
-    If that line is more likely a row, it is taken for one, with a note that ends in `taken_for_row`.
+    the first line that looks like a row is the header; with None, a line that could be either raises `AmbiguousHeader`.
+    If that line is more likely a row, it is taken for one, with a note that ends in `hint`.
     """
     path = Path(path).expanduser()
     lines, numbers = _lines(path)
@@ -190,7 +173,7 @@ def open_table(
     if layout is None:
         where = f" Line {numbers[filled[-1]]} is {_excerpt(lines[filled[-1]])}." if filled else ""
         raise BadInput(f"{path} has no rows of numbers, separated by commas, semicolons, tabs or spaces.{where}")
-    start, named, names = find_top(lines, filled, layout, expected)
+    start, named, names = find_header(lines, filled, layout, expected)
     if header and named not in filled:
         start, named, names = start + 1, start, split(lines[start], layout.separator)
     # Files joined end to end repeat their header.
@@ -202,32 +185,33 @@ def open_table(
     # A comment such as `#7,0.2,0.6` is a row as it stands.
     skipped += [place for place, line in enumerate(lines) if _TAGGED.match(line) and layout.fits(line)]
     notes = [
-        Note(f"{_excerpt(lines[at])} is passed over, as it is not a row of the table.", numbers[at])
+        f"{path.name}, line {numbers[at]}: {_excerpt(lines[at])} is passed over, as it is not a row of the table."
         for at in skipped[:MOST_NOTED]
     ]
-    notes += [Note(f"{len(skipped) - MOST_NOTED:,} more such lines are passed over.")] * (len(skipped) > MOST_NOTED)
+    if len(skipped) > MOST_NOTED:
+        notes.append(f"{path.name}: {len(skipped) - MOST_NOTED:,} more such lines are passed over.")
     sets = _sets(lines, places)
     table = Table(path, layout, names, comments, rows, [numbers[place] for place in places], sets, titles, notes)
     _refuse_totals(table)
-    return table if names or header is not None else _settled(table, taken_for_row)
+    return table if names or header is not None else _check_first_row(table, hint)
 
 
 def _lines(path: Path) -> tuple[list[str], Sequence[int]]:
-    """The lines, and the number in the file of each."""
+    """The file's lines without trailing comments, and their line numbers."""
     text = read_text(path, MOST_TABLE_BYTES)
     if text.count("\n") > MOST_TABLE_LINES:
         raise BadInput(f"{path} is over the limit of {MOST_TABLE_LINES:,} lines.")
     lines = text.split("\n")
     for place, line in enumerate(lines):
         if len(line) > MOST_LINE_LENGTH:
-            raise _error(path, place + 1, f"it is over the limit of {MOST_LINE_LENGTH:,} characters")
+            raise BadInput(f"{path}, line {place + 1}: it is over the limit of {MOST_LINE_LENGTH:,} characters.")
         if "#" in line and '"' not in line and not _GAP.match(line):
             lines[place] = _END_COMMENT.sub("", line)
-    return _rejoined(lines) if '"' in text else (lines, range(1, len(lines) + 1))
+    return _join_quoted_lines(lines) if '"' in text else (lines, range(1, len(lines) + 1))
 
 
-def _rejoined(lines: Sequence[str]) -> tuple[list[str], list[int]]:
-    """A spreadsheet quotes a cell that has line breaks. Its row becomes one line."""
+def _join_quoted_lines(lines: Sequence[str]) -> tuple[list[str], list[int]]:
+    """Join the lines of each row that has a quoted cell with line breaks, as spreadsheets write."""
     joined, numbers, place = list[str](), list[int](), 0
     while place < len(lines):
         end = place
@@ -242,7 +226,7 @@ def _rejoined(lines: Sequence[str]) -> tuple[list[str], list[int]]:
 
 
 def _refuse_totals(table: Table) -> None:
-    """A spreadsheet's last row may sum up the others, under a word that no row above has."""
+    """Refuse a last row that starts with a word such as "total", unless the first rows have such a word too."""
     if len(table.rows) > 2:
         first, second, last = (split(table.rows[at], table.layout.separator) for at in (0, 1, -1))
         if _SUMMARY.fullmatch(word := next(filter(None, last), "")) and not any(
@@ -254,8 +238,8 @@ def _refuse_totals(table: Table) -> None:
             )
 
 
-def _settled(table: Table, taken_for_row: str) -> Table:
-    """The table, unless its first row counts the columns and is unlike the rest, as a header of pandas would be."""
+def _check_first_row(table: Table, hint: str) -> Table:
+    """Raise `AmbiguousHeader` if the first row is 0, 1, 2, ... and unlike the rest, as a header of pandas is."""
     separator, width = table.layout.separator, table.layout.width
     first, line, excerpt = split(table.rows[0], separator), table.lines[0], _excerpt(table.rows[0])
     if len(table.rows) < 2 or first not in ([str(start + n) for n in range(width)] for start in (0, 1)):
@@ -263,16 +247,16 @@ def _settled(table: Table, taken_for_row: str) -> Table:
     values = table.numbers(table.layout.numeric)[next(rows for rows in table.sets if rows.stop)]
     below = (values[0] <= values[1:]).all(axis=1) & (values[0] < values[1:]).any(axis=1)
     if first[0] == "1":
-        doubt = len(below) > 2 and bool(below.all())
+        ambiguous = len(below) > 2 and bool(below.all())
     else:
         whole = any(cell.lstrip("-\u2212").isdigit() for row in table.rows[1:] for cell in split(row, separator))
         alone_whole = separator != SPACES and not whole
         if alone_whole and width == 2 and (values[1:, 0] > 0).all() and (values[1:, 1] < 1).all():
-            # Many a front, and every lattice of weights, ends in this point.
-            return replace(table, notes=[*table.notes, Note(f"{excerpt} {taken_for_row}", line)])
-        doubt = width > 3 or bool(below.any()) or alone_whole
-    if doubt:
-        raise DoubtfulHeader(
+            # Many fronts, and all lattices of weights, end in the point (0, 1).
+            return replace(table, notes=[*table.notes, f"{table.path.name}, line {line}: {excerpt} {hint}"])
+        ambiguous = width > 3 or bool(below.any()) or alone_whole
+    if ambiguous:
+        raise AmbiguousHeader(
             f"{table.path}, line {line}: {excerpt} may be a row, or the header that pandas writes. Put # before a "
             "header, or add .0 to the row's first number."
         )
@@ -291,7 +275,3 @@ def _sets(lines: Sequence[str], places: Sequence[int]) -> list[slice]:
 
 def _excerpt(line: str) -> str:
     return repr(line.strip()[:40] + "…" * (len(line.strip()) > 40))
-
-
-def _error(path: Path, line: int, cause: str) -> BadInput:
-    return BadInput(f"{path}, line {line}: {cause}.")

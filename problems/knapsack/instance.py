@@ -18,7 +18,7 @@ from moealab.core.tables.decoding import read_text
 
 MOST_ITEMS = 10_000
 MOST_KNAPSACKS = 10
-#: Of a weight or a profit. Sums of such whole numbers are exact, so rounding never decides whether an item fits.
+#: The largest weight or profit. Sums of such integers are exact, so rounding never decides whether an item fits.
 MOST_AMOUNT = 10**9
 MOST_BYTES = 30_000_000
 
@@ -64,7 +64,7 @@ class Instance:
 
     @cached_property
     def digest(self) -> str:
-        """Of the numbers, whatever the encoding and layout of the file that held them."""
+        """A hash of the numbers, which does not depend on the encoding or layout of their file."""
         return hashlib.sha256(self.text().encode()).hexdigest()
 
 
@@ -76,9 +76,9 @@ def read_instance(path: Path) -> Instance:
 
 
 def _voptlib(numbers: "_Lines") -> Instance:
-    """The counts of items, objectives and constraints; then all profits; then each constraint's weights and capacity.
+    """Read vOptLib's format: three counts, then all profits, then each constraint's weights and capacity.
 
-    The knapsacks beyond the constraints never fill: nothing weighs anything in them.
+    If there are fewer constraints than objectives, all items weigh nothing in the remaining knapsacks.
     """
     items, objectives, constraints = (int(numbers.plain("count")) for _ in range(3))
     if not (2 <= objectives <= MOST_KNAPSACKS and 1 <= items <= MOST_ITEMS and 1 <= constraints <= objectives):
@@ -87,7 +87,7 @@ def _voptlib(numbers: "_Lines") -> Instance:
             f"and {constraints}. There can be 1 to {MOST_ITEMS:,} items, 2 to {MOST_KNAPSACKS} objectives, and no more "
             "constraints than objectives"
         )
-    numbers.promise = f" The counts of items, objectives and constraints are {items}, {objectives} and {constraints}."
+    numbers.size_hint = f" The counts of items, objectives and constraints are {items}, {objectives} and {constraints}."
     profits = np.array([[numbers.plain("profit") for _ in range(items)] for _ in range(objectives)], dtype=np.int64)
     weights, capacities = np.zeros_like(profits), np.zeros(objectives)
     for i in range(constraints):
@@ -105,7 +105,7 @@ def _original(lines: "_Lines") -> Instance:
     knapsacks, items = int(title[1]), int(title[2])
     if not (2 <= knapsacks <= MOST_KNAPSACKS and 1 <= items <= MOST_ITEMS):
         raise lines.error(f"there can be 2 to {MOST_KNAPSACKS} knapsacks and 1 to {MOST_ITEMS:,} items")
-    lines.promise = f" The title says {knapsacks} knapsacks and {items} items."
+    lines.size_hint = f" The title says {knapsacks} knapsacks and {items} items."
     weights, profits = np.zeros((2, knapsacks, items), dtype=np.int64)
     capacities = np.zeros(knapsacks)
     for i in range(knapsacks):
@@ -122,10 +122,10 @@ _TITLE = "'knapsack problem specification (2 knapsacks, 100 items)'"
 
 
 class _Lines:
-    """The lines of a file that say something, or their parts between separators, taken one at a time."""
+    """Yields the non-empty lines of a file, or their parts between separators, and tracks the line number."""
 
     def __init__(self, path: Path, text: str, separator: str = "\n") -> None:
-        self.path, self.number, self.promise = path, 1, ""
+        self.path, self.number, self.size_hint = path, 1, ""
         self.after_comment = False  # whether one stands between the last two that were taken
         self.rest = self._meaningful(text, separator)
 
@@ -144,9 +144,9 @@ class _Lines:
     def take(self, pattern: str, expected: str) -> re.Match[str]:
         line = next(self.rest, None)
         if line is None:
-            raise self.error(f"the file ends here, before {expected}", self.promise)
+            raise self.error(f"the file ends here, before {expected}", self.size_hint)
         if not (match := re.fullmatch(pattern, line[:1000], re.IGNORECASE)) or len(line) > 1000:
-            raise self.error(f"expected {expected}, but found {line[:60]!r}", self.promise)
+            raise self.error(f"expected {expected}, but found {line[:60]!r}", self.size_hint)
         return match
 
     def heading(self, word: str, number: int) -> None:
@@ -174,4 +174,4 @@ class _Lines:
 
     def end(self) -> None:
         if (line := next(self.rest, None)) is not None:
-            raise self.error(f"expected the end of the file, but found {line[:60]!r}", self.promise)
+            raise self.error(f"expected the end of the file, but found {line[:60]!r}", self.size_hint)

@@ -13,7 +13,7 @@ import numpy as np
 from moealab.core.errors import BadInput
 from moealab.core.settings import setting
 from moealab.problems.compiled import CompiledObjectives, CompiledRepair
-from moealab.problems.definition import GENERATED, Data, Definition
+from moealab.problems.definition import GENERATED, Definition, InstanceId
 from moealab.problems.problem import Problem
 from .instance import MOST_ITEMS, MOST_KNAPSACKS, ORIGINALS, Instance, read_instance
 from .relaxation import reference_set
@@ -23,7 +23,7 @@ USUAL_SIZE = {"items": 250, "objectives": 2}
 
 
 class _Relaxed(Problem):
-    """Its reference set has a point for each weight, even where rounding lets one dominate a near copy."""
+    """A problem whose reference set is not filtered, since rounding lets some points dominate near copies."""
 
     @property
     def can_be_infeasible(self) -> bool:
@@ -64,11 +64,11 @@ class Knapsack(Definition):
                 raise BadInput(f"{path} has {found} {key}, but problem.{key}={wanted}.")
         return replace(self, instance=instance)
 
-    def data(self) -> Data:
+    def data(self) -> InstanceId:
         digest = self._instance().digest
         if self.instance is None:
-            return Data(digest[:16], GENERATED)
-        return Data(digest[:16], "" if self.file or digest == ORIGINALS.get(self._file_name) else digest[:6])
+            return InstanceId(digest[:16], GENERATED)
+        return InstanceId(digest[:16], "" if self.file or digest == ORIGINALS.get(self._file_name) else digest[:6])
 
     def build(self) -> Problem:
         instance = self._instance()

@@ -1,4 +1,4 @@
-"""DTLZ problems with constraints on their objectives, for any number of those.
+"""C-DTLZ: DTLZ problems with constraints on their objectives, for any number of objectives.
 
 Jain and Deb, IEEE TEVC 18(4):602-622, 2014. Type 1 bars the way to the front, type 2 leaves patches of it, and type 3
 cuts it off, so that the constraints' edges are the front.
@@ -6,7 +6,6 @@ cuts it off, so that the constraints' edges are the front.
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
@@ -14,9 +13,9 @@ import numpy as np
 from moealab.core.compiler import kernel
 from moealab.problems.compiled import CompiledObjectives
 from moealab.problems.front_sampling import even_sample, on_sphere, simplex
-from .dtlz import DTLZ1, DTLZ2, DTLZ3, DTLZ4, Scalable, dtlz1, dtlz2, dtlz3, dtlz4
+from .dtlz import DTLZ1, DTLZ2, DTLZ3, DTLZ4, Scalable, dtlz1, dtlz2, dtlz3, dtlz4, total
 
-# A constraint's parameters are room for the objectives, and then a radius.
+# The `parameters` of a constraint kernel are scratch space for the objectives, followed by a radius.
 
 
 @kernel
@@ -25,14 +24,6 @@ def squared_length(f: np.ndarray) -> float:
     for value in f:
         squares += value**2
     return squares
-
-
-@kernel
-def total(f: np.ndarray) -> float:
-    result = 0.0
-    for value in f:
-        result += value
-    return result
 
 
 @kernel
@@ -79,42 +70,38 @@ def outside_ellipsoids(x: np.ndarray, g: np.ndarray, parameters: np.ndarray) -> 
         g[i] = 1 - squares + 0.75 * f[i] ** 2
 
 
-@dataclass(frozen=True)
 class Constrained(Scalable):
-    limits: ClassVar[Callable[..., None]]
-    one_for_each: ClassVar[bool] = False
+    constraint_kernel: ClassVar[Callable[..., None]]
+    one_per_objective: ClassVar[bool] = False
 
     def radius(self) -> float:
         """The r of a constraint that has one."""
         return 0.0
 
     def constraints(self) -> CompiledObjectives:
-        count = self.objectives if self.one_for_each else 1
-        return CompiledObjectives(type(self).limits, count, [*np.zeros(self.objectives), self.radius()])
+        count = self.objectives if self.one_per_objective else 1
+        return CompiledObjectives(type(self).constraint_kernel, count, [*np.zeros(self.objectives), self.radius()])
 
 
-@dataclass(frozen=True)
 class C1DTLZ1(Constrained, DTLZ1):
     """DTLZ1, feasible only close to its front."""
 
-    limits = below_a_plane
+    constraint_kernel = below_a_plane
 
 
-@dataclass(frozen=True)
 class C1DTLZ3(Constrained, DTLZ3):
     """DTLZ3, with an infeasible shell on the way to its front."""
 
-    limits = outside_a_shell
+    constraint_kernel = outside_a_shell
 
     def radius(self) -> float:
         return 9.0 if self.objectives < 5 else 12.5 if self.objectives <= 12 else 15.0
 
 
-@dataclass(frozen=True)
 class C2DTLZ2(Constrained, DTLZ2):
     """DTLZ2, of whose front m + 1 patches are feasible."""
 
-    limits = inside_a_ball
+    constraint_kernel = inside_a_ball
 
     def radius(self) -> float:
         return {2: 0.2, 3: 0.4}.get(self.objectives, 0.5)
@@ -130,24 +117,22 @@ class C2DTLZ2(Constrained, DTLZ2):
         return even_sample(points)
 
 
-@dataclass(frozen=True)
 class C3DTLZ1(Constrained, DTLZ1):
     """DTLZ1, with m planes that are the front in the place of its own."""
 
-    limits = above_planes
-    one_for_each = True
+    constraint_kernel = above_planes
+    one_per_objective = True
 
     def front(self) -> np.ndarray:
         points = simplex(self.objectives)
         return even_sample(points / (1 + points.min(axis=1, keepdims=True)))
 
 
-@dataclass(frozen=True)
 class C3DTLZ4(Constrained, DTLZ4):
     """DTLZ4, with m ellipsoids that are the front in the place of its own."""
 
-    limits = outside_ellipsoids
-    one_for_each = True
+    constraint_kernel = outside_ellipsoids
+    one_per_objective = True
     usual_distance = 5
 
     def front(self) -> np.ndarray:

@@ -6,7 +6,6 @@ of different ones can be added.
 """
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -27,7 +26,7 @@ def bnh(x: np.ndarray, f: np.ndarray, _: np.ndarray) -> None:
 
 
 @kernel
-def bnh_limits(x: np.ndarray, g: np.ndarray, _: np.ndarray) -> None:
+def bnh_constraints(x: np.ndarray, g: np.ndarray, _: np.ndarray) -> None:
     g[0] = ((x[0] - 5) ** 2 + x[1] ** 2) / 25 - 1
     g[1] = 1 - ((x[0] - 8) ** 2 + (x[1] + 3) ** 2) / 7.7
 
@@ -38,7 +37,7 @@ def tnk(x: np.ndarray, f: np.ndarray, _: np.ndarray) -> None:
 
 
 @kernel
-def tnk_limits(x: np.ndarray, g: np.ndarray, _: np.ndarray) -> None:
+def tnk_constraints(x: np.ndarray, g: np.ndarray, _: np.ndarray) -> None:
     g[0] = 1 + 0.1 * math.cos(16 * math.atan2(x[0], x[1])) - x[0] ** 2 - x[1] ** 2
     g[1] = ((x[0] - 0.5) ** 2 + (x[1] - 0.5) ** 2) / 0.5 - 1
 
@@ -52,7 +51,7 @@ def osy(x: np.ndarray, f: np.ndarray, _: np.ndarray) -> None:
 
 
 @kernel
-def osy_limits(x: np.ndarray, g: np.ndarray, _: np.ndarray) -> None:
+def osy_constraints(x: np.ndarray, g: np.ndarray, _: np.ndarray) -> None:
     g[0] = 1 - (x[0] + x[1]) / 2
     g[1] = (x[0] + x[1]) / 6 - 1
     g[2] = (x[1] - x[0]) / 2 - 1
@@ -69,7 +68,7 @@ def beam(x: np.ndarray, f: np.ndarray, _: np.ndarray) -> None:
 
 
 @kernel
-def beam_limits(x: np.ndarray, g: np.ndarray, _: np.ndarray) -> None:
+def beam_constraints(x: np.ndarray, g: np.ndarray, _: np.ndarray) -> None:
     """Shear in the weld, bending stress, a weld no thicker than the bar, and buckling."""
     weld, length, height, width = x[0], x[1], x[2], x[3]
     throat, reach = math.sqrt(2) * weld * length, math.sqrt(length**2 + (weld + height) ** 2) / 2
@@ -82,7 +81,7 @@ def beam_limits(x: np.ndarray, g: np.ndarray, _: np.ndarray) -> None:
 
 
 def _front_among(candidates: np.ndarray) -> np.ndarray:
-    """An even sample of those that no other dominates."""
+    """An even sample of the non-dominated candidates."""
     ordered = candidates[np.lexsort(candidates.T[::-1])]
     return even_sample(ordered[ordered[:, 1] <= np.minimum.accumulate(ordered[:, 1])])
 
@@ -92,44 +91,35 @@ def _segments(*ends: tuple[list[float], list[float]]) -> np.ndarray:
     return np.concatenate([np.linspace(start, stop, 10 * CURVE_POINTS) for start, stop in ends])
 
 
-@dataclass(frozen=True)
 class BNH(Definition):
     """Two objectives, two constraints and a convex front."""
 
     def build(self) -> Problem:
-        return Problem(
-            CompiledObjectives(bnh, 2),
-            [0, 0],
-            [5, 3],
-            2,
-            constraints=CompiledObjectives(bnh_limits, 2),
-            front=self.front,
-        )
+        limits = CompiledObjectives(bnh_constraints, 2)
+        return Problem(CompiledObjectives(bnh, 2), [0, 0], [5, 3], 2, constraints=limits, front=self.front)
 
     def front(self) -> np.ndarray:
         return even_sample(CompiledObjectives(bnh, 2)(_segments(([0, 0], [3, 3]), ([3, 3], [5, 3]))))
 
 
-@dataclass(frozen=True)
 class TNK(Definition):
     """Two objectives, and a front in pieces along the wavy edge of a constraint."""
 
     def build(self) -> Problem:
-        limits = CompiledObjectives(tnk_limits, 2)
+        limits = CompiledObjectives(tnk_constraints, 2)
         return Problem(CompiledObjectives(tnk, 2), [0, 0], [math.pi] * 2, 2, constraints=limits, front=self.front)
 
     def front(self) -> np.ndarray:
         angles = np.linspace(0, math.pi / 2, 40 * CURVE_POINTS)
         edge = np.sqrt(1 + 0.1 * np.cos(16 * angles))[:, None] * np.column_stack([np.sin(angles), np.cos(angles)])
-        return _front_among(edge[CompiledObjectives(tnk_limits, 2)(edge)[:, 1] <= 0])
+        return _front_among(edge[CompiledObjectives(tnk_constraints, 2)(edge)[:, 1] <= 0])
 
 
-@dataclass(frozen=True)
 class OSY(Definition):
     """Two objectives, six constraints, and a front of five arcs on which different ones are active."""
 
     def build(self) -> Problem:
-        box, limits = ([0, 0, 1, 0, 1, 0], [10, 10, 5, 6, 5, 10]), CompiledObjectives(osy_limits, 6)
+        box, limits = ([0, 0, 1, 0, 1, 0], [10, 10, 5, 6, 5, 10]), CompiledObjectives(osy_constraints, 6)
         return Problem(CompiledObjectives(osy, 2), *box, 2, constraints=limits, front=self.front)
 
     def front(self) -> np.ndarray:
@@ -143,10 +133,9 @@ class OSY(Definition):
         return _front_among(CompiledObjectives(osy, 2)(edges))
 
 
-@dataclass(frozen=True)
 class WeldedBeam(Definition):
     """The cost and the deflection of a welded beam, under four constraints. The front is not known."""
 
     def build(self) -> Problem:
-        box, limits = ([0.125, 0.1, 0.1, 0.125], [5, 10, 10, 5]), CompiledObjectives(beam_limits, 4)
+        box, limits = ([0.125, 0.1, 0.1, 0.125], [5, 10, 10, 5]), CompiledObjectives(beam_constraints, 4)
         return Problem(CompiledObjectives(beam, 2), *box, 2, constraints=limits, names=["cost", "deflection"])

@@ -23,6 +23,14 @@ from moealab.problems.problem import MOST_OBJECTIVES, MOST_VARIABLES, Problem
 
 
 @kernel
+def total(values: np.ndarray) -> float:
+    result = 0.0
+    for value in values:
+        result += value
+    return result
+
+
+@kernel
 def bowl(tail: np.ndarray) -> float:
     """The g of DTLZ2."""
     g = 0.0
@@ -88,10 +96,8 @@ def dtlz6(x: np.ndarray, f: np.ndarray, _: np.ndarray) -> None:
 
 @kernel
 def dtlz7(x: np.ndarray, f: np.ndarray, _: np.ndarray) -> None:
-    last, total = len(f) - 1, 0.0
-    for value in x[last:]:
-        total += value
-    f[last] = (2 + 9 * total / (len(x) - last)) * len(f)
+    last = len(f) - 1
+    f[last] = (2 + 9 * total(x[last:]) / (len(x) - last)) * len(f)
     for i in range(last):
         f[i] = x[i]
         f[last] -= x[i] * (1 + math.sin(3 * math.pi * x[i]))
@@ -114,11 +120,11 @@ class Scalable(Definition):
         """Points of the true front."""
 
     def note(self) -> str:
-        """What a user must know about that front."""
+        """A caveat about the reference front, which is shown to the user."""
         return ""
 
     def constraints(self) -> CompiledObjectives | None:
-        """Those of a constrained variant."""
+        """The constraints, which only the C-DTLZ problems have."""
         return None
 
     def at(self, positions: np.ndarray, distance: float) -> np.ndarray:
@@ -136,7 +142,6 @@ class Scalable(Definition):
         )
 
 
-@dataclass(frozen=True)
 class DTLZ1(Scalable):
     """Any number of objectives, a flat front behind many local ones."""
 
@@ -147,7 +152,6 @@ class DTLZ1(Scalable):
         return 0.5 * flat_front(self.objectives)
 
 
-@dataclass(frozen=True)
 class DTLZ2(Scalable):
     """Any number of objectives, a spherical front."""
 
@@ -157,21 +161,18 @@ class DTLZ2(Scalable):
         return even_sample(on_sphere(self.objectives))
 
 
-@dataclass(frozen=True)
 class DTLZ3(DTLZ2):
     """Any number of objectives, a spherical front behind many local ones."""
 
     point = dtlz3
 
 
-@dataclass(frozen=True)
 class DTLZ4(DTLZ2):
     """Any number of objectives, a spherical front on which solutions crowd at one corner."""
 
     point = dtlz4
 
 
-@dataclass(frozen=True)
 class DTLZ5(Scalable):
     """Any number of objectives, a front that is a curve for up to three of them."""
 
@@ -192,7 +193,6 @@ class DTLZ5(Scalable):
         )
 
 
-@dataclass(frozen=True)
 class DTLZ6(DTLZ5):
     """Any number of objectives, the front of DTLZ5 but harder to reach."""
 
@@ -200,7 +200,6 @@ class DTLZ6(DTLZ5):
     best_distance = 0.0
 
 
-@dataclass(frozen=True)
 class DTLZ7(Scalable):
     """Any number of objectives, a front in 2^(m-1) patches."""
 

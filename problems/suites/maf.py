@@ -3,8 +3,6 @@
 Cheng, Li, Tian, Zhang, Yang, Jin and Yao, Complex & Intelligent Systems 3(1):67-81, 2017.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from moealab.core.compiler import kernel
@@ -56,7 +54,6 @@ def maf5(x: np.ndarray, f: np.ndarray, parameters: np.ndarray) -> None:
         f[i] *= 2.0 ** (len(f) - i)
 
 
-@dataclass(frozen=True)
 class MaF1(Scalable):
     """Any number of objectives, an inverted flat front."""
 
@@ -66,7 +63,6 @@ class MaF1(Scalable):
         return 1 - flat_front(self.objectives)
 
 
-@dataclass(frozen=True)
 class MaF2(Scalable):
     """Any number of objectives, a part of the sphere on which each objective converges by itself."""
 
@@ -76,7 +72,6 @@ class MaF2(Scalable):
         return even_sample(self.at(cube(self.objectives), 0.5))
 
 
-@dataclass(frozen=True)
 class MaF3(Scalable):
     """Any number of objectives, a convex front behind many local ones."""
 
@@ -87,7 +82,6 @@ class MaF3(Scalable):
         return even_sample(np.column_stack([shares[:, :-1] ** 2, shares[:, -1]]))
 
 
-@dataclass(frozen=True)
 class MaF4(Scalable):
     """Any number of objectives, an inverted and badly scaled front behind many local ones."""
 
@@ -97,7 +91,6 @@ class MaF4(Scalable):
         return even_sample((1 - on_sphere(self.objectives)) * 2.0 ** np.arange(1, self.objectives + 1))
 
 
-@dataclass(frozen=True)
 class MaF5(Scalable):
     """Any number of objectives, a badly scaled concave front on which solutions crowd at one corner."""
 

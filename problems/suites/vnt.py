@@ -1,12 +1,11 @@
 """Viennet's problems: three objectives of two variables.
 
 Viennet, Fonteix and Marc, International Journal of Systems Science 27(2):255-260, 1996. Each front is the image of a
-Pareto set that is worked out, and not of the best points of a grid.
+Pareto set that is derived analytically, and not found on a grid.
 """
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -42,8 +41,8 @@ def vnt3(point: np.ndarray, f: np.ndarray, _: np.ndarray) -> None:
     f[2] = 1 / (r + 1) - 1.1 * math.exp(-r)
 
 
-def _least(evaluate: CompiledObjectives, weights: np.ndarray, ridge: np.ndarray | float = 0.0) -> np.ndarray:
-    """Where each weighted sum of quadratic objectives, plus ridge (x^2 + y^2), has no slope."""
+def _minimisers(evaluate: CompiledObjectives, weights: np.ndarray, ridge: np.ndarray | float = 0.0) -> np.ndarray:
+    """The stationary point of each weighted sum of the quadratic objectives plus ridge (x^2 + y^2)."""
     # Differences of a quadratic give its derivatives exactly.
     stencil = evaluate(np.array([[0, 0], [1, 0], [-1, 0], [0, 1], [0, -1], [1, 1]]))
     centre, east, west, north, south, corner = ((weights * f).sum(axis=1) for f in stencil)
@@ -54,7 +53,7 @@ def _least(evaluate: CompiledObjectives, weights: np.ndarray, ridge: np.ndarray 
 
 def _convex_front(evaluate: CompiledObjectives) -> np.ndarray:
     """With convex objectives, the Pareto set is where their weighted sums are least."""
-    return even_sample(evaluate(_least(evaluate, simplex(3) ** 2)))
+    return even_sample(evaluate(_minimisers(evaluate, simplex(3) ** 2)))
 
 
 def _vnt3_front(evaluate: CompiledObjectives) -> np.ndarray:
@@ -67,7 +66,7 @@ def _vnt3_front(evaluate: CompiledObjectives) -> np.ndarray:
     low, high = np.full(len(r), -0.002), np.full(len(r), 1e9)
     for _ in range(80):
         middle = (low + high) / 2
-        X = _least(evaluate, second, middle)
+        X = _minimisers(evaluate, second, middle)
         outside = (X**2).sum(axis=1) > r
         low, high = np.where(outside, middle, low), np.where(outside, high, middle)
     X[0], beyond = 0, X[:, 0] < -3
@@ -83,7 +82,6 @@ def _problem(point: Callable[..., None], bound: float, front: Callable[[Compiled
     return Problem(evaluate, [-bound] * 2, [bound] * 2, 3, front=lambda: front(evaluate))
 
 
-@dataclass(frozen=True)
 class VNT1(Definition):
     """Three objectives of two variables, a convex front."""
 
@@ -91,7 +89,6 @@ class VNT1(Definition):
         return _problem(vnt1, 2, _convex_front)
 
 
-@dataclass(frozen=True)
 class VNT2(Definition):
     """Three objectives of two variables, a narrow convex front."""
 
@@ -99,7 +96,6 @@ class VNT2(Definition):
         return _problem(vnt2, 4, _convex_front)
 
 
-@dataclass(frozen=True)
 class VNT3(Definition):
     """Three objectives of two variables, a front that is a curve in pieces."""
 

@@ -1,6 +1,9 @@
-"""The transformations from which WFG problems are put together. Each takes [0, 1] to [0, 1].
+"""WFG1 to WFG9, for any number of objectives (Huband, Hingston, Barone and While, IEEE TEVC 10(5):477-506, 2006).
 
-Huband, Hingston, Barone and While, IEEE TEVC 10(5):477-506, 2006, Table XI, with its names and its A, B and C.
+The transformations come first. Each maps [0, 1] to [0, 1], and has the name and the A, B and C of Table XI. The
+problems of Table XIV follow. Each transforms its variables and reduces them to m values t: a position, and last a
+distance. A `*_shape` kernel maps t to the objectives, and gives the front at distance 0. The kernels' one parameter is
+k, the number of position variables.
 """
 
 import math
@@ -19,6 +22,7 @@ from moealab.problems.front_sampling import CURVE_POINTS, cube, even_sample, on_
 from moealab.problems.front_shapes import concave, convex, linear
 from moealab.problems.problem import MOST_OBJECTIVES, MOST_VARIABLES, Problem
 
+USUAL_DISTANCE = 20  # the default number of distance variables
 #: Where a shift puts the optimum of a distance variable.
 OPTIMUM = 0.35
 
@@ -67,7 +71,7 @@ def s_multi(y: float, a: float, b: float) -> float:
 
 @kernel
 def r_sum(y: np.ndarray) -> float:
-    """With equal weights."""
+    """The weighted sum reduction, with equal weights."""
     total = 0.0
     for value in y:
         total += value
@@ -86,7 +90,7 @@ def r_nonsep(y: np.ndarray) -> float:
 
 
 @allocating_kernel
-def shares(z: np.ndarray) -> np.ndarray:
+def normalised(z: np.ndarray) -> np.ndarray:
     """Each variable as a share of its range, which is [0, 2 j] for the j-th."""
     y = np.empty(len(z))
     for j in range(len(z)):
@@ -118,27 +122,24 @@ def reduce_jointly(y: np.ndarray, objectives: int, position: int) -> None:
 
 
 @kernel
-def place(f: np.ndarray, distance: float) -> None:
+def scale_and_shift(f: np.ndarray, distance: float) -> None:
     """Turn the shape's values h into objectives: the distance plus 2 i h_i."""
     for i in range(len(f)):
         f[i] = distance + 2 * (i + 1) * f[i]
-
-
-USUAL_DISTANCE = 20
 
 
 @kernel
 def mixed_shape(t: np.ndarray, f: np.ndarray, _: np.ndarray) -> None:
     convex(t, f, 1.0)
     f[-1] = 1 - t[0] + math.sin(10 * math.pi * t[0]) / (10 * math.pi)
-    place(f, t[len(f) - 1])
+    scale_and_shift(f, t[len(f) - 1])
 
 
 @kernel
 def disconnected_shape(t: np.ndarray, f: np.ndarray, _: np.ndarray) -> None:
     convex(t, f, 1.0)
     f[-1] = 1 - t[0] * math.cos(5 * math.pi * t[0]) ** 2
-    place(f, t[len(f) - 1])
+    scale_and_shift(f, t[len(f) - 1])
 
 
 @kernel
@@ -148,13 +149,13 @@ def degenerate_shape(t: np.ndarray, f: np.ndarray, _: np.ndarray) -> None:
     for j in range(1, len(a)):
         a[j] = 0.5 + distance * (t[j] - 0.5)
     linear(a, f, 1.0)
-    place(f, distance)
+    scale_and_shift(f, distance)
 
 
 @kernel
 def concave_shape(t: np.ndarray, f: np.ndarray, _: np.ndarray) -> None:
     concave(t, f, 1.0)
-    place(f, t[len(f) - 1])
+    scale_and_shift(f, t[len(f) - 1])
 
 
 @kernel
@@ -186,7 +187,7 @@ def bias_by_later(y: np.ndarray, count: int) -> None:
 
 @allocating_kernel
 def wfg1(z: np.ndarray, f: np.ndarray, parameters: np.ndarray) -> None:
-    y, k = shares(z), int(parameters[0])
+    y, k = normalised(z), int(parameters[0])
     for j in range(k, len(y)):
         y[j] = b_flat(s_linear(y[j]), 0.8, 0.75, 0.85)
     for i in range(len(f)):
@@ -201,14 +202,14 @@ def wfg1(z: np.ndarray, f: np.ndarray, parameters: np.ndarray) -> None:
 
 @allocating_kernel
 def wfg2(z: np.ndarray, f: np.ndarray, parameters: np.ndarray) -> None:
-    y = shares(z)
+    y = normalised(z)
     reduce_in_pairs(y, len(f), int(parameters[0]))
     disconnected_shape(y, f, parameters)
 
 
 @allocating_kernel
 def wfg3(z: np.ndarray, f: np.ndarray, parameters: np.ndarray) -> None:
-    y = shares(z)
+    y = normalised(z)
     reduce_in_pairs(y, len(f), int(parameters[0]))
     degenerate_shape(y, f, parameters)
 
@@ -216,7 +217,7 @@ def wfg3(z: np.ndarray, f: np.ndarray, parameters: np.ndarray) -> None:
 @allocating_kernel
 def multimodal(z: np.ndarray, objectives: int, positions: int) -> np.ndarray:
     """WFG4's transformations, which WFG41 to WFG48 share."""
-    y = shares(z)
+    y = normalised(z)
     for j in range(len(y)):
         y[j] = s_multi(y[j], 30.0, 10.0)
     reduce_by_sums(y, objectives, positions)
@@ -230,7 +231,7 @@ def wfg4(z: np.ndarray, f: np.ndarray, parameters: np.ndarray) -> None:
 
 @allocating_kernel
 def wfg5(z: np.ndarray, f: np.ndarray, parameters: np.ndarray) -> None:
-    y = shares(z)
+    y = normalised(z)
     for j in range(len(y)):
         y[j] = s_decept(y[j])
     reduce_by_sums(y, len(f), int(parameters[0]))
@@ -239,7 +240,7 @@ def wfg5(z: np.ndarray, f: np.ndarray, parameters: np.ndarray) -> None:
 
 @allocating_kernel
 def wfg6(z: np.ndarray, f: np.ndarray, parameters: np.ndarray) -> None:
-    y, k = shares(z), int(parameters[0])
+    y, k = normalised(z), int(parameters[0])
     shift_distance(y, k)
     reduce_jointly(y, len(f), k)
     concave_shape(y, f, parameters)
@@ -247,7 +248,7 @@ def wfg6(z: np.ndarray, f: np.ndarray, parameters: np.ndarray) -> None:
 
 @allocating_kernel
 def wfg7(z: np.ndarray, f: np.ndarray, parameters: np.ndarray) -> None:
-    y, k = shares(z), int(parameters[0])
+    y, k = normalised(z), int(parameters[0])
     bias_by_later(y, k)
     shift_distance(y, k)
     reduce_by_sums(y, len(f), k)
@@ -256,7 +257,7 @@ def wfg7(z: np.ndarray, f: np.ndarray, parameters: np.ndarray) -> None:
 
 @allocating_kernel
 def wfg8(z: np.ndarray, f: np.ndarray, parameters: np.ndarray) -> None:
-    y, k, total = shares(z), int(parameters[0]), 0.0
+    y, k, total = normalised(z), int(parameters[0]), 0.0
     for j in range(len(y)):
         value = y[j]
         if j >= k:
@@ -268,7 +269,7 @@ def wfg8(z: np.ndarray, f: np.ndarray, parameters: np.ndarray) -> None:
 
 @allocating_kernel
 def wfg9(z: np.ndarray, f: np.ndarray, parameters: np.ndarray) -> None:
-    y, k = shares(z), int(parameters[0])
+    y, k = normalised(z), int(parameters[0])
     bias_by_later(y, len(y) - 1)
     for j in range(len(y)):
         y[j] = s_decept(y[j]) if j < k else s_multi(y[j], 30.0, 95.0)
@@ -309,7 +310,7 @@ class WFG(Definition):
         return even_sample(on_sphere(self.objectives) * 2 * np.arange(1, self.objectives + 1))
 
     def note(self) -> str:
-        """What a user must know about that front."""
+        """A caveat about the reference front, which is shown to the user."""
         return ""
 
     def constants(self) -> list[float]:
@@ -319,7 +320,7 @@ class WFG(Definition):
     def on(self, shape: Callable[..., None], positions: np.ndarray, distance: np.ndarray | float = 0.0) -> np.ndarray:
         """The objectives that a shape gives these positions."""
         reduced = np.column_stack([positions, np.broadcast_to(distance, len(positions))])
-        return CompiledObjectives(shape, self.objectives)(reduced)
+        return CompiledObjectives(shape, self.objectives, [0, *self.constants()])(reduced)
 
     def build(self) -> Problem:
         m = self.objectives
@@ -334,7 +335,6 @@ class WFG(Definition):
         return Problem(evaluate, np.zeros(n), upper, m, front=self.front, front_note=self.note())
 
 
-@dataclass(frozen=True)
 class WFG1(WFG):
     """Any number of objectives, a front with convex and concave parts, behind flat and biased regions."""
 
@@ -344,7 +344,6 @@ class WFG1(WFG):
         return even_sample(self.on(mixed_shape, convex_positions(self.objectives)))
 
 
-@dataclass(frozen=True)
 class WFG2(WFG):
     """Any number of objectives, a convex front in six pieces."""
 
@@ -357,7 +356,6 @@ class WFG2(WFG):
         return even_sample(self.on(disconnected_shape, positions))
 
 
-@dataclass(frozen=True)
 class WFG3(WFG):
     """Any number of objectives, a front that is a line, with more to it from three objectives on."""
 
@@ -389,42 +387,36 @@ class WFG3(WFG):
         return ""
 
 
-@dataclass(frozen=True)
 class WFG4(WFG):
     """Any number of objectives, a concave front behind many local ones."""
 
     point = wfg4
 
 
-@dataclass(frozen=True)
 class WFG5(WFG):
     """Any number of objectives, a concave front with deceptive optima."""
 
     point = wfg5
 
 
-@dataclass(frozen=True)
 class WFG6(WFG):
     """Any number of objectives, a concave front, variables that cannot be optimised one by one."""
 
     point = wfg6
 
 
-@dataclass(frozen=True)
 class WFG7(WFG):
     """Any number of objectives, a concave front, a position biased by the distance variables."""
 
     point = wfg7
 
 
-@dataclass(frozen=True)
 class WFG8(WFG):
     """Any number of objectives, a concave front, a distance biased by the position variables."""
 
     point = wfg8
 
 
-@dataclass(frozen=True)
 class WFG9(WFG):
     """Any number of objectives, a concave front; biased, deceptive and not separable."""
 

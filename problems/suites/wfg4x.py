@@ -4,16 +4,14 @@ Wang, Purshouse and Fleming, EJOR 243(2), 2015, as their authors' MATLAB functio
 """
 
 import math
-from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
 
 from moealab.core.compiler import allocating_kernel, kernel
-from moealab.problems.compiled import CompiledObjectives
 from moealab.problems.front_sampling import cube, even_sample, record_lows
 from moealab.problems.front_shapes import QUARTER_TURN, concave, convex, linear
-from .wfg import WFG, multimodal, place
+from .wfg import WFG, multimodal, scale_and_shift
 
 
 @kernel
@@ -38,7 +36,7 @@ def shape(t: np.ndarray, f: np.ndarray, parameters: np.ndarray) -> None:
         f[-1] = 1 - t[0] + math.sin(4 * math.pi * t[0]) / (4 * math.pi)
     elif number in (47, 48):
         f[-1] = 1 - math.sqrt(t[0]) * math.cos(2 * math.pi * math.sqrt(t[0])) ** 2
-    place(f, t[len(f) - 1])
+    scale_and_shift(f, t[len(f) - 1])
 
 
 @allocating_kernel
@@ -46,7 +44,6 @@ def wfg4x(z: np.ndarray, f: np.ndarray, parameters: np.ndarray) -> None:
     shape(multimodal(z, len(f), int(parameters[0])), f, parameters)
 
 
-@dataclass(frozen=True)
 class WFG4x(WFG):
     number: ClassVar[int]
     point = wfg4x
@@ -63,60 +60,51 @@ class WFG4x(WFG):
             positions = np.concatenate([positions[::2], positions[1::2] ** 4, positions[-1:]])
         elif self.number in (47, 48):
             positions[:, 0] = record_lows(lambda a: -np.sqrt(a) * np.cos(2 * np.pi * np.sqrt(a)) ** 2, positions[:, 0])
-        reduced = np.column_stack([positions, np.zeros(len(positions))])
-        return even_sample(CompiledObjectives(shape, self.objectives, [0, self.number])(reduced))
+        return even_sample(self.on(shape, positions))
 
 
-@dataclass(frozen=True)
 class WFG41(WFG4x):
     """Any number of objectives, a concave front: the same as WFG4."""
 
     number = 41
 
 
-@dataclass(frozen=True)
 class WFG42(WFG4x):
     """Any number of objectives, a convex front."""
 
     number = 42
 
 
-@dataclass(frozen=True)
 class WFG43(WFG4x):
     """Any number of objectives, a sharply concave front."""
 
     number = 43
 
 
-@dataclass(frozen=True)
 class WFG44(WFG4x):
     """Any number of objectives, a sharply convex front."""
 
     number = 44
 
 
-@dataclass(frozen=True)
 class WFG45(WFG4x):
     """Any number of objectives, a front with convex and concave parts."""
 
     number = 45
 
 
-@dataclass(frozen=True)
 class WFG46(WFG4x):
     """Any number of objectives, a flat front."""
 
     number = 46
 
 
-@dataclass(frozen=True)
 class WFG47(WFG4x):
     """Any number of objectives, a concave front in three pieces."""
 
     number = 47
 
 
-@dataclass(frozen=True)
 class WFG48(WFG4x):
     """Any number of objectives, a convex front in three pieces."""
 

@@ -16,7 +16,7 @@ PI = 3.141592
 
 
 class Map(NamedTuple):
-    """One objective's distances."""
+    """The distances between the cities for one objective."""
 
     metric: int
     numbers: np.ndarray  # (cities, 3) coordinates, or for EXPLICIT the (cities, cities) distances
@@ -33,14 +33,14 @@ def packed(maps: Sequence[Map]) -> np.ndarray:
 
 @kernel
 def radians(coordinate: float) -> float:
-    """Of degrees and minutes that are written as DDD.MM."""
+    """Convert degrees and minutes, written as DDD.MM, to radians."""
     degrees = int(coordinate)
     return PI * (degrees + 5.0 * (coordinate - degrees) / 3.0) / 180.0
 
 
 @kernel
 def distance(metric: int, places: np.ndarray, i: int, j: int) -> float:
-    """Between two cities, of which `places` has three coordinates each."""
+    """The distance between the cities i and j. `places` holds three coordinates for each city."""
     if metric == GEO:
         here, there = radians(places[3 * i]), radians(places[3 * j])  # the latitudes
         across = math.cos(radians(places[3 * i + 1]) - radians(places[3 * j + 1]))

@@ -12,7 +12,7 @@ from moealab.core.compiler import kernel
 from moealab.core.errors import BadInput
 from moealab.core.settings import setting
 from moealab.problems.compiled import CompiledObjectives
-from moealab.problems.definition import Data, Definition
+from moealab.problems.definition import Definition, InstanceId
 from moealab.problems.problem import MOST_OBJECTIVES, Problem
 from .distances import Map, map_lengths, packed
 
@@ -22,9 +22,9 @@ USUAL_CITIES = 30
 
 @kernel
 def lengths(tour: np.ndarray, f: np.ndarray, places: np.ndarray) -> None:
-    """`places` is `(cities, objectives, 2)`, flattened.
+    """A tour's Euclidean length on each map. `places` holds the coordinates `(cities, objectives, 2)`, flattened.
 
-    The legs are added from city 0 towards its lesser neighbour. All ways to write a tour then have the same lengths to
+    The edges are added from city 0 towards its lower neighbour. All ways to write a tour then have the same lengths to
     the last bit, and do not pass for different points of a front.
     """
     count, place = len(tour), 0
@@ -62,9 +62,8 @@ class TSP(Definition):
     def loaded(self, data_dir: Path | None) -> Self:
         if self.file is None:
             return self
-        # Here, so that the readers are no source of the kernel.
-        from .city_tables import read_places
-        from .tsplib import read_maps
+        # Imported late, so that a change to the table reader does not make the kernels compile again.
+        from .files import read_coordinates, read_maps
 
         files = [self.file] if isinstance(self.file, str) else self.file
         where, found = " and ".join(files), [read_maps(Path(file).expanduser()) for file in files]
@@ -74,7 +73,8 @@ class TSP(Definition):
             return replace(self, maps=maps)
         if any(found):
             raise BadInput(f"{where} must all be in TSPLIB's format, or all be tables.")
-        tables, notes = zip(*(read_places(file, None if files[1:] else self.objectives) for file in files), strict=True)
+        per_file = None if files[1:] else self.objectives
+        tables, notes = zip(*(read_coordinates(file, per_file) for file in files), strict=True)
         for file, table in zip(files, tables, strict=True):
             if table.shape[1] % 2 or table.shape[1] < (2 if files[1:] else 4):
                 raise BadInput(
@@ -85,7 +85,7 @@ class TSP(Definition):
         return replace(self, table=np.hstack(tables), remarks=tuple(note for some in notes for note in some))
 
     def _check(self, where: str, sizes: list[int]) -> None:
-        """`sizes` has each map's number of cities."""
+        """Check the number of maps, and each map's number of cities, which `sizes` gives."""
         if len(sizes) == 1:
             raise BadInput(f"{where} has one map. Give a file for each objective, as in 'problem.file=[a.tsp,b.tsp]'.")
         if len(set(sizes)) > 1 or len(sizes) > MOST_OBJECTIVES or not 3 <= sizes[0] <= MOST_CITIES:
@@ -97,14 +97,14 @@ class TSP(Definition):
             if (wanted := getattr(self, key)) not in (None, found):
                 raise BadInput(f"{where} has {found} {key}, but problem.{key}={wanted}.")
 
-    def data(self) -> Data | None:
+    def data(self) -> InstanceId | None:
         numbers = packed(self.maps) if self.maps else self.table
         if numbers is None:
             return None
-        return Data(hashlib.sha256(repr(numbers.shape).encode() + numbers.tobytes()).hexdigest()[:16], "")
+        return InstanceId(hashlib.sha256(repr(numbers.shape).encode() + numbers.tobytes()).hexdigest()[:16], "")
 
     def notes(self) -> list[str]:
-        return [*super().notes(), *self.remarks]
+        return list(self.remarks)
 
     def places(self) -> np.ndarray:
         """Each city's x and y on each map: `(cities, 2 m)`."""

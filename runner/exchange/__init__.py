@@ -1,1 +1,1 @@
-"""Imports other tools' fronts, exports ours, and gathers files from or for another machine."""
+"""Moves data in and out: imports fronts, exports results, downloads instances and bundles studies for clusters."""

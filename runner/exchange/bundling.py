@@ -1,4 +1,4 @@
-"""A study made ready for another machine: its files gathered, its paths made relative, and the whole tried out."""
+"""Bundles a study for another machine: collects its files, makes its paths relative, and checks that it loads."""
 
 import os
 import tempfile
@@ -22,8 +22,8 @@ def bundle_of(study: Study, output: str) -> Bundle:
     entries = [*study.algorithms, *study.problems]
     files = {path for entry in entries if entry.user for path in entry.user.files}
 
-    def sent(text: str) -> str:
-        """A study spells out each file's absolute path, alone or as in /home/ada/beam.py:beam."""
+    def make_relative(text: str) -> str:
+        """If a setting is an absolute path, alone or as in /home/ada/beam.py:beam, collect that file."""
         for path in (text, text.rpartition(":")[0]):
             if os.path.isabs(path) and os.path.isfile(path):  # noqa: PTH113, PTH117
                 files.add(Path(path))
@@ -34,13 +34,13 @@ def bundle_of(study: Study, output: str) -> Bundle:
     data = values_of(study.options) | written | {"output": output, "executor": "cluster"}
     overrides = ["trust_checkpoints=true"] if data.pop("trust_checkpoints") else []  # no study file may say that
     for group in ("algorithms", "problems"):
-        data[group] = [_each_text(entry, sent) for entry in data[group]]
+        data[group] = [_map_strings(entry, make_relative) for entry in data[group]]
     if study.data_dir:
         files |= (instances := {path for path in study.data_dir.glob("[!.]*") if path.is_file()})
         data["data_dir"] = _relative(study.data_dir) if instances else None
-    parcel = Bundle(study.name, dump_config(data), sorted(files), Path.cwd(), output, overrides)
-    _try_out(parcel)
-    return parcel
+    bundle = Bundle(study.name, dump_config(data), sorted(files), Path.cwd(), output, overrides)
+    _check_loads(bundle)
+    return bundle
 
 
 def remote_output(study: Study, root: str) -> str:
@@ -53,18 +53,18 @@ def _relative(path: str | Path) -> str:
     return f"./{Path(os.path.relpath(path)).as_posix()}"
 
 
-def _each_text(value: Any, change: Callable[[str], str]) -> Any:
+def _map_strings(value: Any, change: Callable[[str], str]) -> Any:
     if isinstance(value, dict):
-        return {key: item if key == "label" else _each_text(item, change) for key, item in value.items()}
+        return {key: item if key == "label" else _map_strings(item, change) for key, item in value.items()}
     if isinstance(value, list):
-        return [_each_text(item, change) for item in value]
+        return [_map_strings(item, change) for item in value]
     return change(value) if isinstance(value, str) else value
 
 
-def _try_out(parcel: Bundle) -> None:
-    """Plan the study from a copy, so that a file left behind is found now, and not when the job's turn has come."""
+def _check_loads(bundle: Bundle) -> None:
+    """Plan the study from a copy, so that a missing file is found now and not after the job has queued."""
     with tempfile.TemporaryDirectory() as scratch:
-        study = parcel.write(Path(scratch))
+        study = bundle.write(Path(scratch))
         try:
             with chdir(study.parent):
                 check_study(compose_study({"study": [study.name]}))

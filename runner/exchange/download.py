@@ -17,11 +17,11 @@ MOST_BYTES = 1_000_000
 
 
 class DownloadFailed(RuntimeError):
-    """The mirror did not give an original file."""
+    """A file could not be fetched, or its SHA-256 digest is not that of the original."""
 
 
 def download(folder: Path, mirror: str | None = None) -> Iterator[str]:
-    """Fetch the originals that a folder lacks, and give a line for each. Only a file with its digest is written."""
+    """Fetch the instances that `folder` lacks, check their digests, and yield a line of text about each."""
     mirror = mirror or MIRROR
     if not mirror.lower().startswith(("http://", "https://")):
         raise BadInput(f"--mirror {mirror}: must be an address that starts with https:// or http://.")

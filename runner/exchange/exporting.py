@@ -1,4 +1,4 @@
-"""A results folder as text files, for spreadsheets and for other tools."""
+"""`moealab export`: writes a results folder as CSV and text files, for spreadsheets and other tools."""
 
 import itertools
 import os
@@ -24,16 +24,16 @@ from moealab.store.schemas import SINCE_FORMAT_2
 
 #: The names that Windows keeps for its devices, with any extension.
 _DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
-#: With a number and an extension, well within any file system's 255.
+#: This leaves room for a number and an extension within the 255 bytes that file systems allow.
 MOST_NAME_BYTES = 120
 EXPORT = "export"
 RUN_COLUMNS = ["run_id", "algorithm", "problem", "seed", "evaluations", "cpu_seconds", "points", *INDICATORS]
 
 
 def export(folder: Path, to: Path | None, variables: bool, overwrite: bool) -> list[str]:
-    """Write the files, and return what to tell the user. No file appears until all are made.
+    """Write the files, and return the lines to show to the user. No file appears until all are complete.
 
-    `to` is the user's own choice, and may be a link. Without it they go inside the folder.
+    `to` is the user's own choice, and may be a link. By default the files go into a subfolder of `folder`.
     """
     results = Results(folder)
     if not len(results._runs):
@@ -64,8 +64,8 @@ def export(folder: Path, to: Path | None, variables: bool, overwrite: bool) -> l
             f"{counted(failed, 'run')} of {listed(list(dict.fromkeys(cell[0] for cell in study.failures)))} failed. "
             "The means and medians are of the other runs, and may flatter: the report ranks failed runs last."
         )
-    if variables and (bare := int((~results._runs.has_variables).sum())):
-        lines.append(f"The variables of {counted(bare, 'run')} were not kept, and are left empty.")
+    if variables and (without := int((~results._runs.has_variables).sum())):
+        lines.append(f"The variables of {counted(without, 'run')} were not kept, and are left empty.")
     return [*lines, *results.notes]
 
 
@@ -96,9 +96,9 @@ def _files(study: ScoredStudy, variables: bool) -> Iterator[tuple[str, Iterable[
         width = study.cells[algorithm, problem].config["problem"]["variables"]
         yield f"{stem}.csv", _front_table(results, cell, names, width if variables and cell.has_variables.any() else 0)
         yield f"{stem}.txt", _front_sets(results, cell, study.failures.get((algorithm, problem), []))
-    for problem, against in study.reference_data.items():
-        if against.front is not None:
-            yield f"references/{problems[problem]}.txt", [_rows(against.front)]
+    for problem, reference_data in study.reference_data.items():
+        if reference_data.front is not None:
+            yield f"references/{problems[problem]}.txt", [_rows(reference_data.front)]
     yield "indicators.csv", [as_csv(runs[RUN_COLUMNS])]
     yield "summary.csv", [as_csv(_summary(study, runs, stems))]
 
@@ -108,13 +108,13 @@ def _front_table(results: Results, cell: pd.DataFrame, names: Sequence[str], wid
     yield as_csv(pd.DataFrame(columns=[*keys, *names, *(f"x{n + 1}" for n in range(width))]))
     for run_id, rows in _rows_by_seed(results, cell, ["f", "x"] if width else ["f"]):
         X = matrix(rows["x"], width) if width and runs.has_variables[run_id] else np.full((len(rows), width), np.nan)
-        whose = pd.DataFrame({key: [runs.at[run_id, key]] * len(rows) for key in keys})
-        table = pd.concat([whose, pd.DataFrame(matrix(rows["f"], len(names))), pd.DataFrame(X)], axis=1)
+        labels = pd.DataFrame({key: [runs.at[run_id, key]] * len(rows) for key in keys})
+        table = pd.concat([labels, pd.DataFrame(matrix(rows["f"], len(names))), pd.DataFrame(X)], axis=1)
         yield as_csv(table.set_axis(range(table.shape[1]), axis=1)).partition("\n")[2]
 
 
 def _front_sets(results: Results, cell: pd.DataFrame, failed: Sequence[int]) -> Iterator[str]:
-    """A comment with the seed starts each set, and a blank line ends it."""
+    """One block of points for each run. A comment with the seed starts it, and a blank line ends it."""
     seeds = cell.set_index("run_id").seed
     for run_id, rows in _rows_by_seed(results, cell, ["f"]):
         F = matrix(rows["f"], results._objectives(run_id))
@@ -123,7 +123,7 @@ def _front_sets(results: Results, cell: pd.DataFrame, failed: Sequence[int]) -> 
 
 
 def _rows_by_seed(results: Results, cell: pd.DataFrame, columns: Sequence[str]) -> Iterator[tuple[str, pa.Table]]:
-    """In order of seed, though a batch may hold seeds that lie between those of another."""
+    """Each run's final front, in order of seed, even where the seeds of two batch files interleave."""
     for _, ids in itertools.groupby(cell.run_id, key=lambda run_id: results._by_id.at[run_id, "file"]):
         yield from results._rows("fronts", ids, columns)
 

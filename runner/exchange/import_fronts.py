@@ -1,4 +1,4 @@
-"""Which columns of another tool's file are the objectives, and which the constraints."""
+"""Reads the final fronts in another tool's file, and finds which columns are objectives and which constraints."""
 
 import hashlib
 import re
@@ -12,22 +12,21 @@ import numpy as np
 
 from moealab.core.errors import BadInput
 from moealab.core.tables.columns import (
-    Contradiction,
-    column_ranges,
-    is_whole,
+    MisplacedName,
+    has_integers,
     note_on_unread,
     short_list,
     usable_rows,
     value_columns,
 )
 from moealab.core.tables.headers import CONSTRAINT, PROBLEM, columns_named, compact_name, match_columns
-from moealab.core.tables.reader import DoubtfulHeader, Table, open_table
-from moealab.core.wording import counted
-from .import_runs import ReadOptions, Rows, Splitter
+from moealab.core.tables.reader import AmbiguousHeader, Table, open_table
+from moealab.core.wording import column_ranges, counted
+from .import_runs import ReadOptions, Rows, RunSplitter
 
 
-class Shape(NamedTuple):
-    """What the problem leads us to expect."""
+class ProblemShape(NamedTuple):
+    """What the reader needs to know about the problem."""
 
     label: str
     maximise: Sequence[bool]
@@ -36,98 +35,14 @@ class Shape(NamedTuple):
     front: np.ndarray | None
 
 
-def find_columns(
-    table: Table, shape: Shape, reading: ReadOptions, taken: Collection[int], notes: list[str]
-) -> tuple[list[int], list[int]]:
-    """Those of the objectives, and those of the constraints. The user has given the `taken` ones other parts."""
-    count, constraints = len(shape.maximise), chosen(table, "--constraints", reading.constraints)
-    suspects = [column for column in columns_named(CONSTRAINT, table.names) if column not in (*taken, *constraints)]
-    if reading.columns:
-        objectives = chosen(table, "--columns", reading.columns)
-        if len({*objectives} - {*constraints, *taken}) != count or len(objectives) != count:
-            raise BadInput(
-                f"--columns {reading.columns}: must be {count} columns, one for each objective of {shape.label}, and "
-                "none a constraint or named by another flag."
-            )
-    else:
-        if (stated := _stated(table).get("Objectives", count)) != count:
-            raise BadInput(f"{table.path} says it has {stated} objectives, and {shape.label} has {count}.")
-        try:
-            objectives, remarks = value_columns(table, shape.names, count, (*constraints, *suspects, *taken))
-        except Contradiction as error:
-            raise BadInput(f"{error} Or say which columns they are with --columns.") from None
-        notes += remarks
-        if len(objectives) != count:
-            objectives, suspects = _after_variables(table, shape, len(objectives), constraints)
-        suspects = [column for column in suspects if column not in objectives]
-        if not constraints and suspects and table.numbers(suspects).any():
-            where = column_ranges(suspects)
-            raise BadInput(
-                f"{table.path} has constraints in columns {where}. Give --constraints {where} if a feasible point has "
-                f"them at most 0, or --columns {column_ranges(objectives)} alone if all its points are feasible."
-            )
-    if table.width > count or objectives != sorted(objectives):
-        names = [table.names[column] for column in objectives if table.names]
-        named = f": {short_list(names)}" if any(names) else ""
-        notes.append(f"The objectives are read from columns {column_ranges(objectives)}{named}.")
-    return objectives, constraints
-
-
-def chosen(table: Table, flag: str, spec: str | None) -> list[int]:
-    """The columns that text such as '1,3', '31-32' or 'cost,mass' stands for."""
-    columns = list[int]()
-    for item in (item.strip() for item in (spec.split(",") if spec else ())):
-        span = re.fullmatch(r"(\d{1,9})(?:-(\d{1,9}))?", item)
-        if span and 1 <= int(span[1]) <= int(span[2] or span[1]) <= table.width:
-            columns += range(int(span[1]) - 1, int(span[2] or span[1]))
-        elif not span and (column := match_columns(table.names, [item])[0]) is not None:
-            columns.append(column)
-        else:
-            named = f", named {', '.join(table.names)[:200]}" if table.names else ""
-            raise BadInput(
-                f"{flag} {spec}: {table.path} has no column {item!r}. It has columns 1 to {table.width}{named}."
-            )
-    return columns
-
-
-def variable_columns(table: Table, shape: Shape, objectives: Sequence[int]) -> range:
-    """In a file without a header, those that stand before the objectives, if they are enough to be the variables."""
-    count, first = _stated(table).get("Variables", shape.variables), min(objectives)
-    return range(first - count, first) if count <= first and not table.names else range(0)
-
-
-def _stated(table: Table) -> dict[str, int]:
-    """The numbers of variables and objectives, as MOEA Framework gives them."""
-    found = re.findall(r"^# (?:NumberOf)?(Variables|Objectives) ?= ?(\d{1,9})", table.comments, re.MULTILINE)
-    return {key: int(number) for key, number in found}
-
-
-def _after_variables(table: Table, shape: Shape, found: int, constraints: list[int]) -> tuple[list[int], list[int]]:
-    """MOEA Framework and PlatEMO write the variables, then the objectives, then the constraints."""
-    count, width, stated = len(shape.maximise), table.width, _stated(table)
-    first, hint = stated.get("Variables", shape.variables), ""
-    if first + count <= width and not table.names:
-        objectives, rest = list(range(first, first + count)), list(range(first + count, width))
-        # PlatEMO gives a problem without constraints a column of zeros.
-        if "Variables" in stated or (rest and (rest == constraints or not table.numbers(rest).any())):
-            return objectives, rest
-        hint = f". If they follow the {first} variables, that is --columns {column_ranges(objectives)}"
-        hint += f" --constraints {column_ranges(rest)}" if rest else ""
-    elif found == count + 1 and is_whole(table, table.layout.numeric[0]):
-        hint = f", or give --run-column {table.layout.numeric[0] + 1} if that column numbers the runs"
-    advice = f". Say which they are with --columns{hint}" if width > found or width > count else ""
-    cause = f"it has {counted(found, 'column')} of numbers, and {shape.label} has {count} objectives{advice}"
-    raise table.error(table.lines[0], cause)
-
-
 class Front(NamedTuple):
     """One run's distinct, feasible, non-dominated points."""
 
     file: str
     part: int  # which of the file's runs, from 1
-    algorithm: str  # these three as far as the file gives them
+    algorithm: str  # empty if the file does not say; likewise None for the seed and the evaluations
     seed: int | None
-    spent: int | None  # evaluations
+    evaluations: int | None
     F: np.ndarray
 
     @property
@@ -135,32 +50,32 @@ class Front(NamedTuple):
         return hashlib.sha256(self.F.tobytes()).hexdigest()[:16]
 
 
-def read_fronts(path: Path, shape: Shape, reading: ReadOptions) -> tuple[list[Front], list[str]]:
-    """A file's runs, and what the user should know of how it was read."""
-    table, notes = _opened(path, shape, reading), list[str]()
+def read_fronts(path: Path, shape: ProblemShape, options: ReadOptions) -> tuple[list[Front], list[str]]:
+    """The final front of each run in a file, and notes for the user on how the file was read."""
+    table, notes = _open(path, shape, options), list[str]()
     F, feasible = np.empty((0, len(shape.maximise))), np.empty(0, dtype=bool)
     run_columns, free, variables, unfinished = list[int](), list[int](), range(0), 0
     if table.rows:
-        run_columns = chosen(table, "--run-column", reading.run_column)
-        taken = [*run_columns, *chosen(table, "--ignore-columns", reading.ignore_columns)]
+        run_columns = parse_columns(table, "--run-column", options.run_column)
+        taken = [*run_columns, *parse_columns(table, "--ignore-columns", options.ignore_columns)]
         naming = [column for column in columns_named(PROBLEM, table.names) if column not in taken][:1]
-        table = _of_the_problem(table, shape.label, naming, notes)
+        table = _rows_of_problem(table, shape.label, naming, notes)
         keep, left_out = usable_rows(table, taken)
         counting, unfinished = table.only(keep), keep.count(False)
-        objectives, constraints = find_columns(counting if counting.rows else table, shape, reading, taken, notes)
+        objectives, constraints = find_columns(counting if counting.rows else table, shape, options, taken, notes)
         F, feasible = np.zeros((len(keep), len(objectives))), np.zeros(len(keep), dtype=bool)
-        F[keep] = _signed(counting.numbers(objectives), shape, reading.signs, path)
+        F[keep] = _in_own_signs(counting.numbers(objectives), shape, options.signs, path)
         feasible[keep] = counting.numbers(constraints).max(axis=1, initial=0) <= 0
         variables = variable_columns(table, shape, objectives)
-        parted = {*objectives, *constraints, *taken, *naming, *variables}
-        free, notes = [column for column in range(table.width) if column not in parted], notes + left_out
+        assigned = {*objectives, *constraints, *taken, *naming, *variables}
+        free, notes = [column for column in range(table.width) if column not in assigned], notes + left_out
 
     def best(rows: Rows) -> np.ndarray:
-        return _best(F[list(rows)][feasible[list(rows)]], shape)
+        return _non_dominated(F[list(rows)][feasible[list(rows)]], shape)
 
-    splitter = Splitter(table, reading, free, lambda rows: len(best(rows)), notes)
+    splitter = RunSplitter(table, options, free, lambda rows: len(best(rows)), notes)
     fronts = [
-        Front(str(table.path.resolve()), part, run.algorithm, run.seed, run.spent, best(run.rows))
+        Front(str(table.path.resolve()), part, run.algorithm, run.seed, run.evaluations, best(run.rows))
         for part, run in enumerate(splitter.runs(run_columns), start=1)
     ]
     notes += note_on_unread(table, set(range(table.width)) - {*splitter.free, *variables})
@@ -171,22 +86,22 @@ def read_fronts(path: Path, shape: Shape, reading: ReadOptions) -> tuple[list[Fr
             f"Some points are far better than the true front of {shape.label}. Check the problem, the columns, and "
             "that the points are feasible."
         )
-    # What is said of a line names its file. The rest holds for many files alike, and is printed once.
-    return fronts, [*table.located_notes([]), *notes]
+    # The table's notes name their file. The others do not, so that a note that holds for many files is printed once.
+    return fronts, [*table.notes, *notes]
 
 
-def _opened(path: Path, shape: Shape, reading: ReadOptions) -> Table:
-    expected = [*shape.names, *(reading.columns or "").split(",")]
+def _open(path: Path, shape: ProblemShape, options: ReadOptions) -> Table:
+    expected = [*shape.names, *(options.columns or "").split(",")]
     try:
-        table = open_table(path, expected, reading.header, "is taken for a point; --header yes makes it a header.")
-    except DoubtfulHeader as error:
+        table = open_table(path, expected, options.header, "is taken for a point; --header yes makes it a header.")
+    except AmbiguousHeader as error:
         raise BadInput(f"{error} Or say whether it is a header, with --header yes or --header no.") from None
-    return table.lenient() if reading.columns and table.rows else table
+    return table.allowing_ragged() if options.columns and table.rows else table
 
 
-def _of_the_problem(table: Table, label: str, naming: list[int], notes: list[str]) -> Table:
-    """The rows of this problem, where the column in `naming` has several."""
-    cells = table.texts(naming[0]) if naming else re.findall(r"^# Problem ?= ?(.+)", table.comments, re.MULTILINE)[:1]
+def _rows_of_problem(table: Table, label: str, naming: list[int], notes: list[str]) -> Table:
+    """Keep only the rows of this problem, if the column in `naming` lists several problems."""
+    cells = [*table.cells(naming[0])] if naming else re.findall(r"^# Problem ?= ?(.+)", table.comments, re.M)[:1]
     named, stem = list(dict.fromkeys(cells)), compact_name(label.partition("(")[0])
     ours = [name for name in named if compact_name(name) == compact_name(label)]
     ours = ours or [name for name in named if compact_name(name) == stem]
@@ -205,8 +120,8 @@ def _of_the_problem(table: Table, label: str, naming: list[int], notes: list[str
     return replace(table, sets=[rows for rows in table.sets if rows.stop > rows.start])
 
 
-def _signed(F: np.ndarray, shape: Shape, signs: str | None, path: Path) -> np.ndarray:
-    """With each objective in the problem's own sign. Tools that only minimise write the others negated."""
+def _in_own_signs(F: np.ndarray, shape: ProblemShape, signs: str | None, path: Path) -> np.ndarray:
+    """The objectives in the problem's own signs. Tools that only minimise write maximised objectives negated."""
     maximised = np.flatnonzero(shape.maximise)
     expected = shape.front is not None and (shape.front[:, maximised] <= 0).all()
     if signs is None and not expected and F[:, maximised].any() and (F[:, maximised] <= 0).all():
@@ -217,15 +132,101 @@ def _signed(F: np.ndarray, shape: Shape, signs: str | None, path: Path) -> np.nd
     return np.where(shape.maximise, -F, F) if signs == "negated" else F
 
 
-def _best(F: np.ndarray, shape: Shape) -> np.ndarray:
+def _non_dominated(F: np.ndarray, shape: ProblemShape) -> np.ndarray:
     distinct = np.unique(F + 0.0, axis=0)  # adding 0.0 turns -0.0 into 0.0
     return moocore.filter_dominated(distinct, maximise=list(shape.maximise)) if len(F) else distinct
 
 
-def _beyond_the_front(F: np.ndarray, shape: Shape) -> bool:
-    """Whether one of a hundred points beats a point of the true front in all objectives, by a tenth of their ranges."""
+def _beyond_the_front(F: np.ndarray, shape: ProblemShape) -> bool:
+    """Whether a sampled point beats a point of the true front by a tenth of the front's range in every objective."""
     if shape.front is None:
         return False
     signs = np.where(shape.maximise, -1.0, 1.0)
     front, worse = shape.front * signs, F * signs + 0.1 * np.ptp(shape.front, axis=0)
     return any((point < front).all(axis=1).any() for point in worse[:: len(F) // 100 + 1])
+
+
+def find_columns(
+    table: Table, shape: ProblemShape, options: ReadOptions, taken: Collection[int], notes: list[str]
+) -> tuple[list[int], list[int]]:
+    """The columns of the objectives and of the constraints. The user's other flags have claimed those in `taken`."""
+    count, constraints = len(shape.maximise), parse_columns(table, "--constraints", options.constraints)
+    suspects = [column for column in columns_named(CONSTRAINT, table.names) if column not in (*taken, *constraints)]
+    if options.columns:
+        objectives = parse_columns(table, "--columns", options.columns)
+        if len({*objectives} - {*constraints, *taken}) != count or len(objectives) != count:
+            raise BadInput(
+                f"--columns {options.columns}: must be {count} columns, one for each objective of {shape.label}, and "
+                "none a constraint or named by another flag."
+            )
+    else:
+        if (stated := _stated_sizes(table).get("Objectives", count)) != count:
+            raise BadInput(f"{table.path} says it has {stated} objectives, and {shape.label} has {count}.")
+        try:
+            objectives, remarks = value_columns(table, shape.names, count, (*constraints, *suspects, *taken))
+        except MisplacedName as error:
+            raise BadInput(f"{error} Or say which columns they are with --columns.") from None
+        notes += remarks
+        if len(objectives) != count:
+            objectives, suspects = _after_variables(table, shape, len(objectives), constraints)
+        suspects = [column for column in suspects if column not in objectives]
+        if not constraints and suspects and table.numbers(suspects).any():
+            where = column_ranges(suspects)
+            raise BadInput(
+                f"{table.path} has constraints in columns {where}. Give --constraints {where} if a feasible point has "
+                f"them at most 0, or --columns {column_ranges(objectives)} alone if all its points are feasible."
+            )
+    if table.width > count or objectives != sorted(objectives):
+        names = [table.names[column] for column in objectives if table.names]
+        named = f": {short_list(names)}" if any(names) else ""
+        notes.append(f"The objectives are read from columns {column_ranges(objectives)}{named}.")
+    return objectives, constraints
+
+
+def parse_columns(table: Table, flag: str, spec: str | None) -> list[int]:
+    """The columns that text such as '1,3', '31-32' or 'cost,mass' stands for."""
+    columns = list[int]()
+    for item in (item.strip() for item in (spec.split(",") if spec else ())):
+        span = re.fullmatch(r"(\d{1,9})(?:-(\d{1,9}))?", item)
+        if span and 1 <= int(span[1]) <= int(span[2] or span[1]) <= table.width:
+            columns += range(int(span[1]) - 1, int(span[2] or span[1]))
+        elif not span and (column := match_columns(table.names, [item])[0]) is not None:
+            columns.append(column)
+        else:
+            named = f", named {', '.join(table.names)[:200]}" if table.names else ""
+            raise BadInput(
+                f"{flag} {spec}: {table.path} has no column {item!r}. It has columns 1 to {table.width}{named}."
+            )
+    return columns
+
+
+def variable_columns(table: Table, shape: ProblemShape, objectives: Sequence[int]) -> range:
+    """In a file without a header, the columns just before the objectives, if there are enough for the variables."""
+    count, first = _stated_sizes(table).get("Variables", shape.variables), min(objectives)
+    return range(first - count, first) if count <= first and not table.names else range(0)
+
+
+def _stated_sizes(table: Table) -> dict[str, int]:
+    """The numbers of variables and objectives, as MOEA Framework gives them."""
+    found = re.findall(r"^# (?:NumberOf)?(Variables|Objectives) ?= ?(\d{1,9})", table.comments, re.MULTILINE)
+    return {key: int(number) for key, number in found}
+
+
+def _after_variables(
+    table: Table, shape: ProblemShape, found: int, constraints: list[int]
+) -> tuple[list[int], list[int]]:
+    """MOEA Framework and PlatEMO write the variables, then the objectives, then the constraints."""
+    count, width, stated = len(shape.maximise), table.width, _stated_sizes(table)
+    first, hint = stated.get("Variables", shape.variables), ""
+    if first + count <= width and not table.names:
+        objectives, rest = list(range(first, first + count)), list(range(first + count, width))
+        # PlatEMO gives a problem without constraints a column of zeros.
+        if "Variables" in stated or (rest and (rest == constraints or not table.numbers(rest).any())):
+            return objectives, rest
+        hint = f". If they follow the {first} variables, that is --columns {column_ranges(objectives)}"
+        hint += f" --constraints {column_ranges(rest)}" if rest else ""
+    elif found == count + 1 and has_integers(table, table.layout.numeric[0]):
+        hint = f", or give --run-column {table.layout.numeric[0] + 1} if that column numbers the runs"
+    advice = f". Say which they are with --columns{hint}" if width > found or width > count else ""
+    cause = f"it has {counted(found, 'column')} of numbers, and {shape.label} has {count} objectives{advice}"
+    raise table.error(table.lines[0], cause)

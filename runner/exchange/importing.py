@@ -1,10 +1,10 @@
-"""Brings another tool's final fronts into a results folder, as runs that are scored like ours."""
+"""`moealab import`: adds another tool's final fronts to a results folder, as runs that are scored like any other."""
 
 import itertools
 import json
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,7 +13,7 @@ import pyarrow as pa
 
 from moealab.analysis.indicators.registry import INDICATORS
 from moealab.core.errors import BadInput
-from moealab.core.wording import counted, listed
+from moealab.core.wording import counted, listed, span
 from moealab.runner.execution.tabulate import versions
 from moealab.runner.study import catalogue
 from moealab.store import writer
@@ -23,23 +23,25 @@ from moealab.store.parquet import encode, read
 from moealab.store.schemas import BITS_PREFIX, lists, schema_of
 from moealab.store.writer import FinishedBatch
 from .import_destination import Destination, find_destination
-from .import_fronts import Front, Shape, read_fronts
-from .import_runs import ReadOptions, agree
+from .import_fronts import Front, ProblemShape, read_fronts
+from .import_runs import ReadOptions, matches_budget
 
 
 class ImportRequest(NamedTuple):
+    """The arguments of `moealab import`."""
+
     files: Sequence[Path]
-    algorithm: str  # its label; empty leaves that to the files
+    algorithm: str  # its label; empty if the files name the algorithm
     problem: str
     seeds: Sequence[int] | None
     overrides: Mapping[str, Sequence[Any]]  # of the folder and the problem
-    reading: ReadOptions
+    options: ReadOptions
     command: str
-    external: bool | None = None  # whether the sets are unbounded archives, if the user says
+    external: bool | None = None  # whether the fronts are unbounded archives, if the user says
 
 
-class Addition(NamedTuple):
-    """What a request adds to one algorithm's runs."""
+class NewRuns(NamedTuple):
+    """The runs that an import adds for one algorithm."""
 
     cell: CellRecord
     new: dict[int, Front]  # by seed
@@ -49,85 +51,84 @@ class Addition(NamedTuple):
         if not self.new:
             return f"Nothing is new: {folder} has these runs of {what} already."
         sizes = [len(front.F) for front in self.new.values()]
-        points = "1 point" if set(sizes) == {1} else f"{_span(sizes)} points"
+        points = "1 point" if set(sizes) == {1} else f"{span(min(sizes), max(sizes))} points"
         return (
             f"{verb} {counted(len(self.new), 'run')} of {what} into {folder}: "
-            f"seed{'s' * (len(sizes) > 1)} {_span(list(self.new))}, with {points}, at a budget of "
+            f"seed{'s' * (len(sizes) > 1)} {span(min(self.new), max(self.new))}, with {points}, at a budget of "
             f"{self.cell.config['evaluations']:,} evaluations."
         )
 
 
-@dataclass(frozen=True)
-class Import:
-    """What a request adds to its folder."""
+class ImportPlan(NamedTuple):
+    """Everything that an import will add to its folder."""
 
     destination: Destination
-    additions: list[Addition]
+    new_runs: list[NewRuns]
     notices: list[str]
-    basis: writer.FolderContents  # what the folder held when this was planned
+    contents: writer.FolderContents  # what the folder held when this was planned
 
     def headline(self, verb: str) -> str:
-        return "\n".join(addition.headline(verb, self.destination.folder) for addition in self.additions)
+        return "\n".join(added.headline(verb, self.destination.folder) for added in self.new_runs)
 
 
-def plan_import(request: ImportRequest) -> Import:
+def plan_import(request: ImportRequest) -> ImportPlan:
     """Read and check everything, and write nothing."""
     destination = find_destination(request.problem, request.overrides)
-    basis, record = writer.read_contents(destination.folder), destination.record
-    shape = Shape(
-        record.label, record.maximise, record.names, destination.config["variables"], destination.reference_data.front
-    )
+    contents, record = writer.read_contents(destination.folder), destination.record
+    variables, true_front = destination.config["variables"], destination.reference_data.front
+    shape = ProblemShape(record.label, record.maximise, record.names, variables, true_front)
     fronts, notices = list[Front](), [f"{record.label}: {note}" for note in destination.notes]
-    for path in _in_order(request):
-        found, remarks = read_fronts(path, shape, request.reading)
+    for path in _ordered_files(request):
+        found, remarks = read_fronts(path, shape, request.options)
         fronts += found
         notices += remarks
     algorithms = _by_algorithm(fronts, request.algorithm, notices)
     destination = _at_stated_budget(destination, request, fronts, notices)
-    label, additions = destination.record.label, list[Addition]()
-    if basis.manifest and label not in (labels := [other.label for other in basis.manifest.problems]):
+    label, new_runs = destination.record.label, list[NewRuns]()
+    if contents.manifest and label not in (labels := [other.label for other in contents.manifest.problems]):
         notices.append(f"{label} is new to this folder, which has {', '.join(labels[:20])}.")
-    notices += [f"{fault}. Its runs count as not done." for fault in basis.damaged.values()]
+    notices += [f"{fault}. Its runs count as not done." for fault in contents.damaged.values()]
     for algorithm, own in algorithms.items():
-        cell = _cell(algorithm, destination, own, [*destination.manifest.cells, *(added.cell for added in additions)])
+        known = [*destination.manifest.cells, *(added.cell for added in new_runs)]
+        cell = _cell_for(algorithm, destination, own, known)
         if cell.algorithm != algorithm:
             notices.append(f"{algorithm} is labelled {cell.algorithm}, to tell it from runs that are made here.")
-        cell, held = _of_kind(cell, request.external), _held(destination.folder, cell, basis)
-        new = _new_runs(_seeded(own, request.seeds), held, cell)
-        additions.append(Addition(replace(cell, seeds=sorted({*held, *new})), new))
-    if old := len(fronts) - sum(len(addition.new) for addition in additions):
+        cell, stored = _with_kind(cell, request.external), _stored_sources(destination.folder, cell, contents)
+        new = _unstored(_with_seeds(own, request.seeds), stored, cell)
+        new_runs.append(NewRuns(replace(cell, seeds=sorted({*stored, *new})), new))
+    if old := len(fronts) - sum(len(added.new) for added in new_runs):
         notices.append(
             f"{old:,} of the {len(fronts):,} runs are there already, and are not added again. A further run with the "
             "same points needs a seed of its own, as in seeds=[7]."
         )
-    return Import(destination, additions, list(dict.fromkeys(notices)), basis)
+    return ImportPlan(destination, new_runs, list(dict.fromkeys(notices)), contents)
 
 
-def run_import(request: ImportRequest) -> Import:
-    """Store the runs that the folder lacks: all of an algorithm's, or none."""
+def run_import(request: ImportRequest) -> ImportPlan:
+    """Store the runs that the folder lacks. For each algorithm, either all are stored or none."""
     plan = plan_import(request)
-    if request.external is None and not any(addition.new for addition in plan.additions):
+    if request.external is None and not any(added.new for added in plan.new_runs):
         return plan
     with writer.locked(plan.destination.folder):
-        if writer.read_contents(plan.destination.folder) != plan.basis:  # another command wrote to it meanwhile
+        if writer.read_contents(plan.destination.folder) != plan.contents:  # another command wrote to it meanwhile
             plan = plan_import(request)
         folder, old, record, _, reference_data, *_ = plan.destination
         manifest = replace(
             old,
             commands=list(dict.fromkeys([*old.commands, request.command])),
-            cells=list({cell.key: cell for cell in [*old.cells, *(added.cell for added in plan.additions)]}.values()),
+            cells=list({cell.key: cell for cell in [*old.cells, *(added.cell for added in plan.new_runs)]}.values()),
         )
         destination = plan.destination._replace(manifest=manifest)
-        deliveries = [_delivery(destination, added) for added in plan.additions if added.new]
-        writer.set_aside(folder, plan.basis.damaged)
+        batches = [_finished_batch(destination, added) for added in plan.new_runs if added.new]
+        writer.set_aside(folder, plan.contents.damaged)
         writer.begin(folder, manifest, None, {} if reference_data.front is None else {record.key: reference_data.front})
-        for delivery in deliveries:
-            writer.commit(folder, delivery)
+        for batch in batches:
+            writer.commit(folder, batch)
     return plan
 
 
 def _by_algorithm(fronts: Sequence[Front], label: str, notices: list[str]) -> dict[str, list[Front]]:
-    """The user's label stands for one algorithm. Files that name several keep those names."""
+    """Group the fronts by algorithm. `label` applies to all, unless the files name several algorithms."""
     named = list(dict.fromkeys(front.algorithm for front in fronts if front.algorithm))
     if label and len(named) > 1:
         notices.append(
@@ -146,20 +147,20 @@ def _by_algorithm(fronts: Sequence[Front], label: str, notices: list[str]) -> di
 def _at_stated_budget(
     destination: Destination, request: ImportRequest, fronts: Sequence[Front], notices: list[str]
 ) -> Destination:
-    """The problem at the budget that the files state, if they do. Nothing else may say otherwise."""
-    spent = sorted((front.spent, front.file, front.algorithm) for front in fronts if front.spent)
-    if not spent:
+    """The destination at the budget that the files state, if any. A budget from elsewhere must agree with it."""
+    evaluations = sorted((front.evaluations, front.file, front.algorithm) for front in fronts if front.evaluations)
+    if not evaluations:
         return destination
     # A file's budget is that of its longest run.
     longest = {}
-    for count, file, algorithm in spent:
+    for count, file, algorithm in evaluations:
         longest[file, algorithm] = count, f"{file} states {count:,}{' for ' * bool(algorithm)}{algorithm}"
     (least, shortest), (most, stated) = min(longest.values()), max(longest.values())
-    if not agree(most, least):
+    if not matches_budget(most, least):
         raise BadInput(f"the evaluations differ: {stated}, and {shortest}. Import each budget by itself.")
     budget = destination.record.identity["evaluations"]
-    if not (agree(least, budget) and agree(most, budget)):
-        own = min(count for count, _, _ in spent if agree(most, count))
+    if not (matches_budget(least, budget) and matches_budget(most, budget)):
+        own = min(count for count, _, _ in evaluations if matches_budget(most, count))
         if destination.budget_from:
             raise BadInput(
                 f"{stated} evaluations, and {destination.budget_from} gives {destination.record.label} a budget of "
@@ -167,12 +168,12 @@ def _at_stated_budget(
                 "other."
             )
         destination = find_destination(request.problem, {**request.overrides, "evaluations": [own]})
-    notices.append(f"The files state {_span([spent[0][0], most])} evaluations a run, which is recorded.")
+    notices.append(f"The files state {span(evaluations[0][0], most)} evaluations a run, which is recorded.")
     return destination
 
 
-def _in_order(request: ImportRequest) -> list[Path]:
-    """As given if seeds are, and else with FUN2 before FUN10, which is not how a shell sorts them."""
+def _ordered_files(request: ImportRequest) -> list[Path]:
+    """The files in the given order if seeds are given, and otherwise sorted with FUN2 before FUN10."""
     files = [path.expanduser() for path in request.files]
     for path, count in Counter(path.resolve() for path in files).most_common(1):
         if count > 1:
@@ -180,8 +181,8 @@ def _in_order(request: ImportRequest) -> list[Path]:
     return files if request.seeds else sorted(files, key=lambda path: catalogue.numerically(str(path)))
 
 
-def _cell(label: str, destination: Destination, fronts: Sequence[Front], cells: Sequence[CellRecord]) -> CellRecord:
-    """The cell that earlier imports made, or a new one with no seeds."""
+def _cell_for(label: str, destination: Destination, fronts: Sequence[Front], cells: Sequence[CellRecord]) -> CellRecord:
+    """The record of this algorithm on this problem from an earlier import, or a new one with no seeds."""
     problem, identity = destination.record, {"imported": label}
     earlier = [cell for cell in cells if cell.identity == identity]
     for cell in earlier:
@@ -204,8 +205,8 @@ def _cell(label: str, destination: Destination, fronts: Sequence[Front], cells: 
     )
 
 
-def _of_kind(cell: CellRecord, external: bool | None) -> CellRecord:
-    """The cell, marked as one of archives or of populations."""
+def _with_kind(cell: CellRecord, external: bool | None) -> CellRecord:
+    """The cell, marked as holding archives or populations if the user gave --kind."""
     if external is None:
         return cell
     if cell.config["algorithm"].get("external", external) != external:
@@ -213,14 +214,14 @@ def _of_kind(cell: CellRecord, external: bool | None) -> CellRecord:
     return replace(cell, config=cell.config | {"algorithm": cell.config["algorithm"] | {"external": external}})
 
 
-def _held(folder: Path, cell: CellRecord, holdings: writer.FolderContents) -> dict[int, dict[str, Any]]:
-    """Where each of the cell's stored runs came from, by seed."""
+def _stored_sources(folder: Path, cell: CellRecord, holdings: writer.FolderContents) -> dict[int, dict[str, Any]]:
+    """For each of the cell's stored runs, by seed: its source file, its place there, and its points' digest."""
     names = [name for name in committed(folder) if cell.key in name and name not in holdings.damaged]
     runs = (run for name in names for run in read(folder / "runs" / name, ["seed", "config"]).to_pylist())
     return {run["seed"]: json.loads(run["config"])["source"] for run in runs}
 
 
-def _seeded(fronts: list[Front], seeds: Sequence[int] | None) -> list[Front]:
+def _with_seeds(fronts: list[Front], seeds: Sequence[int] | None) -> list[Front]:
     if seeds is not None:
         if len(seeds) != len(fronts):
             raise BadInput(
@@ -234,26 +235,26 @@ def _seeded(fronts: list[Front], seeds: Sequence[int] | None) -> list[Front]:
     return fronts
 
 
-def _new_runs(fronts: Sequence[Front], held: Mapping[int, Mapping[str, Any]], cell: CellRecord) -> dict[int, Front]:
-    """The fronts that the folder lacks. One without a seed is known by its points, and gets the lowest free seed."""
+def _unstored(fronts: Sequence[Front], stored: Mapping[int, Mapping[str, Any]], cell: CellRecord) -> dict[int, Front]:
+    """The fronts that the folder lacks. One without a seed is matched by its points, or gets the lowest free seed."""
     given = {front.seed for front in fronts}
-    free = (seed for seed in itertools.count() if seed not in held and seed not in given)
-    unmatched = Counter(source["points"] for source in held.values())
-    sources = {(source["file"], source["part"], source["points"]) for source in held.values()}
+    free = (seed for seed in itertools.count() if seed not in stored and seed not in given)
+    unmatched = Counter(source["points"] for source in stored.values())
+    sources = {(source["file"], source["part"], source["points"]) for source in stored.values()}
     repeated = {(front.file, front.part, front.digest) for front in fronts} & sources
     unmatched -= Counter(points for _, _, points in repeated)
-    # Runs that found nothing are all alike, so an empty set is a copy only in a file of which the rest is one.
+    # All empty fronts look alike, so one counts as stored only if all other fronts of its file are stored too.
     copies = {front.file for front in fronts if len(front.F)} - {
         front.file for front in fronts if len(front.F) and not unmatched[front.digest]
     }
-    places = {(source["file"], source["part"]): seed for seed, source in held.items()}
+    places = {(source["file"], source["part"]): seed for seed, source in stored.items()}
     advice, new = "Stored runs are never replaced: give new seeds, another label or another output.", {}
     for front in fronts:
         points = front.digest
         if front.seed is not None:
-            if front.seed not in held:
+            if front.seed not in stored:
                 new[front.seed] = front
-            elif held[front.seed]["points"] != points:
+            elif stored[front.seed]["points"] != points:
                 raise BadInput(f"seed {front.seed} of {cell.algorithm} has other points than {front.file}. {advice}")
         elif (front.file, front.part, points) in repeated:
             continue
@@ -267,10 +268,10 @@ def _new_runs(fronts: Sequence[Front], held: Mapping[int, Mapping[str, Any]], ce
     return new
 
 
-def _delivery(destination: Destination, addition: Addition) -> FinishedBatch:
-    """The four tables. What an import cannot know is null, and the archives and the history have no rows."""
-    cell, runs, fronts = addition.cell, [], []
-    for seed, front in addition.new.items():
+def _finished_batch(destination: Destination, added: NewRuns) -> FinishedBatch:
+    """The four tables of the new runs. Unknown values are null, and the archives and the history have no rows."""
+    cell, runs, fronts = added.cell, [], []
+    for seed, front in added.new.items():
         keys = {"run_id": run_id(cell.key, seed), "algorithm": cell.algorithm, "problem": cell.problem, "seed": seed}
         scores = destination.reference_data.scores(INDICATORS, front.F)
         source = {"file": front.file, "part": front.part, "points": front.digest}
@@ -278,7 +279,7 @@ def _delivery(destination: Destination, addition: Addition) -> FinishedBatch:
             {
                 **keys,
                 **{name: None if np.isnan(score) else score for name, score in scores.items()},
-                "evaluations": front.spent or cell.config["evaluations"],
+                "evaluations": front.evaluations or cell.config["evaluations"],
                 "points": len(front.F),
                 "record_every": 0,
                 "has_variables": False,
@@ -295,10 +296,6 @@ def _delivery(destination: Destination, addition: Addition) -> FinishedBatch:
     tables["fronts"] = tables["runs"].select(list(keys)).take(owners).append_column("f", lists(F))
     tables["fronts"] = tables["fronts"].append_column("x", lists(np.empty((len(F), 0), dtype=np.uint8)))
     # The empty `x` has the narrowest type, so the file's name sorts last, as those of strings of bits do.
-    file = f"{BITS_PREFIX}{cell.key}-{digest(list(addition.new))}.parquet"
+    file = f"{BITS_PREFIX}{cell.key}-{digest(list(added.new))}.parquet"
     encoded = {name: encode(table, manifest.widens_bits) for name, table in tables.items()}
-    return FinishedBatch(file, [run_id(cell.key, seed) for seed in addition.new], encoded)
-
-
-def _span(numbers: Sequence[int]) -> str:
-    return " to ".join(dict.fromkeys(f"{number:,}" for number in (min(numbers), max(numbers))))
+    return FinishedBatch(file, [run_id(cell.key, seed) for seed in added.new], encoded)

@@ -1,6 +1,5 @@
 import itertools
 import math
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -9,16 +8,7 @@ from scipy import stats
 from moealab.analysis import statistics
 from moealab.analysis.scores import Sample
 from moealab.analysis.statistics import holm, least_rank_sum_p, rank_sum, signed_rank, vargha_delaney
-from moealab.report.comparisons import (
-    TEST_TITLES,
-    compare,
-    compare_with_best,
-    overall_p,
-    places,
-    summarise,
-    two_sample_test,
-)
-from moealab.report.verdict import answer
+from moealab.report.comparisons import TEST_TITLES, compare, compare_with_best, two_sample_test
 from reports import scores_of
 
 
@@ -155,55 +145,48 @@ def test_equal_algorithms_are_ranked_apart_no_more_often_than_the_level():
     assert not too_often([holm(p).min() <= 0.05 for p in statistics.rank_difference_p(gaps, 5, 12)])
 
 
-def test_a_run_that_finds_nothing_counts_as_the_worst():
-    values = [[[1, 1, 1, np.nan], [5, 6, 7, 8], [np.nan] * 4, [1, 2, 3, 4], [0, 0, np.nan, np.nan]]]
-    assert summarise(scores_of(values)).place.tolist() == [2, 3, 5, 1, 4]
-    by_median = summarise(scores_of([[[0, np.nan, np.nan], [5, 6, np.nan], [5, 5, 9]]]), "median")
-    np.testing.assert_array_equal(by_median[["median", "place"]].T, [[np.nan, 6, 5], [3, 2, 1]])
+INTERVALS = {
+    "rank_sum": (statistics.rank_sum_interval, statistics.rank_sum),
+    "signed_rank": (
+        lambda a, b, level: statistics.signed_rank_interval(a - b, level),
+        lambda a, b: statistics.signed_rank(a - b),
+    ),
+    "welch": (statistics.welch_interval, lambda a, b: stats.ttest_ind(a, b, equal_var=False).pvalue),
+    "paired_t": (lambda a, b, level: statistics.paired_t_interval(a - b, level), lambda a, b: stats.ttest_rel(a, b)[1]),
+}
 
 
-def test_the_answer_names_winners_only_where_they_beat_every_other():
-    means = np.array([[0, 9, 9], [0, 9, 20], [9, 0, 9], [0, 0, 9], [0, 9, 20], [0, 9, 20]])
-    values = means[..., None] + np.linspace(0, 1, 12) + [[0], [0.01], [0.02]]
-    scores = scores_of(values)
-    sentences, headlines = answer(scores, "mean", "rank_sum")
-    p = stats.friedmanchisquare(*values.mean(axis=2).T).pvalue
-    assert overall_p(places(summarise(scores))) == ("Friedman's test", pytest.approx(p))
-    assert (
-        "a ranks first of 3 algorithms: its mean rank is 1.17, and it comes first by its mean on 5 of 6" in sentences[0]
+@pytest.mark.parametrize("level", [0.05, 0.002])
+@pytest.mark.parametrize("size", [12, 31, 80])
+@pytest.mark.parametrize("test", INTERVALS)
+def test_the_test_rejects_shifts_just_outside_and_none_just_inside(test, size, level):
+    interval, p = INTERVALS[test]
+    first, second = np.random.default_rng(size).lognormal(size=(2, size)) * [[1], [3]]
+    low, high = interval(first, second, level)
+    for end, outwards in (low, -1e-7), (high, 1e-7):
+        assert p(first - (end + outwards), second) <= level < p(first - (end - outwards), second)
+
+
+@pytest.mark.parametrize("unit", [2.0**-700, 2.0**700])
+@pytest.mark.parametrize("test", INTERVALS)
+def test_intervals_and_p_values_hold_in_units_of_any_magnitude(test, unit):
+    first, second = np.random.default_rng(0).normal(size=(2, 15))
+    assert np.array(INTERVALS[test][0](first * unit, second * unit, 0.05)) / unit == pytest.approx(
+        INTERVALS[test][0](first, second, 0.05)
     )
-    assert sentences[1:4] == [
-        "a is better than every other algorithm on p0, p1, p4 and p5.",
-        "b is better than every other algorithm on p2.",
-        "No algorithm is shown to be the best on p3.",
-    ]
-    assert headlines["p3"] == "a has the best mean, but is not shown to beat b."
-    assert "for 18 comparisons" in sentences[4]
+    assert statistics.welch(first * unit, second * unit) == pytest.approx(INTERVALS["welch"][1](first, second))
+    assert statistics.paired_t((first - second) * unit) == pytest.approx(INTERVALS["paired_t"][1](first, second))
 
 
-@pytest.mark.parametrize(
-    ("second", "words"),
-    [
-        ([1] * 19 + [np.nan], "b is better than a."),
-        ([1] * 19 + [999], "a has the best mean, but the test favours b."),
-        ([1] * 10 + [np.nan] * 10, "a has the first place once empty fronts count as the worst runs, but is not shown"),
-    ],
-)
-def test_the_answer_says_why_a_leader_leads(second, words):
-    assert words in answer(scores_of([[np.linspace(9, 10, 20), second]]), "mean", "rank_sum").sentences[0]
+def test_too_few_runs_or_too_many_failures_bound_nothing():
+    few = np.arange(3.0)
+    assert statistics.rank_sum_interval(few, few + 9, 0.05) == statistics.signed_rank_interval(few, 0.05)
+    assert statistics.signed_rank_interval(few, 0.05) == (-math.inf, math.inf)
+    assert statistics.rank_sum_interval(np.array([1, 2, 3, *[np.inf] * 7]), np.arange(10.0), 0.05)[1] == math.inf
 
 
-def test_a_winner_beats_only_those_that_ran():
-    scores = scores_of(np.tile([[0], [50], [99]], (2, 1, 1)) + np.arange(10))
-    partial = replace(scores, runs=scores.runs.query("algorithm != 'c' or problem == 'p0'"))
-    claims = answer(partial, "mean", "rank_sum").sentences[1:3]
-    assert claims == ["a is better than every other algorithm on p0.", "a is better than b on p1."]
-
-
-@pytest.mark.parametrize(("test", "needed"), [("rank_sum", 5), ("signed_rank", 8)])
-def test_the_seeds_that_are_asked_for_are_just_enough(test, needed):
-    def last_sentence(seeds):
-        return answer(scores_of(np.tile([[0], [99]], (5, 1, 1)) + np.arange(seeds)), "mean", test).sentences[-1]
-
-    assert f"Run at least {needed} seeds" in last_sentence(needed - 1)
-    assert "100% of the time" in last_sentence(needed)
+def test_a_very_large_sample_is_stood_for_by_its_quantiles():
+    first, second = np.random.default_rng(0).normal(size=(2, 20_000))
+    low, high = statistics.rank_sum_interval(first + 1, second, 0.05)
+    assert (high - low) / 2 == pytest.approx(1.96 * math.sqrt(2 / 20_000 * math.pi / 3), rel=0.05)
+    assert (low + high) / 2 == pytest.approx(1 + first.mean() - second.mean(), abs=0.005)

@@ -68,3 +68,35 @@ def test_columns_and_rows_that_hold_no_objectives_are_left_out_with_a_notice(tex
     points, notes = bowls(front="f.txt").reference_front()
     assert points.tolist() == BEST
     assert notes
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("f1,f2,cv\n0,1,0\n0.1,0.1,2\n1,0,0.0e1\n", "cv is above 0 in 1 of the rows"),
+        ("problem,f1,f2\na,0,1\nb,1,0\n", "The rows of a, b are all taken"),
+    ],
+)
+def test_rows_that_may_not_belong_to_a_reference_front_are_named(text, words):
+    Path("f.csv").write_text(text)
+    assert words in " ".join(Problem(abs, [0, 0], [1, 1], 2, front="f.csv").reference_front()[1])
+
+
+@pytest.mark.parametrize(
+    ("cell", "words"),
+    [
+        *((cell, "") for cell in ("\u22120.5", "\u22121e\u22123", "-2", "0e5", "\u2212inf")),
+        *((cell, "is above 0") for cell in ("1e\u22123", "+2", "1D-3", "0,5", "inf")),
+        *((cell, "is not a number") for cell in ("\u20130.5", "2 mm", "nan")),
+    ],
+)
+def test_a_constraint_of_a_reference_front_is_read_as_any_number_is(cell, words):
+    Path("f.csv").write_text(f"f1;f2;g1\n0;4;0\n2;2;{cell}\n4;0;0\n", encoding="utf-8")
+    notes = Problem(abs, [0, 0], [1, 1], 2, front="f.csv").reference_front()[1]
+    assert [note.partition(" in 1 of")[0] for note in notes[1:]] == [f"f.csv: g1 {words}"] * bool(words)
+
+
+def test_a_note_on_a_column_is_not_worded_as_one_on_a_line():
+    Path("f.csv").write_text("line loss (W),mass\n0.5,2.5\n1.5,0.5\n")
+    problem = Problem(abs, [0, 0], [1, 1], 2, names=["line loss (kW)", "mass"], front="f.csv")
+    assert problem.reference_front()[1][0].startswith("f.csv: line loss (W) may be in another unit")

@@ -7,12 +7,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 from moealab.analysis import Report
 from moealab.analysis.indicators.normalisation import flat_objectives
 from moealab.problems import Problem
 from moealab.report.cautions.algorithm_settings import range_ratio
-from moealab.report.comparisons import TEST_TITLES, compare
+from moealab.report.comparisons import TEST_TITLES, compare, overall_p, places, summarise
 from moealab.report.sections.preference import sides_compared
 from moealab.report.sections.ranking import agreement
 from moealab.report.verdict import answer
@@ -213,3 +214,57 @@ def test_among_like_sets_a_lone_rival_is_named(problems, algorithms, beaten):
     found = answer(replace(scores, archives=archives), "mean", "rank_sum")
     assert re.search(f"a is better than {beaten}( on p0 and p1)?\\.", " ".join(found.sentences))
     assert found.headlines["p0"].endswith(f"a is better than {beaten}.")
+
+
+def test_a_run_that_finds_nothing_counts_as_the_worst():
+    values = [[[1, 1, 1, np.nan], [5, 6, 7, 8], [np.nan] * 4, [1, 2, 3, 4], [0, 0, np.nan, np.nan]]]
+    assert summarise(scores_of(values)).place.tolist() == [2, 3, 5, 1, 4]
+    by_median = summarise(scores_of([[[0, np.nan, np.nan], [5, 6, np.nan], [5, 5, 9]]]), "median")
+    np.testing.assert_array_equal(by_median[["median", "place"]].T, [[np.nan, 6, 5], [3, 2, 1]])
+
+
+def test_the_answer_names_winners_only_where_they_beat_every_other():
+    means = np.array([[0, 9, 9], [0, 9, 20], [9, 0, 9], [0, 0, 9], [0, 9, 20], [0, 9, 20]])
+    values = means[..., None] + np.linspace(0, 1, 12) + [[0], [0.01], [0.02]]
+    scores = scores_of(values)
+    sentences, headlines = answer(scores, "mean", "rank_sum")
+    p = stats.friedmanchisquare(*values.mean(axis=2).T).pvalue
+    assert overall_p(places(summarise(scores))) == ("Friedman's test", pytest.approx(p))
+    assert (
+        "a ranks first of 3 algorithms: its mean rank is 1.17, and it comes first by its mean on 5 of 6" in sentences[0]
+    )
+    assert sentences[1:4] == [
+        "a is better than every other algorithm on p0, p1, p4 and p5.",
+        "b is better than every other algorithm on p2.",
+        "No algorithm is shown to be the best on p3.",
+    ]
+    assert headlines["p3"] == "a has the best mean, but is not shown to beat b."
+    assert "for 18 comparisons" in sentences[4]
+
+
+@pytest.mark.parametrize(
+    ("second", "words"),
+    [
+        ([1] * 19 + [np.nan], "b is better than a."),
+        ([1] * 19 + [999], "a has the best mean, but the test favours b."),
+        ([1] * 10 + [np.nan] * 10, "a has the first place once empty fronts count as the worst runs, but is not shown"),
+    ],
+)
+def test_the_answer_says_why_a_leader_leads(second, words):
+    assert words in answer(scores_of([[np.linspace(9, 10, 20), second]]), "mean", "rank_sum").sentences[0]
+
+
+def test_a_winner_beats_only_those_that_ran():
+    scores = scores_of(np.tile([[0], [50], [99]], (2, 1, 1)) + np.arange(10))
+    partial = replace(scores, runs=scores.runs.query("algorithm != 'c' or problem == 'p0'"))
+    claims = answer(partial, "mean", "rank_sum").sentences[1:3]
+    assert claims == ["a is better than every other algorithm on p0.", "a is better than b on p1."]
+
+
+@pytest.mark.parametrize(("test", "needed"), [("rank_sum", 5), ("signed_rank", 8)])
+def test_the_seeds_that_are_asked_for_are_just_enough(test, needed):
+    def last_sentence(seeds):
+        return answer(scores_of(np.tile([[0], [99]], (5, 1, 1)) + np.arange(seeds)), "mean", test).sentences[-1]
+
+    assert f"Run at least {needed} seeds" in last_sentence(needed - 1)
+    assert "100% of the time" in last_sentence(needed)

@@ -158,3 +158,11 @@ def test_limits_hold_after_unpacking(monkeypatch, limit):
     monkeypatch.setattr(reader, limit, 100)
     with pytest.raises(BadInput, match="over the limit of 100 "):
         read_table(saved(gzip.compress(("1 " * 60 + "\n").encode() * 200), "t.gz"))
+
+
+@pytest.mark.parametrize("minus", ["-", "\u2212"])
+def test_either_minus_may_stand_in_a_whole_number(minus):
+    Path("f.csv").write_text(f"id,a,b\n{minus}1,0.5,2.5\n7,1.5,0.5\n", encoding="utf-8")
+    assert read_table("f.csv").tolist() == [[0.5, 2.5], [1.5, 0.5]]
+    Path("f.csv").write_text(f"0,1,2\n{minus}1,2.5,2.5\n1.5,0.5,0.5\n", encoding="utf-8")
+    assert len(read_table("f.csv")) == 3

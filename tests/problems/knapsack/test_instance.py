@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from moealab.problems import BadInput
-from moealab.problems.knapsack import instance as knapsack_instance
+from moealab.problems.knapsack.instance import ORIGINALS as DIGESTS
 from moealab.problems.knapsack.instance import read_instance
 from moealab.problems.knapsack.problem import Knapsack
 from moealab.problems.repair import RepairGuide
@@ -100,16 +100,16 @@ def test_an_inconsistent_file_is_refused_with_its_line(tmp_path, old, new, messa
 
 
 def test_a_file_too_large_is_refused(tmp_path, monkeypatch):
-    monkeypatch.setattr(knapsack_instance, "MOST_BYTES", 100)
+    monkeypatch.setattr("moealab.problems.knapsack.instance.MOST_BYTES", 100)
     with pytest.raises(BadInput, match="over the limit of 100 bytes"):
         read(tmp_path, TEXT)
 
 
 @needs_originals
-@pytest.mark.parametrize("name", knapsack_instance.ORIGINALS)
+@pytest.mark.parametrize("name", DIGESTS)
 def test_the_originals_are_recognised_and_follow_the_recipe(name):
     instance = read_instance(ORIGINALS / name)
-    assert instance.digest == knapsack_instance.ORIGINALS[name]
+    assert instance.digest == DIGESTS[name]
     assert np.array_equal(2 * instance.capacities, instance.weights.sum(axis=1))
 
 

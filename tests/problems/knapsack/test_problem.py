@@ -11,7 +11,7 @@ from hypothesis.extra.numpy import arrays
 from scipy.optimize import linprog
 
 from moealab.algorithms.engine.batch import Recording, search
-from moealab.problems.knapsack import relaxation as knapsack_relaxation
+from moealab.problems.knapsack import relaxation
 from moealab.problems.knapsack.instance import Instance
 from moealab.problems.knapsack.problem import Knapsack
 from moealab.problems.knapsack.relaxation import reference_set, relaxed_front
@@ -122,7 +122,7 @@ def test_each_relaxed_point_is_optimal_for_its_weight_and_beyond_every_solution(
 
 
 def test_the_reference_set_is_computed_once_unless_its_file_is_spoilt(tmp_path, monkeypatch, caplog):
-    monkeypatch.setattr(knapsack_relaxation, "cache_folder", lambda: tmp_path)
+    monkeypatch.setattr(relaxation, "cache_folder", lambda: tmp_path)
     caplog.set_level(logging.WARNING)
     instance = Instance.generated(10, 2)
     first = reference_set(instance)

@@ -1,7 +1,4 @@
-"""The constrained problems and the travelling salesman, against pymoo and closed forms."""
-
-import itertools
-from pathlib import Path
+"""The constrained problems and C-DTLZ, against pymoo and closed forms."""
 
 import numpy as np
 import pytest
@@ -12,7 +9,6 @@ from scipy.optimize import minimize
 from moealab.algorithms.engine.batch import Recording, search
 from moealab.algorithms.parts.algorithm import from_unit_cube
 from moealab.analysis import igd
-from moealab.problems import BadInput
 from support import ROOT, shipped
 
 C_DTLZ = ["c1dtlz1", "c1dtlz3", "c2dtlz2", "c3dtlz1", "c3dtlz4"]
@@ -100,30 +96,6 @@ def test_the_fronts_of_c_dtlz_lie_where_their_constraints_say(objectives):
     assert cdtlz.constraint_c2(patches, cdtlz.C2DTLZ2(n_obj=objectives).r).max() < 1e-12
     nearest = np.column_stack([patches, patches.sum(axis=1) / np.sqrt(objectives)]).argmax(axis=1)
     assert np.bincount(nearest, minlength=objectives + 1).min() > 50
-
-
-def test_tour_lengths_are_the_sums_of_the_legs_however_a_tour_is_written():
-    settings = shipped("problem", "tsp", cities=12, objectives=3)
-    problem, places = settings.build(), settings.places().reshape(12, 3, 2)
-    tours = sample(problem).astype(int)
-    F = problem.evaluate(tours)
-    np.testing.assert_allclose(F, np.linalg.norm(places[tours] - places[np.roll(tours, 1, axis=1)], axis=3).sum(axis=1))
-    for shift, step in itertools.product(range(12), (1, -1)):
-        assert np.array_equal(problem.evaluate(np.roll(tours, shift, axis=1)[:, ::step]), F)
-
-
-def test_cities_come_from_a_file_whose_content_is_the_instance():
-    file = Path("cities.csv")
-    file.write_text("city,x,y,u,v\nA,0,0,0,0\nB,3,0,3,4\nC,3,4,3,0\nD,0,4,0,4\n")
-    assert build("tsp", file="cities.csv").evaluate([[0, 1, 2, 3]]).tolist() == [[14, 18]]
-    before = shipped("problem", "tsp", file="cities.csv").loaded(None).data()
-    with pytest.raises(BadInput, match=r"has 4 cities, but problem\.cities=5"):
-        build("tsp", file="cities.csv", cities=5)
-    file.write_text(file.read_text().replace("D,0", "D,1"))
-    assert shipped("problem", "tsp", file="cities.csv").loaded(None).data() != before
-    file.write_text("0 0.5\n1 0\n2 2\n")
-    with pytest.raises(BadInput, match="3 rows of 2 numbers"):
-        build("tsp", file="cities.csv")
 
 
 @pytest.mark.parametrize("name", ["bnh", "tnk"])
