@@ -61,16 +61,14 @@ def submit(address: str, bundle: Bundle, python: str) -> str:
     name = re.sub(r"[^\w-]+", "_", bundle.name, flags=re.ASCII)[:40]
     with _client(address) as client, tempfile.TemporaryDirectory() as scratch:
         bundle.write(Path(scratch, "job"))
-        return str(
-            client.submit_job(
-                entrypoint=shlex.join(["exec", python, START]),
-                submission_id=f"moealab-{name}-{secrets.token_hex(4)}",
-                runtime_env={
-                    "working_dir": shutil.make_archive(f"{scratch}/job", "zip", f"{scratch}/job"),
-                    "env_vars": {"RAY_JOB_STOP_WAIT_TIME_S": str(SECONDS_TO_STOP)},
-                },
-                metadata={RESULTS: bundle.output},
-            )
+        return client.submit_job(
+            entrypoint=shlex.join(["exec", python, START]),
+            submission_id=f"moealab-{name}-{secrets.token_hex(4)}",
+            runtime_env={
+                "working_dir": shutil.make_archive(f"{scratch}/job", "zip", f"{scratch}/job"),
+                "env_vars": {"RAY_JOB_STOP_WAIT_TIME_S": str(SECONDS_TO_STOP)},
+            },
+            metadata={RESULTS: bundle.output},
         )
 
 

@@ -64,9 +64,12 @@ def write(bundle: Bundle, pods: Pods, into: Path | None) -> Written:
         _write_image(folder, bundle, pods.packages)
         digest = _digest(folder, pods)
         job, image = f"{name}-{digest}", f"{pods.image or name}:{digest}"
+        # In the head's home, this file keeps Ray from calling cloud metadata addresses.
+        guard = _object("ConfigMap", job, data={BOOTSTRAP_FILE: "{}\n"})
+        volume = {"accessModes": ["ReadWriteOnce"], "resources": {"requests": {"storage": _quantity(pods.storage)}}}
         documents = {
-            "rayjob.yaml": [_guard(job), _ray_job(job, image, pods, name)],
-            "volume.yaml": [_claim(name, pods.storage)],
+            "rayjob.yaml": [guard, _ray_job(job, image, pods, name)],
+            "volume.yaml": [_object("PersistentVolumeClaim", name, spec=volume)],
             "reader.yaml": [_reader(f"{name}-reader", image, name)],
         }
         texts = {file: yaml.dump_all(parts, Dumper=_NoAliases, sort_keys=False) for file, parts in documents.items()}
@@ -109,16 +112,6 @@ def _digest(folder: Path, pods: Pods) -> str:
 
 def _object(kind: str, name: str, version: str = "v1", **parts: Any) -> dict[str, Any]:
     return {"apiVersion": version, "kind": kind, "metadata": {"name": name}, **parts}
-
-
-def _guard(job: str) -> dict[str, Any]:
-    """A ConfigMap with the file that, in the head's home, keeps Ray from calling cloud metadata addresses."""
-    return _object("ConfigMap", job, data={BOOTSTRAP_FILE: "{}\n"})
-
-
-def _claim(name: str, gigabytes: float) -> dict[str, Any]:
-    spec = {"accessModes": ["ReadWriteOnce"], "resources": {"requests": {"storage": _quantity(gigabytes)}}}
-    return _object("PersistentVolumeClaim", name, spec=spec)
 
 
 def _ray_job(job: str, image: str, pods: Pods, claim: str) -> dict[str, Any]:

@@ -55,6 +55,13 @@ class LifetimeTable(NamedTuple):
         return np.where(sizes > 0, running(values) / np.maximum(sizes, 1), np.nan)
 
 
+def largest_front(born: np.ndarray, died: np.ndarray) -> int:
+    """The most points that a run's front had at any recorded generation. `died` is -1 for a point that never left."""
+    generations = np.unique(born)
+    gone = np.searchsorted(np.sort(died[died >= 0]), generations, side="right")
+    return int((np.searchsorted(np.sort(born), generations, side="right") - gone).max(initial=0))
+
+
 def matrix(lists: pa.ChunkedArray, width: int) -> np.ndarray:
     """A column of lists of one length as an array `(rows, width)`."""
     return np.array(lists.combine_chunks().flatten()).reshape(-1, width)

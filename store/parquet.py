@@ -1,21 +1,26 @@
-"""Converts tables to and from Parquet, and checks files for damage. `writer` puts the encoded files on the disk."""
+"""Converts tables to and from Parquet, and finds damaged files. `writer` puts the encoded files on the disk."""
 
 import os
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+import re
+from collections.abc import Container, Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from moealab.core.confined_files import append_to_file, read_file, write_file
 from moealab.core.errors import BadInput
-from .schemas import BITS, BITS_PREFIX, NUMBERS
+from .manifest import TABLES, committed
+from .schemas import BITS, BITS_PREFIX, NUMBERS, schema_of
 
 #: Bits are converted to doubles and back in chunks of this many, to bound the memory.
 BITS_AT_ONCE = 2**22
 #: Damage to a name in a file's footer gives a `UnicodeDecodeError`.
 UNREADABLE = (OSError, pa.ArrowException, UnicodeDecodeError)
+#: Lists the size and times of each file that is known to be intact, so that a command need not read them all through.
+INTACT_LIST = ".sound"
 
 
 def encode(table: pa.Table, widen_bits: bool = False) -> bytes:
@@ -110,3 +115,40 @@ def _damage(path: Path, error: Exception) -> str:
     if isinstance(error, OSError) and error.errno:
         raise BadInput(f"cannot read {path}: {os.strerror(error.errno)}.") from None
     return f"is damaged ({' '.join(str(error).split()).rstrip('.')})"
+
+
+def find_damage(folder: Path, thorough: Container[str] = TABLES) -> dict[str, str]:
+    """What is wrong with each commit that has a missing or damaged file, by its name.
+
+    Of the tables that are not named in `thorough`, only the footers are read.
+    """
+    intact, found = set[str](), {}
+    with suppress(OSError):
+        intact = set(read_file(folder / INTACT_LIST).decode(errors="replace").splitlines())
+    # A commit whose `runs` file has gone is known only from the list.
+    listed = {named[1] for line in intact if (named := re.match(r"runs/([\w.-]{1,200}\.parquet) ", line, re.ASCII))}
+    for name in sorted({*committed(folder), *listed}):
+        faults = [
+            f"{folder / table / name} {fault}"
+            for table in TABLES
+            if _stamp(folder, table, name) not in intact
+            and (fault := describe_damage(folder / table / name, schema_of(table, False, 1).names, table in thorough))
+        ]
+        if faults:
+            found[name] = "; ".join(faults)
+    return found
+
+
+def note_intact(folder: Path, names: Iterable[str], anew: bool = False) -> None:
+    """Add these commits' files to the list, or with `anew` replace it. If that fails, they are just read again."""
+    lines = [f"{stamp}\n" for name in names for table in TABLES if (stamp := _stamp(folder, table, name))]
+    with suppress(OSError):
+        (write_file if anew else append_to_file)(folder / INTACT_LIST, "".join(lines).encode(errors="replace"))
+
+
+def _stamp(folder: Path, table: str, name: str) -> str | None:
+    try:
+        found = (folder / table / name).stat()
+    except OSError:
+        return None
+    return f"{table}/{name} {found.st_size} {found.st_mtime_ns} {found.st_ctime_ns}"

@@ -3,7 +3,7 @@
 import json
 import os
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
 from os import PathLike
@@ -14,19 +14,21 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from moealab.analysis.indicators.hypervolume import MOST_EXACT_POINTS, is_estimated
+from moealab.analysis.indicators import hypervolume
 from moealab.analysis.indicators.registry import INDICATORS, ReferenceData
 from moealab.core.errors import BadInput
-from moealab.core.wording import counted
-from . import corrections
-from .failures import Failure, read_failures
-from .lifetimes import LifetimeTable, matrix
+from moealab.core.wording import counted, listed
+from .lifetimes import LifetimeTable, largest_front, matrix
 from .manifest import REFERENCES, REPORT, Manifest, ProblemRecord, committed
 from .merging import merge
 from .parquet import read
 from .schemas import SINCE_FORMAT_2, schema_of
+from .status import Failure, read_failures
 
 Folders = str | PathLike[str] | Iterable[str | PathLike[str]]
+#: The indicators that runs from before `indicators.REVISION` was stored may have wrong. Estimated hypervolumes were far
+#: off unless the objectives had similar ranges, and squares and products overflowed or underflowed in extreme units.
+CORRECTED = ["igd", "igd_plus", "hv"]
 
 
 class Results:
@@ -153,7 +155,7 @@ class Results:
     def _runs(self) -> pd.DataFrame:
         """`runs` with only the stored scores that are right. The others are null, and are not computed here."""
         runs = self._distinct_runs.drop(columns="file")
-        runs[corrections.NAMES] = runs[corrections.NAMES].mask(self._wrong.to_numpy())
+        runs[CORRECTED] = runs[CORRECTED].mask(self._wrong.to_numpy())
         return runs
 
     @cached_property
@@ -167,30 +169,30 @@ class Results:
     @cached_property
     def _wrong(self) -> pd.DataFrame:
         """By run id, whether each stored score of the final front may be wrong."""
-        return corrections.wrong_scores(self._by_id, self._by_id.points, self._records)
+        return _wrong_scores(self._by_id, self._by_id.points, self._records)
 
     @cached_property
     def _wrong_in_history(self) -> pd.DataFrame:
         """By run id, whether each score in `history` may be wrong. A front may have been larger than at the end."""
-        runs = self._by_id[corrections.is_old(self._by_id) & self._by_id.generations.notna()]
+        runs = self._by_id[_is_old(self._by_id) & self._by_id.generations.notna()]
         sizes, cells = runs.points.copy(), {(cell.algorithm, cell.problem): cell for cell in self._manifest.cells}
         for pair, own in runs.groupby(["algorithm", "problem"], sort=False):
             config, objectives = cells[pair].config, len(self._records[pair[1]].maximise)
             most = config["evaluations"] if config["algorithm"].get("external") else cells[pair].initial
-            if objectives in MOST_EXACT_POINTS and is_estimated(most, objectives):
+            if objectives in hypervolume.MOST_EXACT_POINTS and hypervolume.is_estimated(most, objectives):
                 for run_id, rows in self._rows("archives", own.index, ["born", "died"]):
                     died = rows["died"].fill_null(-1).to_numpy()
-                    sizes[run_id] = corrections.largest_front(rows["born"].to_numpy(), died)
-        wrong = corrections.wrong_scores(runs, sizes, self._records)
+                    sizes[run_id] = largest_front(rows["born"].to_numpy(), died)
+        wrong = _wrong_scores(runs, sizes, self._records)
         for file in self._by_id.file[wrong.index[wrong.any(axis=1)]].unique():
-            rows = read(self._path_of("history", file), ["run_id", *corrections.NAMES]).to_pandas()
+            rows = read(self._path_of("history", file), ["run_id", *CORRECTED]).to_pandas()
             recorded = rows.groupby("run_id").count().reindex(wrong.index, fill_value=1)
             wrong &= recorded > 0
         return wrong
 
     def _correction_notes(self) -> list[str]:
         wrong = (self._wrong | self._wrong_in_history.reindex(self._wrong.index, fill_value=False)).any(axis=1)
-        return [corrections.notice(self._by_id[wrong])] if wrong.any() else []
+        return [_correction_note(self._by_id[wrong])] if wrong.any() else []
 
     def _warn_of_corrections(self) -> None:
         for note in self._correction_notes():
@@ -205,7 +207,7 @@ class Results:
         )
         scores, kept = later[["points", *INDICATORS]], self._by_id.loc[later.index, ["points", *INDICATORS]]
         alike = np.isclose(scores, kept, rtol=1e-9, atol=0) | scores.isna().to_numpy() | kept.isna().to_numpy()
-        corrected = corrections.is_old(later) != corrections.is_old(self._by_id.loc[later.index])
+        corrected = _is_old(later) != _is_old(self._by_id.loc[later.index])
         alike[corrected.to_numpy(), 1:] = True
         if differing := later.index[~alike.all(axis=1)].nunique():
             note += f" The copies of {differing:,} differ, as they can between kinds of CPU or versions of libraries."
@@ -312,3 +314,28 @@ def load(path: Folders) -> Results:
     label gets its folder's name, and `Results.notes` says so. A path that is not a results folder raises `BadInput`.
     """
     return Results(path)
+
+
+def _is_old(runs: pd.DataFrame) -> pd.Series:
+    """For each row of the runs, whether it was scored before the corrections."""
+    return ~runs.versions.str.contains('"indicators":', regex=False, na=False)
+
+
+def _wrong_scores(runs: pd.DataFrame, sizes: pd.Series, records: Mapping[str, ProblemRecord]) -> pd.DataFrame:
+    """For each run and each of `CORRECTED`, whether the stored value may be wrong, given the size of its front."""
+    wrong, safe = pd.DataFrame(False, runs.index, CORRECTED), hypervolume.SAFE_SIZE
+    for problem, rows in runs[_is_old(runs)].groupby("problem", sort=False):
+        objectives, point = len(records[problem].maximise), records[problem].hv_reference
+        if point is not None and objectives <= hypervolume.MOST_ESTIMATED_OBJECTIVES:
+            wrong.loc[rows.index, "hv"] = [n > 0 and hypervolume.is_estimated(n, objectives) for n in sizes[rows.index]]
+        if point is not None and any(value and not 1 / safe < abs(value) < safe for value in point):
+            wrong.loc[rows.index] = True
+    return wrong
+
+
+def _correction_note(runs: pd.DataFrame) -> str:
+    return (
+        f"An earlier release of moealab stored hypervolumes or distances that may be far off, for "
+        f"{counted(len(runs), 'run')} on {listed(list(runs.problem.unique()), 3)}. They are computed again from the "
+        "stored fronts whenever the folder is opened. Its Parquet files are unchanged, and still hold the old values."
+    )

@@ -1,9 +1,14 @@
 """The columns of the four tables: `runs`, `fronts`, `archives` and `history`."""
 
+import functools
+import json
+import platform
+from importlib import metadata
+
 import numpy as np
 import pyarrow as pa
 
-from moealab.analysis.indicators.registry import INDICATORS
+from moealab.analysis.indicators.registry import INDICATORS, REVISION
 from .manifest import FORMAT
 
 NUMBERS = pa.list_(pa.field("element", pa.float64()))
@@ -46,3 +51,11 @@ def lists(rows: np.ndarray) -> pa.Array:
     offsets = np.arange(len(rows) + 1, dtype=np.int64) * rows.shape[1]
     kind = BITS if rows.dtype == np.uint8 else NUMBERS
     return pa.ListArray.from_arrays(pa.array(offsets, pa.int32()), pa.array(rows.ravel(), kind.value_type), kind)
+
+
+@functools.cache
+def versions() -> str:
+    """The versions of the libraries, of Python and of the indicators, as JSON."""
+    libraries = {name: metadata.version(name) for name in ("moealab", "numpy", "numba", "moocore", "scipy")}
+    system = {"python": platform.python_version(), "machine": platform.machine()}
+    return json.dumps({**libraries, **system, "indicators": str(REVISION)})

@@ -20,13 +20,11 @@ from filelock import FileLock, Timeout
 
 from moealab.core.confined_files import SCRATCH, check_file, check_folder, files_in, inside, read_file, write_file
 from moealab.core.errors import BadInput
-from .damage import find_damage, note_intact
-from .failures import Failure, read_failures
-from .heartbeat import HEARTBEAT
 from .ids import digest
 from .manifest import CHECKPOINTS, DAMAGED, FAILURES, MANIFEST, REFERENCES, REPORT, STUDY, TABLES, Manifest, committed
-from .parquet import decode, describe_damage, encode, needs_retyping, read
+from .parquet import decode, describe_damage, encode, find_damage, needs_retyping, note_intact, read
 from .schemas import BITS_PREFIX, lists
+from .status import HEARTBEAT, Failure, read_failures
 
 LOCK = ".lock"
 EARLIER = "earlier"

@@ -18,7 +18,7 @@ from moealab.runner.exchange.bundling import bundle_of, remote_output
 from moealab.runner.study.overrides import parse
 from moealab.runner.study.plan import check_study
 from moealab.runner.study.study import Study, compose_study
-from moealab.store.signing import SECRET, SECRET_FILE, Signer
+from moealab.store.checkpoints import SECRET, SECRET_FILE, Signer
 from .exit_status import BAD_INPUT, DONE, FAILED, INTERRUPTED
 
 #: How many of a bundle's files the message names.

@@ -10,7 +10,7 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
 from moealab.core.kernel_cache import Overhead, last_build
-from moealab.store.failures import Failure
+from moealab.store.status import Failure
 
 SECONDS_BETWEEN_LINES = 10
 #: After this many warnings of one kind, at most one more is shown every `SECONDS_BETWEEN_LINES`.

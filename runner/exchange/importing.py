@@ -14,13 +14,12 @@ import pyarrow as pa
 from moealab.analysis.indicators.registry import INDICATORS
 from moealab.core.errors import BadInput
 from moealab.core.wording import counted, listed, span
-from moealab.runner.execution.tabulate import versions
 from moealab.runner.study import catalogue
 from moealab.store import writer
 from moealab.store.ids import digest, run_id
 from moealab.store.manifest import TABLES, CellRecord, committed
 from moealab.store.parquet import encode, read
-from moealab.store.schemas import BITS_PREFIX, lists, schema_of
+from moealab.store.schemas import BITS_PREFIX, lists, schema_of, versions
 from moealab.store.writer import FinishedBatch
 from .import_destination import Destination, find_destination
 from .import_fronts import Front, ProblemShape, read_fronts

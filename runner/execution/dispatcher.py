@@ -15,9 +15,8 @@ from moealab.runner.console.progress import StudyProgress
 from moealab.runner.study.plan import Plan
 from moealab.store import writer
 from moealab.store.checkpoints import Checkpoints
-from moealab.store.failures import Failure
-from moealab.store.heartbeat import write_heartbeat
 from moealab.store.ids import run_id
+from moealab.store.status import Failure, write_heartbeat
 from moealab.store.writer import CommitBuffer, FinishedBatch
 from .messages import Paused, Reply
 from .pools import WorkerPool

@@ -1,26 +1,37 @@
-"""What a worker does with one batch: advances its runs until they end or a pause is due, and builds the reply."""
+"""What a worker does with one batch: advances its runs, then returns their checkpoints or their scored tables."""
 
+import json
 import math
+import platform
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
-from typing import Self
+from typing import Any, Self
 
-from moealab.algorithms.engine.batch import Recording, RunningBatch, begin, working_seconds
-from moealab.algorithms.engine.recording import Outcome
+import numpy as np
+import pyarrow as pa
+
+from moealab.algorithms.engine.archive import NEVER
+from moealab.algorithms.engine.batch import RunningBatch, begin, working_seconds
+from moealab.algorithms.engine.recording import Outcome, Recording
 from moealab.algorithms.engine.snapshots import restore, snapshot
+from moealab.algorithms.parts.algorithm import Schedule
+from moealab.analysis.indicators.registry import INDICATORS
 from moealab.core.errors import BadInput
 from moealab.core.numba_internals.dispatcher import watching_compiler
 from moealab.problems import Problem
+from moealab.report.cautions.notes import OBSERVED
 from moealab.runner.usercode.inspection import DrawDetector, captured_by
 from moealab.runner.usercode.loading import running
 from moealab.runner.usercode.problems import UserProblem
 from moealab.store.checkpoints import Checkpoint, Progress
+from moealab.store.lifetimes import LifetimeTable
+from moealab.store.parquet import encode
+from moealab.store.schemas import lists, schema_of, versions
 from moealab.store.writer import CannotWrite, FinishedBatch
 from .messages import BatchRequest, Paused, Reply
 from .retries import BatchError
-from .tabulate import tabulate
 
 SECONDS_BETWEEN_CHECKS = 0.25
 #: To keep pausing a small part of its cost, a resumed batch runs for at least this many times as long as resuming took,
@@ -194,3 +205,77 @@ def _cpu_times(request: BatchRequest, started: float) -> list[float]:
     """Each run's CPU time: an equal share of the time since `started`, plus the time in its checkpoint."""
     share = (working_seconds() - started) / len(request.seeds)
     return [saved.cpu_seconds + share for saved in request.checkpoints] or [share] * len(request.seeds)
+
+
+def tabulate(request: BatchRequest, runs: Sequence[Outcome]) -> dict[str, bytes]:
+    """Each table as the bytes of a Parquet file, given the outcome of each seed."""
+    schedule, budget = Schedule(request.cell.initial, 1, request.cell.generation), request.budget
+    last = schedule.generations(budget)
+    steps = np.linspace(0, last, min(request.record.history, last) + 1).round().astype(np.int64)
+    scored = np.unique(Recording(request.record.every).next_kept(steps, last)).tolist()
+    scores_of_runs = [request.reference_data.scores(INDICATORS, run.F) for run in runs]
+    final = {name: [scores[name] for scores in scores_of_runs] for name in INDICATORS}
+    history = {name: np.full((len(runs), len(scored)), np.nan) for name in INDICATORS}
+    for place, run in enumerate(runs):
+        lifetimes = LifetimeTable(run.lifetimes.F, run.lifetimes.born, run.lifetimes.died)
+        for name, scores in lifetimes.scores(request.reference_data, request.record.indicators, scored[:-1]).items():
+            history[name][place] = np.append(scores, final[name][place])
+    config = json.dumps(request.cell.config)
+    shared = {
+        "generations": last,
+        "record_every": request.record.every,
+        "has_variables": request.record.front_variables,
+        "host": platform.node(),
+        "versions": versions(),
+    }
+    summaries = {
+        **{name: [getattr(run, name) for run in runs] for name in ("evaluations", "cpu_seconds", "failed_evaluations")},
+        **{name: [value] * len(runs) for name, value in shared.items()},
+        **final,
+        "config": [
+            json.dumps(request.cell.config | {OBSERVED: run.observed}) if run.observed else config for run in runs
+        ],
+        "points": [len(run.F) for run in runs],
+    }
+    fronts = {
+        "f": [run.F for run in runs],
+        "x": [run.X if request.record.front_variables else run.X[:, :0] for run in runs],
+    }
+    X, F, born, died = zip(*(run.lifetimes for run in runs), strict=True)
+    archives = {"f": F, "born": np.concatenate(born), "died": np.ma.masked_equal(np.concatenate(died), NEVER), "x": X}
+    histories = {
+        "generation": scored * len(runs),
+        "evaluations": [schedule.spent(generation, budget) for generation in scored] * len(runs),
+        **{name: scores.ravel() for name, scores in history.items()},
+    }
+    tables: dict[str, tuple[Any, Mapping[str, Any]]] = {
+        "runs": (1, summaries),
+        "fronts": (summaries["points"], fronts),
+        "archives": ([len(run.lifetimes.F) for run in runs], archives),
+        "history": (len(scored), histories),
+    }
+    ids = pa.array(request.run_ids)
+    return {name: encode(_table(request, name, ids, *table), request.widens_bits) for name, table in tables.items()}
+
+
+def _table(request: BatchRequest, name: str, ids: pa.Array, rows: Any, given: Mapping[str, Any]) -> pa.Table:
+    """One table: the four key columns, then the `given` ones. `rows` is the number of rows of each run."""
+    owners = np.repeat(np.arange(len(ids), dtype=np.int32), rows)
+    columns = {
+        "run_id": pa.DictionaryArray.from_arrays(owners, ids),
+        "algorithm": pa.DictionaryArray.from_arrays(np.zeros_like(owners), [request.cell.algorithm]),
+        "problem": pa.DictionaryArray.from_arrays(np.zeros_like(owners), [request.cell.problem]),
+        "seed": np.array(request.seeds, dtype=np.int64)[owners],
+    }
+    for field in schema_of(name, request.record.variables, request.format):
+        if pa.types.is_list(field.type):
+            columns[field.name] = _lists(given[field.name])
+        elif field.name not in columns:
+            columns[field.name] = pa.array(given[field.name], field.type, from_pandas=True)
+    return pa.table(columns)
+
+
+def _lists(blocks: Sequence[np.ndarray]) -> pa.ChunkedArray:
+    """The runs' rows as one column. Small blocks are joined, which is quicker; large ones are not copied."""
+    small = sum(block.size for block in blocks) <= 1 << 20
+    return pa.chunked_array([lists(block) for block in ([np.concatenate(blocks)] if small else blocks)])

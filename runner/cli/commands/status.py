@@ -19,11 +19,10 @@ def add_arguments(command: argparse.ArgumentParser) -> None:
 def act(args: argparse.Namespace) -> None:
     from moealab.core.wording import counted
     from moealab.runner.console.progress import time_left
-    from moealab.store.damage import find_damage
-    from moealab.store.heartbeat import Heartbeat
     from moealab.store.ids import run_id
     from moealab.store.manifest import FAILURES, Manifest, committed
-    from moealab.store.parquet import read
+    from moealab.store.parquet import find_damage, read
+    from moealab.store.status import Heartbeat
     from moealab.store.writer import is_in_use
 
     folder, out = args.folder, console()

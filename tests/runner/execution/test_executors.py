@@ -1,10 +1,4 @@
-import io
-
-import pytest
-from rich.console import Console
-
 from moealab.runner import run
-from moealab.runner.console import progress
 from support import bowls, fronts_of
 
 
@@ -25,16 +19,3 @@ def test_fronts_are_bit_identical_however_they_are_run_and_recorded(shared_ray):
     assert study("b", ["record.variables=true"], workers=2, batch_size=1) == expected
     assert study("c", ["record.every=3"], workers=2, batch_size=7) == expected
     assert study("d", workers=2, batch_size=20) == expected
-
-
-@pytest.mark.parametrize("terminal", [True, False])
-def test_progress_gives_the_time_left(terminal, monkeypatch):
-    now, file = [0.0], io.StringIO()
-    monkeypatch.setattr(progress, "monotonic", lambda: now[0])
-    monkeypatch.setattr(progress, "last_build", lambda: 0)
-    with progress.showing_progress(10, Console(file=file, force_terminal=terminal, width=100)) as tally:
-        now[0], tally.done = 50.0, 4
-        tally.show(0.4, 60.0)
-    assert "4/10 runs" in file.getvalue()
-    assert "about 0:01:00 left" in file.getvalue()
-    assert ("\x1b" in file.getvalue()) == terminal

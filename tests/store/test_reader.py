@@ -13,7 +13,7 @@ import pytest
 from moealab.analysis import Report, igd_norm
 from moealab.problems import Problem
 from moealab.runner import load, run
-from moealab.store.corrections import largest_front
+from moealab.store.lifetimes import largest_front
 from reports import UNWRITTEN
 from support import ROOT, files_of, zdt
 

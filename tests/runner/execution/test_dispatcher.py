@@ -16,7 +16,7 @@ from contents import contents_of
 from moealab.problems import BadInput, Problem
 from moealab.runner import load, run
 from moealab.runner.execution import dispatcher, task
-from moealab.store import checkpoints, damage, writer
+from moealab.store import checkpoints, parquet, writer
 from moealab.store.manifest import TABLES
 from support import bowls, command, files_of, finish
 
@@ -206,7 +206,7 @@ def test_a_changed_byte_is_found_or_changes_no_value(expected):
         content, rows = path.read_bytes(), pd.read_parquet(path)
         for place in chance.sample(range(len(content)), 25):
             path.write_bytes(content[:place] + bytes([content[place] ^ 0xFF]) + content[place + 1 :])
-            if damage.find_damage(Path("expected")):
+            if parquet.find_damage(Path("expected")):
                 found += 1
             else:
                 pd.testing.assert_frame_equal(pd.read_parquet(path), rows, check_exact=True)
@@ -216,7 +216,7 @@ def test_a_changed_byte_is_found_or_changes_no_value(expected):
 
 def test_only_files_that_changed_or_moved_are_read_through(cli, expected, monkeypatch):
     read = []
-    monkeypatch.setattr(damage, "describe_damage", lambda path, *_: read.append(path))
+    monkeypatch.setattr(parquet, "describe_damage", lambda path, *_: read.append(path))
     shutil.copytree("expected", "copy")
     for folder, count in (("expected", 0), ("copy", 8), ("copy", 8)):
         cli(f"{INLINE} output={folder}")

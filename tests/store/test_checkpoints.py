@@ -17,7 +17,7 @@ from moealab.cluster import jobs_api, kuberay
 from moealab.cluster.bundle import START
 from moealab.runner import load
 from moealab.runner.execution import dispatcher, task
-from moealab.store import signing
+from moealab.store import checkpoints
 from support import clean_environment, finish
 
 STUDY = "algorithm=nsga2 algorithm.population=10 problem=slow.py:slow seeds=2 batch_size=2 evaluations=60"
@@ -158,7 +158,7 @@ def test_anything_else_in_place_of_a_checkpoint_costs_only_its_work(study, kind)
 
 def test_drivers_that_start_together_agree_on_one_private_secret(move):
     with ThreadPoolExecutor(8) as threads:
-        assert len(set(threads.map(lambda _: signing.Signer(pytest.fail).sign("text"), range(8)))) == 1
+        assert len(set(threads.map(lambda _: checkpoints.Signer(pytest.fail).sign("text"), range(8)))) == 1
     (path,) = Path("home/.config/moealab").iterdir()
     assert os.name != "posix" or stat.S_IMODE(path.stat().st_mode) == 0o600
 
@@ -167,7 +167,7 @@ def signature_on_the_head(job, home):
     """What the driver that a job's script starts would sign with, on a head with this home."""
     script = f"""
 import os, runpy, sys
-from moealab.store.signing import Signer
+from moealab.store.checkpoints import Signer
 os.execv = lambda _, command: print(Signer(sys.exit).sign("text"), *command[5:])
 sys.path.insert(0, {str(job)!r})
 runpy.run_path({str(job / START)!r})
@@ -190,6 +190,6 @@ def test_a_submitted_study_keeps_its_secret_when_its_head_gets_a_fresh_home(cli,
         assert arguments == more.split()[1:]
         assert "trust_checkpoints" not in next(job.rglob("study.yaml")).read_text()
     assert len(signatures) == 1
-    assert signing.Signer(pytest.fail).sign("text") not in signatures
+    assert checkpoints.Signer(pytest.fail).sign("text") not in signatures
     secret = Path("home/.config/moealab/secret").read_bytes().strip()
     assert not any(secret in path.read_bytes() for path in Path("first").rglob("*") if path.is_file())

@@ -17,7 +17,7 @@ from processes import carrying, is_gone, wait_for
 
 from moealab.problems import BadInput, Problem
 from moealab.runner import RunsFailed, load, run
-from moealab.store.heartbeat import HEARTBEAT, Heartbeat
+from moealab.store.status import HEARTBEAT, Heartbeat
 from support import clean_environment, command
 
 #: Does what the file `faults/<a point's digest>` says when it meets that point, and what `faults/always` says.
