@@ -33,7 +33,7 @@ def costs() -> str:
     """ZDT1, N = 100, 25,000 evaluations, three seeds in a batch: CPU time a run."""
     entries = {
         "a class that does nothing, 100 points an ask": Idle,
-        "the same, one point an ask": {"name": Idle, "brood": 1},
+        "the same, one point an ask": {"name": Idle, "offspring": 1},
         "`examples/differential.py`": f"{EXAMPLES}/differential.py:Differential",
         "MOEA/D with a scalariser in numpy": f"{EXAMPLES}/variants.py:Augmented",
         "MOEA/D with both operators in numpy": f"{EXAMPLES}/variants.py:Blending",

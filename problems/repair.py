@@ -19,7 +19,7 @@ class RepairGuide(NamedTuple):
     def __call__(self, F: ArrayLike) -> np.ndarray:
         """The values `(..., rows)` of objectives `(..., rows, objectives)`. Less is better.
 
-        >>> Guide(np.array([[1.0, 2.0]] * 2), np.zeros((2, 2)), np.array([True, False]))([[3, 4], [3, 4]])
+        >>> RepairGuide(np.array([[1.0, 2.0]] * 2), np.zeros((2, 2)), np.array([True, False]))([[3, 4], [3, 4]])
         array([11.,  8.])
         """
         terms = self.weights * (np.asarray(F) - self.ideal)

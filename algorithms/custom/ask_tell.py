@@ -176,7 +176,7 @@ class AskTellRun:
         try:
             cloudpickle.dumps(self.optimiser)
         except Exception:
-            return vars(self) | {"player": None}
+            return vars(self) | {"optimiser": None}
         return vars(self)
 
     def tell(self, told: Solutions) -> None:

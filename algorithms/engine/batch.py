@@ -229,8 +229,8 @@ def begin(
 
     An algorithm that the compiled loop cannot drive alone has a `begin` of its own.
     """
-    if own := getattr(algorithm, "begin", None):
-        return own(problem, seeds, budget, recording)
+    if custom := getattr(algorithm, "begin", None):
+        return custom(problem, seeds, budget, recording)
     return Batch(algorithm, problem, seeds, budget, recording)
 
 

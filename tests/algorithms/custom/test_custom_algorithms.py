@@ -7,14 +7,14 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from moealab.algorithms import MOEADVariant
+from moealab.algorithms import MOEADVariant, biased_weights
 from moealab.algorithms.custom.space import AlgorithmError
 from moealab.algorithms.engine.batch import Recording, begin, search
 from moealab.algorithms.engine.snapshots import restore, snapshot
 from moealab.problems import BadInput, Problem
 from moealab.runner.study.entries import read_entry
 from moealab.store.lifetimes import LifetimeTable
-from support import ROOT, bowls, shipped, slow_front, watched, weight_vectors, zdt
+from support import ROOT, bowls, shipped, slow_front, watched, zdt
 
 BUDGET = 137
 Differential = runpy.run_path(str(ROOT / "examples/differential.py"))["Differential"]
@@ -274,9 +274,8 @@ def test_under_an_aspiration_a_scalariser_gets_the_directions_round_it():
     algorithm = made(Noting, bowls(), aspiration=[0.2, 0.8], ideal=[0], nadir=[2])
     weights.clear()
     search(algorithm, bowls(), [0], BUDGET)
-    np.testing.assert_allclose(
-        np.unique(np.concatenate(weights), axis=0), np.unique(weight_vectors(algorithm, bowls()), axis=0)
-    )
+    expected = biased_weights([0.2, 0.8], algorithm.size(bowls()) - 1, nadir=2)
+    np.testing.assert_allclose(np.unique(np.concatenate(weights), axis=0), np.unique(expected, axis=0))
 
 
 def test_a_scalariser_decides_where_the_population_goes():

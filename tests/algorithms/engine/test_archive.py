@@ -18,7 +18,7 @@ shapes = st.tuples(st.integers(1, 8), st.integers(1, 12), st.integers(2, 4))
 
 @pytest.mark.parametrize("external", [False, True])
 @given(generations=arrays(float, shapes, elements=st.integers(0, 5), fill=st.nothing()), data=st.data())
-def test_stays_give_back_each_generations_set_among_ties_and_duplicates(external, generations, data):
+def test_lifetimes_give_back_each_generations_front_among_ties_and_duplicates(external, generations, data):
     V = data.draw(arrays(float, generations.shape[:2], elements=st.sampled_from([0, 0, 0, 1]), fill=st.nothing()))
     rows, cut = generations.shape[1], data.draw(st.integers(0, len(generations)))
     archive = Archive(solutions(generations[0]), external, variables=True)
@@ -32,15 +32,15 @@ def test_stays_give_back_each_generations_set_among_ties_and_duplicates(external
         expected = slow_front(generations[seen][V[seen] == 0])
         assert np.array_equal(LifetimeTable(*lifetimes[1:]).at(g), expected)
         entries, before = entries + len(set(map(tuple, expected)) - before), set(map(tuple, expected))
-    assert len(lifetimes.born) == entries  # one row for each unbroken stay, and no more
+    assert len(lifetimes.born) == entries  # one row for each lifetime, and no more
 
 
 @pytest.mark.parametrize("name", catalogue.names("algorithm"))
 @pytest.mark.parametrize("problem", [zdt(3), bowls(3)], ids=["two", "three"])
-def test_stays_equal_snapshots_of_the_population_at_every_generation(name, problem, monkeypatch):
+def test_lifetimes_equal_snapshots_of_the_population_at_every_generation(name, problem, monkeypatch):
     algorithm = shipped("algorithm", name, population=28, external=False)
     lifetimes = LifetimeTable(*search(algorithm, problem, [1], 1500)[0].lifetimes[1:])
-    monkeypatch.setattr(engine, "STRETCH_EVALUATIONS", 1)
+    monkeypatch.setattr(engine, "CHUNK_EVALUATIONS", 1)
     batch = Batch(algorithm, problem, [1], 1500, Recording(0))
     for generation in range(batch.generations + 1):
         if generation:

@@ -21,7 +21,7 @@ def identical(ours, theirs):
 @pytest.mark.parametrize(
     ("name", "settings"),
     [("moead", {"external": True}), ("moead", {"aspiration": (0.5, 0.5)}), ("nsga2", {})],
-    ids=["external", "two legs", "generational"],
+    ids=["external", "two stages", "generational"],
 )
 def test_a_pause_after_every_call_changes_nothing_and_repeats_no_evaluation(name, settings):
     algorithm, (problem, seen) = shipped("algorithm", name, population=20, **settings), watched(bowls())
@@ -47,7 +47,7 @@ def test_another_process_goes_on_to_the_same_bits():
     script = """
 import pathlib, pickle
 from moealab.algorithms.engine.snapshots import restore
-from moealab.runner import catalogue
+from moealab.runner.study import catalogue
 file = pathlib.Path("batch")
 batch = restore([file.read_bytes()], catalogue.preset("problem", "zdt1").kind(variables=6).build())
 while batch.generation < batch.generations:

@@ -16,7 +16,7 @@ HOSTS = ["moead", "moead_de", "moead_stm", "moead_dd", "nsga3", "rvea", "mombi2"
 UNSCALED = ["moead_dd", "rvea", "mombi2"]
 TAKERS = [*HOSTS, "g_nsga2", "r_nsga2", "rp_nsga2"]
 SPHERE = shipped("problem", "dtlz2", objectives=3, variables=5).build()
-WISH = (0.2, 0.5, 0.6)
+ASPIRATION = (0.2, 0.5, 0.6)
 
 
 def angles(F, aspiration):
@@ -39,11 +39,11 @@ def test_the_lists_above_are_complete():
 @pytest.mark.parametrize("name", HOSTS)
 @pytest.mark.parametrize("frame", [{}, {"ideal": (0.0,), "nadir": (1.0,)}], ids=["surveyed", "given"])
 def test_the_population_gathers_on_the_front_round_the_aspiration(name, frame):
-    F = final(name, aspiration=WISH, **frame).F
+    F = final(name, aspiration=ASPIRATION, **frame).F
     assert len(F) > 60
     assert np.median(np.linalg.norm(F, axis=1)) < 1.01
-    assert angles(F.mean(axis=0, keepdims=True), WISH)[0] < 6
-    assert 8 < np.quantile(angles(F, WISH), 0.95) < 20
+    assert angles(F.mean(axis=0, keepdims=True), ASPIRATION)[0] < 6
+    assert 8 < np.quantile(angles(F, ASPIRATION), 0.95) < 20
 
 
 @pytest.mark.parametrize("name", HOSTS)
@@ -51,29 +51,29 @@ def test_it_works_in_the_problems_own_units_and_signs(name):
     factors, shift = np.array([1, -1000, 0.01]), np.array([5, 300, -2])
     options = {"maximise": [False, True, False]}
     problem = Problem(lambda X: SPHERE.evaluate(X) * factors + shift, SPHERE.lower, SPHERE.upper, 3, **options)
-    settings = {"aspiration": tuple(WISH * factors + shift)}
+    settings = {"aspiration": tuple(ASPIRATION * factors + shift)}
     if name in UNSCALED:
         assert shipped("algorithm", name, **settings).needs_like_ranges
         settings["normalise"] = True
     F = (final(name, problem, **settings).F - shift) / factors
     assert np.median(np.linalg.norm(F, axis=1)) < 1.02
-    assert angles(F.mean(axis=0, keepdims=True), WISH)[0] < 8
-    assert 6 < np.quantile(angles(F, WISH), 0.9) < 25
+    assert angles(F.mean(axis=0, keepdims=True), ASPIRATION)[0] < 8
+    assert 6 < np.quantile(angles(F, ASPIRATION), 0.9) < 25
 
 
 def test_a_kept_boundary_and_a_second_region_get_their_share():
     frame, other = {"ideal": (0.0,), "nadir": (1.0,)}, (0.9, 0.3, 0.3)
-    F = final("moead", aspiration=WISH, boundary="keep", **frame).F
+    F = final("moead", aspiration=ASPIRATION, boundary="keep", **frame).F
     assert reaches_every_edge(F)
-    assert (angles(F, WISH) < 20).sum() >= 50
-    F = final("moead", aspiration=(WISH, other), **frame).F
-    assert min((angles(F, aspiration) < 18).sum() for aspiration in (WISH, other)) >= 40
+    assert (angles(F, ASPIRATION) < 20).sum() >= 50
+    F = final("moead", aspiration=(ASPIRATION, other), **frame).F
+    assert min((angles(F, aspiration) < 18).sum() for aspiration in (ASPIRATION, other)) >= 40
 
 
 def test_equation_14_leads_from_the_aspiration_along_the_inverse_weights():
-    settings = {"aspiration": WISH, "ideal": (0.0,), "nadir": (1.0,), "extent": 0.001, "subproblem": "aspiration"}
+    settings = {"aspiration": ASPIRATION, "ideal": (0.0,), "nadir": (1.0,), "extent": 0.001, "subproblem": "aspiration"}
     for name in ("moead", "moead_stm"):
-        steps = (final(name, **settings).F.mean(axis=0) - WISH) * WISH
+        steps = (final(name, **settings).F.mean(axis=0) - ASPIRATION) * ASPIRATION
         np.testing.assert_allclose(steps, steps.mean(), rtol=0.05)
 
 
