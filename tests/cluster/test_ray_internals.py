@@ -7,6 +7,7 @@ import ast
 import inspect
 import pkgutil
 import re
+import runpy
 from pathlib import Path
 
 import pytest
@@ -61,8 +62,10 @@ MENTIONS = [
 
 def find(name):
     try:
+        if name.startswith(NODE):  # from a fresh copy of its module: the class is patched while the suite's Ray runs
+            return getattr(runpy.run_path(find("ray._private.node").__file__)["Node"], name.rpartition(".")[2])
         return pkgutil.resolve_name(name)
-    except (ImportError, AttributeError) as error:
+    except (ImportError, AttributeError, KeyError) as error:
         pytest.fail(f"Ray no longer has {name} ({error}). {ADVICE}", pytrace=False)
 
 
