@@ -3,6 +3,9 @@
 Zhang and Li, report CSM-450, University of Essex, 2006, section III; the steps are numbered as there. The paper's
 g is in parts/scalarisers.py, and its crossover and mutation are in parts/operators/real.py. With `crossover=de`,
 `locality` and `replacements` it is MOEA/D-DE (Li and Zhang, IEEE TEVC 13(2):284-302, 2009).
+
+The paper maximises, and this file minimises. The engine calls `ask` and `tell` once for each subproblem (the loop of
+step 2) until the budget is spent (step 3). With `external=true` it also keeps EP (steps 1.1 and 2.5).
 """
 
 from dataclasses import dataclass
@@ -100,14 +103,14 @@ class MOEAD(Algorithm):
         return Schedule(initial=size + ideal_point_evaluations(problem, self.scalariser), offspring=1, generation=size)
 
     def start(self, problem: Problem, random: np.random.Generator, evaluate: Evaluate) -> MOEADState:
-        """Step 1. The engine keeps the external population of steps 1.1 and 2.5, which the search never reads."""
+        """Step 1: random solutions, z as their best value in each objective, and the T nearest weights of each."""
         size, ranges = self.size(problem), self.weights.ranges(problem)
         parameter = self.penalty if self.scalariser == "pbi" else self.power
         feasible_first = self.constraint_rule == "feasible_first"
         subproblems = self.weights.subproblems(problem, size, self.scalariser, parameter, self.zero_weight)
         population = initial_population(self, subproblems, problem, random, evaluate)  # step 1.3
-        subproblems.ideal[:] = initial_ideal(population, subproblems.ideal, feasible_first)  # step 1.4
-        ranges.impose(subproblems.ideal, subproblems.scale)
+        subproblems.ideal[:] = initial_ideal(population, subproblems.ideal, feasible_first)
+        ranges.impose(subproblems.ideal, subproblems.scale)  # this changes nothing unless a preference set them
         return MOEADState(
             population,
             subproblems,
@@ -132,7 +135,7 @@ class MOEAD(Algorithm):
 
 @ask.of(MOEADState)
 def reproduce(state: MOEADState, clock: Clock, stream: Stream, offspring: Solutions) -> None:
-    """Step 2.1: make one child for subproblem i, from two different members of its pool."""
+    """Step 2.1: make one child for subproblem i, from two members of its pool. Only DE also uses x^i."""
     if clock.born == 0:
         begin_generation(state, clock, stream)
     i, X = state.order[clock.born], state.population.X
@@ -168,7 +171,7 @@ def update(state: MOEADState, clock: Clock, stream: Stream, offspring: Solutions
     beaten = 0
     for j in pool[: state.pool_size[0]]:
         if beats(state, f, violation, j):
-            pool[beaten] = j
+            pool[beaten] = j  # the beaten gather at the start of the pool
             beaten += 1
     # Drawing n_r of the beaten is the same as visiting the pool in random order and stopping after n_r.
     for taken in range(min(beaten, rules.replacements)):

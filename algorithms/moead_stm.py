@@ -17,6 +17,7 @@ from moealab.algorithms.parts.random_numbers import Stream, below, chance, disti
 from moealab.algorithms.parts.scalarisers import ACHIEVEMENT, AUGMENTATION, Subproblems, scalarise
 from moealab.algorithms.parts.selection import merged, objective_range
 from moealab.algorithms.parts.solutions import Solutions, copy, copy_solution, lower_ideal
+from moealab.algorithms.parts.weights.directions import directions
 from moealab.algorithms.parts.weights.settings import Weights
 from moealab.algorithms.preferences.nums_preference import SubproblemNUMS
 from moealab.core.compiler import allocating_kernel, kernel
@@ -93,7 +94,7 @@ class MOEADSTM(Algorithm):
         subproblems = self.weights.subproblems(problem, size, "tchebycheff_dividing", 0.0, 1e-6)
         subproblems.ideal[:] = population.F.min(axis=0)
         ranges.impose(subproblems.ideal, subproblems.scale)
-        units = weights / np.sqrt((weights**2).sum(axis=1, keepdims=True))
+        units = directions(weights).columns.T.copy()
         lines = Lines(units, np.minimum(ranges.ideal, population.F.min(axis=0)), 1 / ranges.span, ranges.fixed)
         order, axes = np.arange(len(weights)), np.unique(self.weights.even_points(problem, size).argmax(axis=0))
         if dynamic := self.allocation == "dynamic":

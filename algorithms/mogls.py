@@ -10,7 +10,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from moealab.algorithms.parts.algorithm import Algorithm, Clock, Evaluate, Schedule, ask, tell
-from moealab.algorithms.parts.elite import Ranking, choose_elite, ranking, record_solution
+from moealab.algorithms.parts.elite import EliteIndex, choose_elite, elite_index, record_solution
 from moealab.algorithms.parts.normalisation import NORMALISE_HELP, rescale
 from moealab.algorithms.parts.operators.variation import Operators, Variation, make_child
 from moealab.algorithms.parts.random_numbers import Stream, distinct_pair
@@ -38,7 +38,7 @@ class MOGLSState(NamedTuple):
     added: np.ndarray  # its one entry is how many solutions have ever joined CS
     subproblem: Subproblems  # the one subproblem of the current child
     elite: np.ndarray  # TEP: rows of CS, the best first
-    ranking: Ranking
+    elite_index: EliteIndex
     operators: Operators
     normalise: bool
 
@@ -83,7 +83,7 @@ class MOGLS(Algorithm):
         )
         operators = self.variation.operators(problem)
         return MOGLSState(
-            current, np.array([size]), subproblem, elite, ranking(current, size), operators, self.normalise
+            current, np.array([size]), subproblem, elite, elite_index(current, size), operators, self.normalise
         )
 
 
@@ -94,7 +94,7 @@ def reproduce(state: MOGLSState, clock: Clock, stream: Stream, offspring: Soluti
     if state.normalise and clock.born == 0:
         rescale(subproblem.scale, subproblem.ideal, state.population.F, clock.generation == 1)
     draw_weights(stream, subproblem.coefficients[0])
-    choose_elite(state.ranking, subproblem, state.population.V, state.added[0], elite)
+    choose_elite(state.elite_index, subproblem, state.population.V, state.added[0], elite)
     first, second = distinct_pair(stream, len(elite))
     make_child(state.operators, stream, (X[elite[first]], X[elite[second]], X[elite[first]]), offspring.X[0])
 
@@ -134,6 +134,6 @@ def update(state: MOGLSState, clock: Clock, stream: Stream, offspring: Solutions
             return
     if better:
         row = state.added[0] % len(state.population.V)  # once CS is full, that of its oldest solution
-        record_solution(state.ranking, row, f, violation)
+        record_solution(state.elite_index, row, f, violation)
         copy_solution(offspring, 0, state.population, row)
         state.added[0] += 1

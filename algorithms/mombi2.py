@@ -10,10 +10,11 @@ import numpy as np
 
 from moealab.algorithms.parts.algorithm import Algorithm, Clock, Evaluate, ask, tell
 from moealab.algorithms.parts.argsort import sort_rows
+from moealab.algorithms.parts.crowding import keep_first
 from moealab.algorithms.parts.normalisation import NORMALISE_HELP, Scale, rescale
 from moealab.algorithms.parts.operators.variation import Operators, Variation, make_children
 from moealab.algorithms.parts.random_numbers import Stream
-from moealab.algorithms.parts.selection import binary_tournaments, merged, objective_range, replace_population
+from moealab.algorithms.parts.selection import binary_tournaments, merged, objective_range
 from moealab.algorithms.parts.solutions import Solutions, copy, lower_ideal
 from moealab.algorithms.parts.weights.settings import Weights
 from moealab.algorithms.preferences.nums_preference import NUMS
@@ -158,9 +159,7 @@ def survive(
     F, V = merged(population, offspring, children)
     all_fitness, order = assign_fitness(F, V, factors, bounds, len(fitness)), np.arange(len(F))
     sort_rows(all_fitness, order)
-    holders = replace_population(population, offspring, order[: len(fitness)])
-    for place in range(len(fitness)):
-        copy(all_fitness[holders[place]], fitness[place])
+    keep_first(population, fitness, offspring, all_fitness, order)
 
 
 @allocating_kernel

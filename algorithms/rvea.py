@@ -42,7 +42,7 @@ class Vectors(NamedTuple):
     weights: np.ndarray  # V_0, but for the lengths
     rays: Directions  # V_t
     gaps: np.ndarray  # gamma: each vector's least angle to another
-    origin: np.ndarray  # they start no higher than this: a preference's ideal point, or infinity
+    origin: np.ndarray  # an upper bound on the ideal point: that of a preference, or infinity
     scale: Scale
 
 

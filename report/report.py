@@ -12,10 +12,10 @@ import pandas as pd
 
 from moealab.analysis.indicators.registry import INDICATORS
 from moealab.core.wording import counted
+from moealab.report.cautions.results import cautions
 from moealab.store.reader import Results
 from . import sections
 from .blocks import Block, Figure, Remark, Section, Table
-from .cautions.results import cautions
 from .reproducibility import reference_remarks, reproduction, rescoring_note, study_size
 from .scored_study import ReferencePoints, ScoredStudy
 from .verdict import Answer, answer, indicator_disagreements

@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 from typing import Any, Literal
 
+from moealab.analysis.indicators.registry import IndicatorName
 from moealab.core.errors import unknown
 from moealab.core.settings import setting
 from moealab.store.manifest import Manifest
 
-IndicatorName = Literal["igd", "igd_plus", "hv", "offset", "igd_norm", "igd_plus_norm"]
 #: The sections that compare algorithms by the main indicator.
 GENERAL = ("indicators", "friedman", "targets", "sweeps", "convergence", "boxes", "fronts", "attainment")
 #: The sections that each reproduce one paper's analysis.

@@ -88,13 +88,13 @@ class Steering:
 
     @property
     def solutions(self) -> pd.DataFrame:
-        """The run's set, the best for the aspiration first: the objectives, `in_region`, variables `x1`..."""
+        """The run's front, the best for the aspiration first: the objectives, `in_region`, variables `x1`..."""
         found, now = self._last().outcome(0), self._now()
-        F, wishes = found.F * self.problem.signs, now.preference.vectors(self.problem)
+        F, aspirations = found.F * self.problem.signs, now.preference.vectors(self.problem)
         order = np.arange(len(F))
-        if len(wishes) and len(F):
+        if len(aspirations) and len(F):
             spans = now.weights.ranges(self.problem).span if isinstance(now.preference, NUMS) else np.ptp(F, axis=0)
-            shortfalls = ((F[:, None] - wishes) / np.where(spans > 0, spans, 1)).max(axis=2).min(axis=1)
+            shortfalls = ((F[:, None] - aspirations) / np.where(spans > 0, spans, 1)).max(axis=2).min(axis=1)
             order = np.argsort(shortfalls, kind="stable")
         columns = dict(zip(self._names, found.F.T, strict=True))
         columns["in_region"] = self._in_region(F)
@@ -107,8 +107,8 @@ class Steering:
 
         F, objectives = self._last().outcome(0).F, self.problem.objectives
         figure, (panel,) = plots.panels([f"{self._label}, cycle {len(self._stages)}"], [objectives == 3], size=(5, 3.7))
-        wishes = self._now().preference.vectors(self.problem) * self.problem.signs
-        front_plots.draw_front(panel, F, self.problem.front, plots.COLOURS[0], self._names, wishes)
+        aspirations = self._now().preference.vectors(self.problem) * self.problem.signs
+        front_plots.draw_front(panel, F, self.problem.front, plots.COLOURS[0], self._names, aspirations)
         return figure
 
     def export(self, path: str | PathLike[str], rows: Sequence[int] | None = None) -> None:

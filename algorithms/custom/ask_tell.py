@@ -110,7 +110,7 @@ class AskTellAlgorithm(Algorithm):
         return self.schedule(problem).initial + cache
 
     def start(self, problem: Problem, random: np.random.Generator, evaluate: Evaluate) -> NoReturn:
-        raise TypeError("a user's algorithm has no state for the compiled loop: use engine.begin")
+        raise TypeError("a user's algorithm has no state for the compiled loop: use engine.batch.begin")
 
     def begin(self, problem: Problem, seeds: Iterable[int], budget: int, recording: Recording) -> "AskTellBatch":
         return AskTellBatch(self, problem, seeds, budget, recording)
@@ -218,7 +218,7 @@ class AskTellRun:
 
 
 class AskTellBatch:
-    """Runs of a user's algorithm, `RunningBatch`."""
+    """The `RunningBatch` of a user's algorithm."""
 
     def __init__(
         self, algorithm: AskTellAlgorithm, problem: Problem, seeds: Iterable[int], budget: int, recording: Recording
@@ -323,5 +323,5 @@ class AskTellBatch:
         return optimiser
 
 
-def _stacked(hooks: Sequence[Solutions]) -> Solutions:
-    return Solutions(*(np.concatenate(column) for column in zip(*hooks, strict=True)))
+def _stacked(parts: Sequence[Solutions]) -> Solutions:
+    return Solutions(*(np.concatenate(column) for column in zip(*parts, strict=True)))

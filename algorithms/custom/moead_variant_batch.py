@@ -40,8 +40,8 @@ class Hooks:
     def __init__(self, agent: Any, problem: Problem) -> None:
         self._agent, self._checker = agent, PointChecker(problem)
 
-    def has(self, part: str) -> bool:
-        return hasattr(self._agent, part)
+    def has(self, hook: str) -> bool:
+        return hasattr(self._agent, hook)
 
     def scalarise(self, F: np.ndarray, W: np.ndarray) -> np.ndarray:
         values = numbers(self._agent.scalarise(F.copy(), W.copy()), "scalarise")
@@ -86,12 +86,12 @@ class VariantAlgorithm(MOEAD):
         # Never as many rows as objectives, which would hide a sum along the wrong axis.
         W = random.dirichlet(np.ones(problem.objectives), 2 * problem.objectives)
         arguments = {"scalarise": (random.random(W.shape), W), "cross": (X[0], X), "mutate": (X[0],)}
-        for part in filter(hooks.has, [*HOOKS] * 10):
-            yield getattr(hooks, part)(*arguments[part])
+        for hook in filter(hooks.has, [*HOOKS] * 10):
+            yield getattr(hooks, hook)(*arguments[hook])
 
 
 class VariantBatch(Batch):
-    """Runs of a variant, `RunningBatch`."""
+    """The `RunningBatch` of a variant."""
 
     def __init__(
         self, algorithm: VariantAlgorithm, problem: Problem, seeds: Iterable[int], budget: int, recording: Recording

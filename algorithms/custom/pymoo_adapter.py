@@ -37,7 +37,7 @@ OPERATORS = {
 
 @dataclass(frozen=True)
 class Pymoo(AskTellAlgorithm):
-    """`code` is a class of pymoo's algorithms, or an object of one, which is taken as it is."""
+    """The user's code is a class of pymoo's algorithms, or an object of one, which is taken as it is."""
 
     def agent(self, problem: Problem, random: np.random.Generator) -> "PymooOptimiser":
         # A copy even of a new one: the default operators are shared by all, and some hold state.

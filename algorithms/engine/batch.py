@@ -67,7 +67,7 @@ class RunningBatch(Protocol):
 
 
 class Batch:
-    """Runs of a compiled algorithm, `RunningBatch`."""
+    """The `RunningBatch` of a compiled algorithm."""
 
     def __init__(
         self, algorithm: Algorithm, problem: Problem, seeds: Iterable[int], budget: int, recording: Recording
@@ -146,7 +146,7 @@ class Batch:
         return routines_of(self.problem)
 
     def _evaluator(self) -> Callable[[int], None]:
-        """What repairs and evaluates so many first rows of all broods, in one call. It lasts as long as `runs`."""
+        """A function that repairs and evaluates each run's `pending` offspring in one call. It holds on to `runs`."""
         observer, repairs, size = self.observer, self.problem.repair is not None, self.schedule.offspring
         X, F, V, *guide = (part.reshape(-1, *part.shape[2:]) for part in (*self.runs.offspring, *self.runs.guide))
         owners = np.arange(len(V)) // size

@@ -42,7 +42,7 @@ class Observations:
         self.zero_or_one: set[int] = set()  # those that were nothing else in the window
         self.varies = False  # whether a point has had two values
         self.draws: set[str] = set()  # the generators, beside its own, that were drawn from
-        self.feasible = False  # whether a point has been
+        self.feasible = False  # whether any point has been feasible
         self.checked = 0  # the points in `violations`
         self.is_final = False  # whether those are the final population, and not all that were evaluated
         self.violations: list[int] = []  # how many broke each constraint, until one broke none
@@ -128,7 +128,7 @@ class Observer:
         return F, V
 
     def assess(self, X: np.ndarray, owners: np.ndarray | list[int]) -> tuple[np.ndarray, np.ndarray]:
-        """`Problem.assess`. `owners` has the place in `runs` of each row's run."""
+        """Evaluate `X`, and note the call. `owners` has the place in `runs` of each row's run."""
         F, V, G, boolean = self.problem.measure(X, self._reader)
         if self._is_watching or boolean is not None:
             self._calls.append((owners, X.copy() if self._early_rows else None, (F.copy(), V.copy(), G, boolean)))
@@ -151,7 +151,7 @@ class Observer:
         self._decide_what_to_watch()
 
     def part(self, index: int) -> Self:
-        """That of one run as a batch of its own."""
+        """The observer of one run as a batch of its own."""
         self.analyse_calls()
         part = copy.copy(self)
         part.runs, part._calls = [self.runs[index]], []
@@ -159,7 +159,7 @@ class Observer:
         return part
 
     def joined(self, others: Sequence[Self]) -> Self:
-        """That of these runs and then the others."""
+        """The observer of these runs and then the others."""
         whole = copy.copy(self)
         whole.runs, whole._calls = [run for part in (self, *others) for run in part.runs], []
         whole._reader.keyed.update(*(other._reader.keyed for other in others))

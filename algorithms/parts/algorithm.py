@@ -6,6 +6,7 @@ from typing import Any, ClassVar, Literal, NamedTuple, Protocol, Self
 
 import numpy as np
 
+from moealab.algorithms.parts.weights.lattice import MOST_POPULATION, usual_population
 from moealab.core.compiler import Step
 from moealab.core.errors import BadInput
 from moealab.core.settings import grouped, groups_of, setting
@@ -14,7 +15,6 @@ from moealab.problems.repair import RepairGuide
 from .component import Component
 from .random_numbers import Stream
 from .solutions import Solutions
-from .weights.lattice import MOST_POPULATION, usual_population
 
 
 class Evaluate(Protocol):
@@ -112,7 +112,7 @@ class Algorithm(metaclass=ABCMeta):
 
     @property
     def needs_like_ranges(self) -> bool:
-        """Whether it compares the objectives in their own units. An algorithm that can has a setting `normalise`."""
+        """Whether unlike ranges of the objectives harm it. By default, that is if it has `normalise`, set to false."""
         return not getattr(self, "normalise", True)
 
     def loaded(self) -> Self:

@@ -29,10 +29,10 @@ def former_rule(problem: Problem) -> dict[str, Any]:
     return {"constraint_rule": "published"} if problem.can_be_infeasible else {}
 
 
-def initial_ideal(members: Solutions, published: np.ndarray, feasible_first: bool) -> np.ndarray:
+def initial_ideal(members: Solutions, ideal_of_all: np.ndarray, feasible_first: bool) -> np.ndarray:
     """The ideal point of an initial population, given that of the published rule."""
     feasible = members.V == 0
-    return members.F[feasible].min(axis=0) if feasible_first and 0 < feasible.mean() < 1 else published
+    return members.F[feasible].min(axis=0) if feasible_first and 0 < feasible.mean() < 1 else ideal_of_all
 
 
 @kernel

@@ -36,7 +36,7 @@ def end_of_front(ranks: np.ndarray, order: np.ndarray, start: int) -> int:
 
 @allocating_kernel
 def order_by_crowding(F: np.ndarray, ranks: np.ndarray, fitness: np.ndarray, order: np.ndarray, wanted: int) -> None:
-    """The rest of `assign_fitness`, once each row's front is known."""
+    """Put the best `wanted` rows first in `order`, by front and then by crowding distance, and fill in `fitness`."""
     order_by_front(ranks, fitness, order)
     start = 0
     while start < wanted:

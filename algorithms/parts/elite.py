@@ -17,7 +17,7 @@ LANES = 128
 WORD = 64
 
 
-class Ranking(NamedTuple):
+class EliteIndex(NamedTuple):
     columns: np.ndarray  # (objectives, rows): F transposed, and padded with infinity to whole rounds of the lanes
     infeasible: np.ndarray  # a flag for each row
     infeasible_count: np.ndarray  # its one entry counts those flags. The shortcut knows nothing of violations.
@@ -25,20 +25,20 @@ class Ranking(NamedTuple):
     minima: np.ndarray  # of each lane
 
 
-def ranking(solutions: Solutions, used: int) -> Ranking:
+def elite_index(solutions: Solutions, used: int) -> EliteIndex:
     """For solutions whose first `used` rows are in use."""
     F = np.pad(solutions.F, [(0, -len(solutions.F) % LANES), (0, 0)], constant_values=np.inf)
     infeasible = ((solutions.V > 0) & (np.arange(len(solutions.V)) < used)).astype(np.int64)
-    return Ranking(F.T.copy(), infeasible, np.array([infeasible.sum()]), np.zeros(len(F)), np.zeros(LANES))
+    return EliteIndex(F.T.copy(), infeasible, np.array([infeasible.sum()]), np.zeros(len(F)), np.zeros(LANES))
 
 
 @kernel
-def record_solution(ranking: Ranking, row: int, f: np.ndarray, violation: float) -> None:
+def record_solution(elite_index: EliteIndex, row: int, f: np.ndarray, violation: float) -> None:
     """Note the solution that now has a row."""
     for i in range(len(f)):
-        ranking.columns[i, row] = f[i]
-    ranking.infeasible_count[0] += (violation > 0) - ranking.infeasible[row]
-    ranking.infeasible[row] = violation > 0
+        elite_index.columns[i, row] = f[i]
+    elite_index.infeasible_count[0] += (violation > 0) - elite_index.infeasible[row]
+    elite_index.infeasible[row] = violation > 0
 
 
 @kernel
@@ -53,14 +53,19 @@ def greater(a: float, b: float) -> float:
 
 
 @kernel
-def value_rows(ranking: Ranking, subproblem: Subproblems, rows: int) -> None:
+def value_rows(elite_index: EliteIndex, subproblem: Subproblems, rows: int) -> None:
     """`scalarise` for the first rows, and the least in each lane. It takes two objectives at a time, to save passes."""
-    values, minima, objectives = ranking.values, ranking.minima, len(subproblem.ideal)
+    values, minima, objectives = elite_index.values, elite_index.minima, len(subproblem.ideal)
     summed = subproblem.kind == WEIGHTED_SUM
     for i in range(0, objectives, 2):
         k = min(i + 1, objectives - 1)  # an odd one out is its own partner, which a sum must not count twice
-        first, w, z, s = ranking.columns[i], subproblem.coefficients[0, i], subproblem.ideal[i], subproblem.scale[i]
-        second, v, y, t = ranking.columns[k], subproblem.coefficients[0, k], subproblem.ideal[k], subproblem.scale[k]
+        first, w, z, s = elite_index.columns[i], subproblem.coefficients[0, i], subproblem.ideal[i], subproblem.scale[i]
+        second, v, y, t = (
+            elite_index.columns[k],
+            subproblem.coefficients[0, k],
+            subproblem.ideal[k],
+            subproblem.scale[k],
+        )
         if summed:
             for row in range(rows):
                 total = (values[row] if i else 0.0) + w * (first[row] * s)
@@ -109,13 +114,17 @@ def within(values: np.ndarray, limit: float) -> int:
 
 
 @kernel
-def choose_elite(ranking: Ranking, subproblem: Subproblems, V: np.ndarray, added: int, elite: np.ndarray) -> None:
+def choose_elite(
+    elite_index: EliteIndex, subproblem: Subproblems, V: np.ndarray, added: int, elite: np.ndarray
+) -> None:
     """Fill `elite` with the best rows, in order, of a ring to which `added` solutions have been added."""
     used, oldest = min(added, len(V)), max(added, len(V)) % len(V)
-    values, count = ranking.values, 0
-    value_rows(ranking, subproblem, used + -used % LANES)
+    values, count = elite_index.values, 0
+    value_rows(elite_index, subproblem, used + -used % LANES)
     limit = (
-        ceiling(ranking.minima, len(elite)) if ranking.infeasible_count[0] == 0 and len(elite) < LANES // 2 else np.inf
+        ceiling(elite_index.minima, len(elite))
+        if elite_index.infeasible_count[0] == 0 and len(elite) < LANES // 2
+        else np.inf
     )
     for start in range(0, used, WORD):
         found = within(values[start:], limit)

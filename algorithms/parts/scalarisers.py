@@ -54,7 +54,7 @@ def set_weights(subproblems: Subproblems, weights: np.ndarray) -> None:
 
 @kernel
 def with_reference_points(subproblems: Subproblems, points: np.ndarray) -> Subproblems:
-    """Subproblems that minimise d+ to these points, and share their ideal point and scale with `subproblems`."""
+    """Subproblems that minimise the IGD+ distance to these points. They share z and the scale with `subproblems`."""
     return Subproblems(
         DISTANCE, subproblems.parameter, subproblems.zero_weight, points, subproblems.ideal, subproblems.scale
     )
@@ -122,7 +122,7 @@ def pbi(subproblems: Subproblems, j: int, f: np.ndarray) -> float:
 
 @kernel
 def squared_distance(subproblems: Subproblems, j: int, f: np.ndarray) -> float:
-    """The square of d+, which counts only the objectives that are worse than the point's. It orders as d+ does."""
+    """The square of d+, the IGD+ distance, which counts only the objectives that are worse than the point's."""
     squares = 0.0
     for i in range(len(f)):
         squares += max((f[i] - subproblems.coefficients[j, i]) * subproblems.scale[i], 0.0) ** 2

@@ -10,7 +10,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from moealab.algorithms.parts.weights.lattice import on_simplex, whole_weights
+from moealab.algorithms.parts.weights.lattice import on_simplex, projected, whole_weights
 from moealab.core.errors import BadInput
 from moealab.core.settings import show
 from moealab.problems.front_sampling import lattice
@@ -94,8 +94,7 @@ def pivot_of(aspiration: np.ndarray, rule: Pivot) -> np.ndarray:
     if not np.isfinite(aspiration).all():
         raise BadInput("an aspiration must hold finite numbers only.")
     if rule == "projection":
-        falling = np.sort(aspiration)[::-1]
-        return np.maximum(aspiration - ((np.cumsum(falling) - 1) / np.arange(1, len(aspiration) + 1)).max(), 0)
+        return projected(aspiration[None])[0]
     if aspiration.min() < 0 or aspiration.sum() == 0:
         raise BadInput("the aspiration is at or beyond the ideal point, so no ray leads to it. Take pivot=projection.")
     return aspiration / aspiration.sum()

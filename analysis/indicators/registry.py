@@ -1,6 +1,6 @@
 """The indicators that a study computes for every run, and the reference data that they are measured against.
 
-To add an indicator, write its function in a new file in this folder, and give it an entry in `INDICATORS`.
+To add an indicator, write its function in a new file in this folder, and add it to `IndicatorName` and `INDICATORS`.
 """
 
 import math
@@ -55,6 +55,9 @@ class ReferenceData:
     def normaliser(self) -> Normaliser | None:
         """Maps points to the scale on which the reference front spans 0 to 1."""
         return None if self.front is None else Normaliser(self.front)
+
+
+IndicatorName = Literal["igd", "igd_plus", "hv", "offset", "igd_norm", "igd_plus_norm"]
 
 
 class Indicator(NamedTuple):

@@ -10,6 +10,7 @@ from typing import Any, Literal
 import argcomplete
 
 from moealab.core.errors import BadInput
+from moealab.core.settings import fields_of
 from moealab.runner.study import catalogue
 
 _FOLDER_KEYS = ("output", "data_dir")
@@ -79,7 +80,7 @@ def _values(key: str, start: str, typed: dict[str, str]) -> list[str]:
     if key in _FOLDER_KEYS or key.endswith("file"):
         return _paths(start, () if key in _FOLDER_KEYS else ("",))
     known = _keys(key.partition(".")[0], typed).get(key)
-    return list(_words(typing.get_type_hints(known.kind)[known.name])) if known else []
+    return list(_words(fields_of(known.kind)[known.name].type)) if known else []
 
 
 def _words(hint: Any) -> Iterator[str]:

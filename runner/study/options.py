@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from moealab.algorithms.preferences.aspirations import Aspiration
+from moealab.analysis.indicators.registry import IndicatorName
 from moealab.core.settings import setting
-from moealab.report.settings import IndicatorName
 
 MOST_RUNS = 1_000_000
 MOST_EVALUATIONS = 2_000_000_000

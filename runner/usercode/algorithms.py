@@ -25,7 +25,7 @@ from moealab.core.settings import plain, show, values_of
 from moealab.problems import Problem
 from .fingerprint import Fingerprint
 from .loading import ExpectedObject, UserCode, describe_error
-from .signatures import Key, keys_of, keywords_of, settings_class
+from .signatures import Key, constructor_settings, our_settings, settings_class
 
 PYMOO = "pymoo:"
 #: The algorithms of ours that run a user's class.
@@ -42,7 +42,7 @@ class UserAlgorithm(UserCode[Any]):
     @functools.cached_property
     def kind(self) -> type:
         """The class of its settings: the user's keywords, and those of ours that apply."""
-        keys = self.shared()
+        keys = self.adapter_keys()
         for name in sorted(keys.keys() - self.keywords.keys()):
             if isinstance(getattr(self.content, name, None), int | float | str | list | tuple):
                 raise BadInput(
@@ -65,7 +65,7 @@ class UserAlgorithm(UserCode[Any]):
                 f"{self.label} must take the problem, a random generator, and then only keywords with defaults, as in "
                 f"__init__(self, problem, random, population=100). It needs {', '.join(needed) or 'no arguments'}."
             )
-        keys, ours = keywords_of(self.content, skipped=2), keys_of(Algorithm) | keys_of(Aspirations)
+        keys, ours = constructor_settings(self.content, skipped=2), our_settings(Algorithm) | our_settings(Aspirations)
         ours["population"] = ours["population"]._replace(metadata={**ours["population"].metadata, "least": 1})
         for name in keys.keys() & {"population", "aspiration"}:
             keys[name] = ours[name]._replace(default=keys[name].default)
@@ -74,23 +74,25 @@ class UserAlgorithm(UserCode[Any]):
     @property
     def origin(self) -> dict[str, Any]:
         """What, beside its settings, decides its results."""
-        return {"code": self.code, "revision": self.runner().revision}
+        return {"code": self.code, "revision": self.adapter_class().revision}
 
-    def runner(self) -> type[Adapter]:
+    def adapter_class(self) -> type[Adapter]:
         return AskTellAlgorithm
 
-    def shared(self) -> dict[str, Key]:
-        """The settings that go to its `runner`."""
-        return {name: key for name, key in keys_of(self.runner()).items() if name in ("external", "stream")}
+    def adapter_keys(self) -> dict[str, Key]:
+        """The settings that go to its `adapter_class`."""
+        return {name: key for name, key in our_settings(self.adapter_class()).items() if name in ("external", "stream")}
 
-    def fixed(self, values: Mapping[str, Any]) -> dict[str, Any]:
-        """The arguments of its `runner`, from the values of all its settings."""
-        return {name: values[name] for name in self.shared()}
+    def adapter_arguments(self, values: Mapping[str, Any]) -> dict[str, Any]:
+        """The arguments of its `adapter_class`, from the values of all its settings."""
+        return {name: values[name] for name in self.adapter_keys()}
 
     def configured(self, values: Mapping[str, Any], problem: Problem, budget: int) -> Adapter:
         """The algorithm with these values of all its settings, checked and rehearsed on the problem."""
         keywords = tuple((name, values[name]) for name in self.keywords)
-        algorithm = self.runner().of(user=UserClass(self, keywords, budget), **self.fixed(values)).loaded()
+        algorithm = (
+            self.adapter_class().of(user=UserClass(self, keywords, budget), **self.adapter_arguments(values)).loaded()
+        )
         algorithm.check(problem)
         try:
             with self.running():
@@ -101,7 +103,9 @@ class UserAlgorithm(UserCode[Any]):
 
     def described(self, algorithm: Adapter, problem: Problem) -> dict[str, Any]:
         """The settings of `configured` as data, with what each null comes to on this problem."""
-        ours = {name: value for name, value in values_of(algorithm.resolved(problem)).items() if name in self.shared()}
+        ours = {
+            name: value for name, value in values_of(algorithm.resolved(problem)).items() if name in self.adapter_keys()
+        }
         values = {name: plain(value) for name, value in algorithm.user.keywords} | ours
         return self.origin | values | {"population": values.get("population") or algorithm.schedule(problem).initial}
 
@@ -111,22 +115,22 @@ class UserVariant(UserAlgorithm):
 
     paths = MOEAD.paths
 
-    def runner(self) -> type[Adapter]:
+    def adapter_class(self) -> type[Adapter]:
         return VariantAlgorithm
 
-    def shared(self) -> dict[str, Key]:
-        parts = [part for part in HOOKS if hasattr(self.content, part)]
+    def adapter_keys(self) -> dict[str, Key]:
+        hooks = [hook for hook in HOOKS if hasattr(self.content, hook)]
         methods = [name for name, _ in inspect.getmembers(self.content, callable)]
-        for part in sorted(HOOKS.keys() - parts):
-            for near in (name for name in methods if name.startswith(part[:5])):
-                raise BadInput(f"{self.label} has a method {near}, which MOEA/D never calls. Did you mean '{part}'?")
-        if not parts:
+        for hook in sorted(HOOKS.keys() - hooks):
+            for near in (name for name in methods if name.startswith(hook[:5])):
+                raise BadInput(f"{self.label} has a method {near}, which MOEA/D never calls. Did you mean '{hook}'?")
+        if not hooks:
             raise BadInput(f"{self.label} must define one or more of the methods {', '.join(HOOKS)}.")
-        replaced = {name for part in parts for name in HOOKS[part]}
-        return {name: key for name, key in keys_of(MOEAD).items() if name not in replaced}
+        replaced = {name for hook in hooks for name in HOOKS[hook]}
+        return {name: key for name, key in our_settings(MOEAD).items() if name not in replaced}
 
-    def fixed(self, values: Mapping[str, Any]) -> dict[str, Any]:
-        return super().fixed(values) | ({"mutation_rate": 0.0} if hasattr(self.content, "mutate") else {})
+    def adapter_arguments(self, values: Mapping[str, Any]) -> dict[str, Any]:
+        return super().adapter_arguments(values) | ({"mutation_rate": 0.0} if hasattr(self.content, "mutate") else {})
 
 
 class PymooAlgorithm(UserAlgorithm):
@@ -142,21 +146,23 @@ class PymooAlgorithm(UserAlgorithm):
                     f"{self.label} needs {name}. Make an object of it in a file, and name it as file.py:name."
                 )
         # A default of None stands for an object, such as an operator.
-        keys = keywords_of(self.content, skipped=0)
+        keys = constructor_settings(self.content, skipped=0)
         return {name: key for name, key in keys.items() if key.default is not None and name != "pop_size"}
 
     @property
     def origin(self) -> dict[str, Any]:
         return super().origin | {"pymoo": version("pymoo")}
 
-    def runner(self) -> type[Adapter]:
+    def adapter_class(self) -> type[Adapter]:
         from moealab.algorithms.custom.pymoo_adapter import Pymoo
 
         return Pymoo
 
-    def shared(self) -> dict[str, Key]:
-        population = {"population": keys_of(self.runner())["population"]} if isinstance(self.content, type) else {}
-        return population | super().shared()
+    def adapter_keys(self) -> dict[str, Key]:
+        population = (
+            {"population": our_settings(self.adapter_class())["population"]} if isinstance(self.content, type) else {}
+        )
+        return population | super().adapter_keys()
 
 
 def user_algorithm(given: Any, folder: Path) -> UserAlgorithm:

@@ -102,10 +102,15 @@ class Fingerprint:
         if isinstance(value, types.FunctionType):
             return self._function_parts(value)
         if isinstance(value, types.ModuleType):
-            return self._own(value.__name__, {k: v for k, v in vars(value).items() if not k.startswith("__")})
+            return self._content_or_name(
+                value.__name__, {k: v for k, v in vars(value).items() if not k.startswith("__")}
+            )
         if isinstance(value, type):
             members = {key: member for key, member in vars(value).items() if key not in _BOOKKEEPING}
-            return [value.__qualname__, *self._own(value.__module__, [value.__bases__, members], value.__qualname__)]
+            return [
+                value.__qualname__,
+                *self._content_or_name(value.__module__, [value.__bases__, members], value.__qualname__),
+            ]
         if isinstance(value, property):
             return [value.fget]
         if wrapped := getattr(value, "__wrapped__", None):  # caches, static methods, compiled functions
@@ -125,9 +130,11 @@ class Fingerprint:
             name: function.__globals__[name] for name in _globals(function.__code__) if name in function.__globals__
         }
         used.pop("__file__", None)
-        return self._own(home, [function.__code__, function.__defaults__, function.__kwdefaults__, cells, used])
+        return self._content_or_name(
+            home, [function.__code__, function.__defaults__, function.__kwdefaults__, cells, used]
+        )
 
-    def _own(self, module: str | None, content: Any, name: str = "") -> list[Any]:
+    def _content_or_name(self, module: str | None, content: Any, name: str = "") -> list[Any]:
         if is_library(module):
             return [_released(module, name)]
         self.modules.add(module or "")

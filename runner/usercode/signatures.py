@@ -23,12 +23,12 @@ class Key(NamedTuple):
     metadata: Mapping[str, Any]
 
 
-def keys_of(kind: type) -> dict[str, Key]:
+def our_settings(kind: type) -> dict[str, Key]:
     """The settings of one of our classes."""
     return {name: Key(field.type, field.default, field.metadata) for name, field in fields_of(kind).items()}
 
 
-def keywords_of(kind: Any, skipped: int) -> dict[str, Key]:
+def constructor_settings(kind: Any, skipped: int) -> dict[str, Key]:
     """Those keywords of a constructor, after the first few arguments, whose defaults a study file can hold."""
     keys, about = {}, {"help": f"a keyword of {kind.__name__}", "least": None, "most": None}
     for name, parameter in list(inspect.signature(kind).parameters.items())[skipped:]:

@@ -68,7 +68,7 @@ def test_a_thousandfold_objective_does_harm_only_where_the_user_is_told_to_norma
         return np.median([igd(run.F / [1, factor], plain.front) for run in runs])
 
     allowed = 2 * score(make(), plain, 1)
-    assert (score(make(), scaled, 1000) > allowed) == make().needs_like_ranges
+    assert (score(make(), scaled, 1000) > allowed) == make().needs_like_ranges, "needs_like_ranges must say so"
     if "normalise" in values_of(make()):
         assert not make(normalise=True).needs_like_ranges
         assert score(make(normalise=True), scaled, 1000) <= allowed

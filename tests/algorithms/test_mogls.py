@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from moealab.algorithms.engine.batch import Batch, Recording, search
 from moealab.algorithms.mogls import MOGLS
-from moealab.algorithms.parts.elite import choose_elite, ranking
+from moealab.algorithms.parts.elite import choose_elite, elite_index
 from moealab.algorithms.parts.random_numbers import generator
 from moealab.algorithms.parts.scalarisers import make_subproblems
 from moealab.problems import BadInput, Problem
@@ -96,7 +96,7 @@ def test_the_elite_is_the_head_of_a_stable_sort(seed, size, objectives, summed, 
         np.zeros(size, np.int64),
     )
     subproblem.ideal[:] = -1
-    choose_elite(ranking(solutions(F, V), min(added, rows)), subproblem, V, added, elite)
+    choose_elite(elite_index(solutions(F, V), min(added, rows)), subproblem, V, added, elite)
     values = (weights * F).sum(axis=1) if summed else (weights * (F + 1)).max(axis=1)
     by_age = [number % rows for number in range(max(0, added - rows), added)]
     assert elite.tolist() == sorted(by_age, key=lambda row: (V[row], values[row]))[:size]

@@ -70,3 +70,9 @@ def whole_weights(objectives: int, divisions: tuple[int, ...]) -> np.ndarray:
 def on_simplex(points: np.ndarray) -> np.ndarray:
     """Each row divided by its sum."""
     return points / points.sum(axis=1, keepdims=True)
+
+
+def projected(points: np.ndarray) -> np.ndarray:
+    """The nearest points of the simplex."""
+    excess = (np.sort(points, axis=1)[:, ::-1].cumsum(axis=1) - 1) / np.arange(1, points.shape[1] + 1)
+    return np.maximum(points - excess.max(axis=1, keepdims=True), 0)

@@ -12,7 +12,7 @@ import numpy as np
 
 from moealab.core.kernel_cache import Overhead
 from moealab.problems.front_sampling import lattice, lattice_size
-from .lattice import on_simplex
+from .lattice import on_simplex, projected
 
 #: The weights are whole multiples of its inverse, as a lattice's are, so that distances between them are exact.
 DENOMINATOR = 2**30
@@ -79,11 +79,5 @@ def _relaxed(count: int, held: np.ndarray) -> np.ndarray:
         moves = STRIDE * (away * pushes[:, :, None]).sum(axis=1) / pushes.sum(axis=1, keepdims=True)
         # Points that were driven into the same corner have no direction in which to part.
         moves += np.where(least < 1e-12, 1e-3 * random.random(free.shape), 0)
-        free[:] = _projected(free + (1 - step / steps) * moves)
+        free[:] = projected(free + (1 - step / steps) * moves)
     return points
-
-
-def _projected(points: np.ndarray) -> np.ndarray:
-    """The nearest points of the simplex."""
-    excess = (np.sort(points, axis=1)[:, ::-1].cumsum(axis=1) - 1) / np.arange(1, points.shape[1] + 1)
-    return np.maximum(points - excess.max(axis=1, keepdims=True), 0)

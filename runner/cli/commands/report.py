@@ -24,7 +24,7 @@ def add_arguments(command: argparse.ArgumentParser) -> None:
     command.add_argument(
         "--indicator",
         metavar="NAME[,NAME]",
-        help="igd_norm, igd_plus_norm, igd, igd_plus, hv or offset; the answer and the figures use the first",
+        help="any that report.indicators takes, such as igd or hv; the answer and the figures use the first",
     )
     command.add_argument(
         "--reference",
