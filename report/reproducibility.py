@@ -76,7 +76,7 @@ def reproduction(study: ScoredStudy) -> Section:
     if versions := [", ".join(map(" ".join, json.loads(text).items())) for text in runs.versions.dropna().unique()]:
         made.blocks.append(Notes("Versions:", versions))
     if manifest.source and any(cell.published for cell in manifest.cells):
-        made.blocks.append(f"Published figures: {manifest.source}")
+        made.blocks.append(f"Published values: {manifest.source}")
     done = runs.groupby(["algorithm", "problem"]).seed.agg(set).to_dict()
     lacking = {key: sorted(set(cell.seeds) - done.get(key, set())) for key, cell in study.cells.items()}
     missing = [f"{key[0]} on {key[1]}: {_seeds(seeds)}" for key, seeds in lacking.items() if seeds]

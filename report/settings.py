@@ -34,7 +34,7 @@ class ReportSettings:
     front_problems: tuple[str, ...] | None = setting(
         None, "the problems whose fronts are plotted; if the study has none of them, all that get figures are used"
     )
-    most_drawn: int = setting(24, "the most problems that get figures, chosen evenly from the study's list", least=0)
+    most_drawn: int = setting(24, "draw figures for at most this many problems, spread over the study's list", least=0)
     region_width: float = setting(0.2, "the width (Delta) of the region of interest for R-HV and R-IGD", least=0)
     region_scale: Literal["ranges", "units"] = setting(
         "ranges", "whether R-HV and R-IGD divide the objectives by the reference front's ranges, or keep their units"

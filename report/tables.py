@@ -143,7 +143,7 @@ def indicator_table(scores: Scores, data: pd.DataFrame, baseline: str, summary: 
     note = f"{SUMMARIES[summary][1]}; {scores.better} is better.{marks_note(data, baseline, test)}{published}"
     ahead = data.place < data.problem.map(data[data.algorithm == baseline].set_index("problem").place)
     if (ahead & (data.verdict == WORSE) | ~ahead & (data.verdict == BETTER)).any():
-        note += f" The test uses its own statistic, so a mark can disagree with the order of the {summary}s."
+        note += f" The test does not simply compare the {summary}s, so a mark can disagree with their order."
     note += " A failed run is left out of the means, and ranks last in the tests." * bool(data.failed.any())
     return Table(scores.name, scores.title, header, rows, data, note, footer)
 
@@ -163,7 +163,7 @@ def marks_note(data: pd.DataFrame, baseline: str, test: str) -> str:
     )
     note += f", with Holm's correction over this table's {counted(tests, 'test')}." if tests > 1 else "."
     if needed := seeds_needed(data, test):
-        note += f" With so few seeds no difference could be significant: at least {needed} are needed."
+        note += f" There are too few seeds for any difference to be significant. Run at least {needed} seeds."
     return note + undetected_difference_note(data) + unlike
 
 

@@ -13,7 +13,7 @@ from . import comparisons
 from .comparisons import BETTER, TEST_TITLES, UNDECIDED, WORSE
 
 #: The sentence on the differences that are neither shown nor ruled out. It takes their sizes.
-UNDETECTED = "Where no difference is shown, the data still allow one {}."
+UNDETECTED = "Where no difference is shown, there may still be a difference {}."
 
 
 class Finding(NamedTuple):

@@ -88,7 +88,7 @@ class Steering:
 
     @property
     def solutions(self) -> pd.DataFrame:
-        """The run's front, the best for the aspiration first: the objectives, `in_region`, variables `x1`..."""
+        """The current front, sorted by how well it meets the aspiration: objectives, `in_region`, variables `x1`..."""
         found, now = self._last().outcome(0), self._now()
         F, aspirations = found.F * self.problem.signs, now.preference.vectors(self.problem)
         order = np.arange(len(F))
@@ -102,7 +102,7 @@ class Steering:
         return pd.DataFrame(columns).iloc[order].reset_index(drop=True)
 
     def figure(self) -> "Figure":
-        """A picture of the set and the aspiration, over the true front if that is known."""
+        """A plot of the current front and the aspiration, over the true Pareto front if that is known."""
         from moealab.report.figures import front_plots, plots
 
         F, objectives = self._last().outcome(0).F, self.problem.objectives
@@ -120,7 +120,7 @@ class Steering:
         _write(Path(path), as_csv(chosen.drop(columns="in_region").reset_index(names="row")), "x")
 
     def save(self, path: str | PathLike[str]) -> None:
-        """Write the cycles as a study file, which `run` replays to the same set."""
+        """Write the cycles as a study file, which `run` replays to the same front."""
         budget, (algorithm,), (problem,) = (
             self._last().budget,
             expand(self._study.algorithms),

@@ -64,9 +64,9 @@ def neighbourhood_bias_cautions(cells: Iterable[CellRecord]) -> Iterator[str]:
     biased = [cell for cell in cells if len(cell.mean_weights or ()) == 2 and cell.mean_weights != ["1/2", "1/2"]]
     if labels := list(dict.fromkeys(cell.algorithm for cell in biased)):
         yield (
-            f"The neighbourhoods of {_named(labels)} are biased towards one objective, because ties for their last "
-            "place always go the same way. algorithm.ties=all, algorithm.ties=random or an odd algorithm.neighbours "
-            "removes the bias."
+            f"The neighbourhoods of {_named(labels)} are biased towards one objective, because when two weight "
+            "vectors are equally near and only one fits, the one on the same side is always chosen. To remove the "
+            "bias, set algorithm.ties=all, algorithm.ties=random or an odd algorithm.neighbours."
         )
 
 

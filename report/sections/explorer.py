@@ -43,7 +43,7 @@ class Stored(NamedTuple):
 
 
 def section(study: ScoredStudy) -> Section:
-    return Section("Explore the archives", [Explorer(partial(gather, study))], part="explorer")
+    return Section("Explore the runs", [Explorer(partial(gather, study))], part="explorer")
 
 
 def gather(study: ScoredStudy) -> tuple[dict[str, Any], str]:

@@ -130,7 +130,7 @@ class Dialogue:
         shown = region.iloc[np.linspace(0, len(region) - 1, min(most or len(region), len(region))).round().astype(int)]
         rows = [[str(row), *map(number, values)] for row, *values in shown.itertuples()]
         rows += [[name, *map(number, values)] for name, values in (("least", region.min()), ("most", region.max()))]
-        order = ", from the best for the aspiration down" if self.session.stages[-1]["aspiration"] else ""
+        order = ", sorted by how well they meet the aspiration" if self.session.stages[-1]["aspiration"] else ""
         sample = f"{len(shown)} of " if len(shown) < len(region) else ""
         self.out.print(f"\nAfter cycle {len(self.session.stages)}: {sample}{counted(len(region), 'solution')}{order}.")
         self.out.print(plain_table(["Row", *region.columns], rows))

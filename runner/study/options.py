@@ -60,7 +60,9 @@ class RecordSettings:
     )
     variables: bool = setting(False, "store the decision variables in the archives table too")
     front_variables: bool = setting(True, "store the decision variables of each run's final approximation")
-    history: int = setting(25, "the number of equal steps at which the history scores a run", least=1, most=10**9)
+    history: int = setting(
+        25, "the number of evenly spaced steps at which a run is scored for the convergence curves", least=1, most=10**9
+    )
     indicators: tuple[IndicatorName, ...] = setting(
         ("igd_norm", "igd", "igd_plus", "hv", "offset"),
         "the indicators in the history; the final approximation is always scored with all of them",

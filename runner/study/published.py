@@ -29,10 +29,10 @@ def by_cell(published: Mapping[str, Any]) -> dict[tuple[str, str], dict[str, flo
         for problem, algorithms in mapping(problems, f"published.{table}").items():
             for algorithm, given in mapping(algorithms, f"published.{table}.{problem}").items():
                 where = f"published.{table}.{problem}.{algorithm}"
-                figures = {table: given}
+                values = {table: given}
                 if table == "coverage":
-                    figures = {f"coverage:{other}": value for other, value in mapping(given, where).items()}
-                if not all(type(value) in (int, float) for value in figures.values()):
-                    raise BadInput(f"{where}={show(given)}: a published figure must be a number.")
-                cells.setdefault((algorithm, problem), {}).update(figures)
+                    values = {f"coverage:{other}": value for other, value in mapping(given, where).items()}
+                if not all(type(value) in (int, float) for value in values.values()):
+                    raise BadInput(f"{where}={show(given)}: a published value must be a number.")
+                cells.setdefault((algorithm, problem), {}).update(values)
     return cells

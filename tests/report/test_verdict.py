@@ -176,7 +176,7 @@ def test_no_difference_shown_says_how_large_one_may_be(better):
     assert (row.verdict, [row.shift_low, row.shift_high]) == ("no difference shown", pytest.approx(differences))
     leader = values[0, (np.argmin if better == "lower" else np.argmax)(values[0].mean(axis=1))]
     share = np.abs(differences).max() / np.median(leader)
-    assert f"the data still allow one of up to {share:.0%}," in answer(scores, "mean", "rank_sum").sentences[-1]
+    assert f"may still be a difference of up to {share:.0%}," in answer(scores, "mean", "rank_sum").sentences[-1]
 
 
 def test_the_best_of_three_does_not_beat_the_best_of_three_by_luck():

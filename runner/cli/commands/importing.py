@@ -36,15 +36,12 @@ def add_arguments(command: argparse.ArgumentParser) -> None:
     command.add_argument("--run-column", metavar="COLUMN", help="the column that says which run each row belongs to")
     command.add_argument("--ignore-columns", metavar="LIST", help="columns to skip, whatever their names are")
     command.add_argument("--header", choices=("yes", "no"), help="whether a first line such as 0,1 is a header")
-    command.add_argument(
-        "--sets",
-        choices=("runs", "one", "last"),
-        help="how to read a file with several sets of points: each as a run, all as one run, or only the last",
-    )
-    command.add_argument("--signs", choices=("own", "negated"), help="whether the files negate maximised objectives")
-    command.add_argument(
-        "--kind", choices=("population", "archive"), help="whether the sets are final populations or unbounded archives"
-    )
+    sets = "if a file has several sets of points: each is a run, together they are one run, or only the last counts"
+    command.add_argument("--sets", choices=("runs", "one", "last"), help=sets)
+    signs = "whether the files give maximised objectives with their own signs, or negated as if minimised"
+    command.add_argument("--signs", choices=("own", "negated"), help=signs)
+    kind = "whether the fronts are final populations or unbounded archives"
+    command.add_argument("--kind", choices=("population", "archive"), help=kind)
     command.add_argument("--dry-run", action="store_true", help="show what would be imported, and write nothing")
     command.set_defaults(takes=takes)
 

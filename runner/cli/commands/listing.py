@@ -8,7 +8,8 @@ HELP = "show the studies, algorithms, problems, executors or keys"
 
 
 def add_arguments(command: argparse.ArgumentParser) -> None:
-    command.add_argument("kind", nargs="?", metavar="KIND", help="what to list, or a name to show its settings")
+    kind = "studies, algorithms, problems, executors or keys; or a name such as moead, to show its settings"
+    command.add_argument("kind", nargs="?", metavar="KIND", help=kind)
 
 
 def act(args: argparse.Namespace) -> None:

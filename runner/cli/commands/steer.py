@@ -10,7 +10,7 @@ HELP = "guide one run interactively towards aspiration points"
 
 def add_arguments(command: argparse.ArgumentParser) -> None:
     command.add_argument("overrides", nargs="*", metavar="KEY=VALUE", help="one algorithm and one problem, as for run")
-    command.add_argument("--generations", type=int, default=100, metavar="N", help="a cycle's length; default 100")
+    command.add_argument("--generations", type=int, default=100, metavar="N", help="generations per cycle; default 100")
 
 
 def act(args: argparse.Namespace) -> None:
