@@ -26,6 +26,17 @@ from moealab.runner.study.keys import CHOICE_KEYS, Key, group_keys, study_keys
 FOLDER = Path(__file__).parent / "reference"
 NOTICE = "<!-- Generated from the code by `python docs/generate.py`. Do not edit this page. -->"
 PACKAGES = ("moealab.runner", "moealab.problems", "moealab.algorithms", "moealab.analysis")
+#: Members of `Problem` that moealab's other packages use, and that are no part of the public API.
+INTERNAL = {
+    "can_be_infeasible",
+    "constraint_labels",
+    "dtype",
+    "invalid",
+    "measure",
+    "reader",
+    "reference_front",
+    "repaired",
+}
 
 #: Paragraphs, headings, tables and blocks of code, which a page joins with blank lines.
 Blocks = Iterator[str]
@@ -255,7 +266,8 @@ def name_blocks(name: str, thing: Any, constructed: bool = True) -> Blocks:
     ours = [kind for kind in reversed(getattr(thing, "__mro__", ())) if kind.__module__.startswith("moealab.")]
     for word, member in {word: member for kind in ours for word, member in vars(kind).items()}.items():
         is_method = inspect.isfunction(member) or isinstance(member, classmethod | staticmethod)
-        if not word.startswith("_") and (is_method or isinstance(member, property | functools.cached_property)):
+        is_public = not word.startswith("_") and not (name == "Problem" and word in INTERNAL)
+        if is_public and (is_method or isinstance(member, property | functools.cached_property)):
             yield f"#### `{name}.{word}`"
             if is_method:
                 yield signature(word, getattr(thing, word))
