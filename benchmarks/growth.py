@@ -62,7 +62,7 @@ def growth() -> str:
             with tempfile.TemporaryDirectory() as folder:
                 running = pool.submit(_run, overrides, folder).result()
                 rows.append([name, *running, *pool.submit(_report, folder).result()])
-    return markdown(["", "Points in a set", "Search", "Scoring and storing", "MB", "Report", "MB"], rows)
+    return markdown(["", "Points in a final front", "Search", "Scoring and storing", "MB", "Report", "MB"], rows)
 
 
 CASES = {"growth": growth}

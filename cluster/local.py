@@ -42,7 +42,7 @@ def local_ray(cpus: int, variables: Mapping[str, str]) -> Iterator[Any]:
         stack.enter_context(minimal_processes(ray))
         stack.callback(_shut_down, ray)
         reread_environment()
-        with environment({**variables, **guarded, **dict.fromkeys(FOREIGN_VARIABLES)}), handler_kept(signal.SIGTERM):
+        with environment({**variables, **guarded, **dict.fromkeys(FOREIGN_VARIABLES)}), signals_deferred():
             ray.init(
                 address="local",
                 num_cpus=cpus,
@@ -118,3 +118,17 @@ def handler_kept(number: signal.Signals, temporary: Any = None) -> Iterator[None
         yield
     finally:
         signal.signal(number, before)
+
+
+@contextmanager
+def signals_deferred() -> Iterator[None]:
+    """Act on Ctrl-C and SIGTERM only after the block. Ray forks, and Python ignores an interrupt in a fork's hooks."""
+    received: list[int] = []
+    try:
+        with ExitStack() as stack:
+            for number in (signal.SIGINT, signal.SIGTERM):
+                stack.enter_context(handler_kept(number, lambda number, _: received.append(number)))
+            yield
+    finally:
+        for first in received[:1]:
+            signal.raise_signal(first)

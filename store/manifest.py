@@ -62,7 +62,7 @@ class CellRecord:
     generation: int  # the evaluations of each later generation
     mean_weights: list[str] | None = None  # of each objective over MOEA/D's neighbourhoods, as exact fractions
     published: dict[str, float] = field(default_factory=dict)
-    departures: list[str] = field(default_factory=list)  # overrides of the study that the published figures are for
+    departures: list[str] = field(default_factory=list)  # overrides of the study that the published values are for
 
     @property
     def imported(self) -> bool:
@@ -75,7 +75,7 @@ class Manifest:
     name: str
     title: str
     description: str
-    source: str  # of the published figures
+    source: str  # of the published values
     report: dict[str, Any]
     variables: bool  # whether the archives have `x`
     commands: list[str]

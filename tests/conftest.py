@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import pytest
 from hypothesis import settings
 
@@ -7,6 +9,25 @@ from moealab.runner.cli import main
 
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("quick")
+
+#: What `pytest -m quick` selects: files or folders from every package, which together take under a minute.
+QUICK = """
+    core problems/test_evaluation.py problems/test_problem.py problems/suites/test_zdt.py problems/tsp
+    algorithms/parts/operators algorithms/parts/test_component.py algorithms/test_moead.py algorithms/test_nsga2.py
+    analysis/indicators/test_definitions.py analysis/test_statistics.py store/test_writer.py store/test_reader.py
+    report/sections/test_figures.py report/sections/test_ranking.py cluster/test_slurm.py cluster/test_ray_internals.py
+    runner/study/test_study.py runner/execution/test_scheduler.py runner/usercode/test_problems.py runner/cli
+    test_released.py
+"""
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    chosen = [Path(__file__).parent / name for name in QUICK.split()]
+    assert all(path.exists() for path in chosen), "QUICK names a test that has moved"
+    for item in items:
+        if any(map(item.path.is_relative_to, chosen)) and not item.get_closest_marker("slow"):
+            item.add_marker(pytest.mark.quick)
 
 
 @pytest.fixture(autouse=True)

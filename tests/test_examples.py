@@ -40,4 +40,4 @@ def test_the_algorithm_is_short_and_finds_the_front(cli):
     assert len(example.read_text().splitlines()) < 50
     line = "run problem=zdt1 seeds=2 evaluations=15000 executor=inline report.write=false output=out"
     assert cli(line, [f"algorithm={example}:Differential"])[0] == 0
-    assert load("out").runs.igd.max() < 0.02  # the first population has about 2
+    assert load("out").runs.igd.max() < 0.02  # the initial population has about 2

@@ -21,7 +21,7 @@ algorithms:
   - {<<: *moead, label: moead_without_nums, nums: false}
   - {<<: *nsga3, label: nsga3_without_nums, nums: false}
 
-# The first population, and 1,000 generations; 300 for DTLZ2, DTLZ4 and WFG with up to three objectives.
+# The initial population, and 1,000 generations; 300 for DTLZ2, DTLZ4 and WFG with up to three objectives.
 problems:
   - {name: dtlz1, objectives: 3, label: dtlz1_m3_unattainable, evaluations: 92092,
      aspiration: [0.05, 0.05, 0.2],

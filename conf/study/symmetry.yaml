@@ -6,7 +6,7 @@ description: >-
   in reversed order, for even and odd T.
 
 seeds: 100
-evaluations: 25100  # the first population and 250 generations
+evaluations: 25100  # the initial population and 250 generations
 
 # The reversed arms draw from another stream, so that the two runs of a pair are independent.
 algorithms:

@@ -73,7 +73,7 @@ class Knapsack(Definition):
     def build(self) -> Problem:
         instance = self._instance()
         knapsacks, items = instance.weights.shape
-        note = "a generated instance, to which no published figure applies. data_dir reads the original ones."
+        note = "a generated instance, to which no published value applies. data_dir reads the original ones."
         return _Relaxed(
             CompiledObjectives(profits_of, knapsacks, instance.profits.ravel(), np.uint8),
             objectives=knapsacks,

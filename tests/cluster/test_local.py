@@ -14,6 +14,7 @@ import psutil
 import pytest
 from processes import carrying, wait_for
 
+from moealab.cluster.local import handler_kept, signals_deferred
 from moealab.cluster.ray_internals import MARK, TESTED_SERIES
 from moealab.runner import load
 from support import clean_environment, command, finish
@@ -90,3 +91,12 @@ def test_the_guard_is_in_place_and_ctrl_c_leaves_nothing(moment):
     assert not carrying(tag)
     assert not Path(given["HOME"]).exists()
     assert len(load("results/slow").runs) == 0
+
+
+def test_ctrl_c_is_not_lost_where_python_ignores_exceptions():
+    class Interrupting:
+        def __del__(self):
+            signal.raise_signal(signal.SIGINT)
+
+    with handler_kept(signal.SIGINT, signal.default_int_handler), pytest.raises(KeyboardInterrupt), signals_deferred():
+        Interrupting()
