@@ -14,19 +14,27 @@ settings.load_profile("quick")
 QUICK = """
     core problems/test_evaluation.py problems/test_problem.py problems/suites/test_zdt.py problems/tsp
     algorithms/parts/operators algorithms/parts/test_component.py algorithms/test_moead.py algorithms/test_nsga2.py
-    analysis/indicators/test_definitions.py analysis/test_statistics.py store/test_writer.py store/test_reader.py
-    report/sections/test_figures.py report/sections/test_ranking.py cluster/test_slurm.py cluster/test_ray_internals.py
-    runner/study/test_study.py runner/execution/test_scheduler.py runner/usercode/test_problems.py runner/cli
-    test_released.py
+    analysis/indicators/test_definitions.py store/test_writer.py store/test_reader.py
+    report/sections/test_figures.py cluster/test_slurm.py cluster/test_ray_internals.py
+    runner/study/test_study.py runner/execution/test_scheduler.py runner/usercode/test_attachments.py runner/cli
 """
+QUICK_PATHS = [Path(__file__).parent / name for name in QUICK.split()]
+
+
+def is_quick(path):
+    return any(map(path.is_relative_to, QUICK_PATHS))
+
+
+def pytest_ignore_collect(collection_path, config):
+    """Importing the other test files would take a good part of the minute."""
+    return (config.option.markexpr == "quick" and collection_path.is_file() and not is_quick(collection_path)) or None
 
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    chosen = [Path(__file__).parent / name for name in QUICK.split()]
-    assert all(path.exists() for path in chosen), "QUICK names a test that has moved"
+    assert all(path.exists() for path in QUICK_PATHS), "QUICK names a test that has moved"
     for item in items:
-        if any(map(item.path.is_relative_to, chosen)) and not item.get_closest_marker("slow"):
+        if is_quick(item.path) and not item.get_closest_marker("slow"):
             item.add_marker(pytest.mark.quick)
 
 
