@@ -12,7 +12,8 @@ from moealab.algorithms.parts.weights.settings import Weights
 from moealab.core.errors import BadInput, unknown
 from moealab.core.settings import checked, fields_of, plain, show, values_of
 from moealab.problems import Problem
-from moealab.runner.usercode.algorithms import UserAlgorithm, user_algorithm
+from moealab.runner.usercode.algorithm_kinds import user_algorithm
+from moealab.runner.usercode.algorithms import UserAlgorithm
 from moealab.runner.usercode.problems import UserProblem, from_file, from_object
 from . import catalogue
 from .options import ProblemOptions

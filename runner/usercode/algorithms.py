@@ -1,33 +1,24 @@
-"""A user's own algorithm, a variant of MOEA/D, or one of pymoo's: its settings, and the `Algorithm` that runs it."""
+"""A user's own algorithm, or one of pymoo's: its settings, and the `Algorithm` that runs it."""
 
 import functools
-import importlib
-import importlib.util
 import inspect
-import re
 from collections.abc import Mapping
-from dataclasses import replace
 from importlib.metadata import version
-from pathlib import Path
 from typing import Any
 
-from moealab.algorithms import MOEADVariant
 from moealab.algorithms.custom.ask_tell import AskTellAlgorithm
-from moealab.algorithms.custom.moead_variant_batch import HOOKS, VariantAlgorithm
+from moealab.algorithms.custom.moead_variant_batch import VariantAlgorithm
 from moealab.algorithms.custom.space import InvalidPoint
 from moealab.algorithms.custom.user_class import UserClass, rehearse
-from moealab.algorithms.moead import MOEAD
 from moealab.algorithms.parts.algorithm import Algorithm
 from moealab.algorithms.parts.component import Unsuited
 from moealab.algorithms.preferences.aspirations import Aspirations
-from moealab.core.errors import BadInput, unknown
-from moealab.core.settings import plain, show, values_of
+from moealab.core.errors import BadInput
+from moealab.core.settings import plain, values_of
 from moealab.problems import Problem
-from .fingerprint import Fingerprint
-from .loading import ExpectedObject, UserCode, describe_error
+from .loading import UserCode, describe_error
 from .signatures import Key, constructor_settings, our_settings, settings_class
 
-PYMOO = "pymoo:"
 #: The algorithms of ours that run a user's class.
 Adapter = AskTellAlgorithm | VariantAlgorithm
 #: Keys that mean something else in a study file or in a run's identity.
@@ -110,29 +101,6 @@ class UserAlgorithm(UserCode[Any]):
         return self.origin | values | {"population": values.get("population") or algorithm.schedule(problem).initial}
 
 
-class UserVariant(UserAlgorithm):
-    """A subclass of `MOEADVariant`."""
-
-    paths = MOEAD.paths
-
-    def adapter_class(self) -> type[Adapter]:
-        return VariantAlgorithm
-
-    def adapter_keys(self) -> dict[str, Key]:
-        hooks = [hook for hook in HOOKS if hasattr(self.content, hook)]
-        methods = [name for name, _ in inspect.getmembers(self.content, callable)]
-        for hook in sorted(HOOKS.keys() - hooks):
-            for near in (name for name in methods if name.startswith(hook[:5])):
-                raise BadInput(f"{self.label} has a method {near}, which MOEA/D never calls. Did you mean '{hook}'?")
-        if not hooks:
-            raise BadInput(f"{self.label} must define one or more of the methods {', '.join(HOOKS)}.")
-        replaced = {name for hook in hooks for name in HOOKS[hook]}
-        return {name: key for name, key in our_settings(MOEAD).items() if name not in replaced}
-
-    def adapter_arguments(self, values: Mapping[str, Any]) -> dict[str, Any]:
-        return super().adapter_arguments(values) | ({"mutation_rate": 0.0} if hasattr(self.content, "mutate") else {})
-
-
 class PymooAlgorithm(UserAlgorithm):
     """A class of pymoo's algorithms, or an object of one, which has no settings of its own."""
 
@@ -165,76 +133,6 @@ class PymooAlgorithm(UserAlgorithm):
         return population | super().adapter_keys()
 
 
-def user_algorithm(given: Any, folder: Path) -> UserAlgorithm:
-    """From `file.py:Name`, where a relative path starts at `folder`; from `pymoo:Name`; or from the thing itself."""
-    if isinstance(given, str) and given.lower().startswith(PYMOO):
-        content = _of_pymoo(given[len(PYMOO) :])
-        found = replace(
-            UserAlgorithm.of(_EXPECTED, content, PYMOO + content.__name__), reference=PYMOO + content.__name__
-        )
-    elif isinstance(given, str):
-        found = _with_late_imports(UserAlgorithm.load(_EXPECTED, given, folder))
-    elif _kind_of(given):
-        of_class = given if isinstance(given, type) else type(given)
-        prefix = PYMOO if of_class.__module__.startswith("pymoo.") else ""
-        found = UserAlgorithm.of(_EXPECTED, given, prefix + of_class.__name__)
-    else:
-        raise BadInput(
-            f"algorithm={show(given)}: must be a name, file.py:Name or {_EXPECTED.described}. "
-            "`moealab list algorithms` shows the names."
-        )
-    kind = _kind_of(found.content)
-    assert kind is not None
-    user = kind(**vars(found))
-    user.kind  # noqa: B018  (its faults are reported now)
-    return user
-
-
-def _with_late_imports(user: UserAlgorithm) -> UserAlgorithm:
-    """With the neighbours that its methods import counted in its digest."""
-    if user.attachments is None:
-        return user
-    return replace(user, code=Fingerprint(user.code, list(user.attachments.files.values())).digest)
-
-
 def _is_needed(parameter: inspect.Parameter) -> bool:
     is_rest = parameter.kind in (parameter.VAR_POSITIONAL, parameter.VAR_KEYWORD)
     return parameter.default is parameter.empty and not is_rest
-
-
-def _kind_of(value: Any) -> type[UserAlgorithm] | None:
-    is_class = isinstance(value, type)
-    if any(base.__module__ == "pymoo.core.algorithm" for base in (value if is_class else type(value)).__mro__):
-        return PymooAlgorithm
-    if is_class and issubclass(value, MOEADVariant) and value is not MOEADVariant:
-        return UserVariant
-    return UserAlgorithm if is_class and all(callable(getattr(value, step, 0)) for step in ("ask", "tell")) else None
-
-
-def _of_pymoo(name: str) -> type:
-    """A multi-objective algorithm by the name of its class, in any letter case."""
-    if not (spec := importlib.util.find_spec("pymoo")) or not spec.origin:
-        raise BadInput(f"algorithm={PYMOO}{name} needs pymoo: pip install pymoo.")
-    # Found by reading, since some of the modules import packages that need not be there.
-    homes = {
-        match: f"pymoo.algorithms.moo.{path.stem}"
-        for path in sorted((Path(spec.origin).parent / "algorithms/moo").glob("*.py"))
-        for match in re.findall(r"^class (\w+)\((?:\w*Algorithm|[A-Z0-9]+)\b(?<!ABC)", path.read_text("utf-8"), re.M)
-    }
-    for known, home in homes.items():
-        if known.lower() == name.lower():
-            try:
-                return getattr(importlib.import_module(home), known)
-            except Exception as error:
-                raise BadInput(f"algorithm={PYMOO}{known}: {error}") from None
-    raise unknown("algorithm of pymoo", name, homes)
-
-
-_EXPECTED = ExpectedObject(
-    key="algorithm",
-    noun="class",
-    described="a class with the methods ask and tell, a subclass of MOEADVariant, or an algorithm of pymoo",
-    example="mine.py:Mine",
-    fits=lambda value: _kind_of(value) is not None,
-    fingerprint=Fingerprint,
-)
