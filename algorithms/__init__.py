@@ -2,6 +2,7 @@
 
 from moealab.algorithms.custom.moead_variant import MOEADVariant
 from moealab.algorithms.custom.space import Space
+from moealab.algorithms.engine.logs import log
 from moealab.algorithms.preferences.nums import biased_weights, eta
 
-__all__ = ["MOEADVariant", "Space", "biased_weights", "eta"]
+__all__ = ["MOEADVariant", "Space", "biased_weights", "eta", "log"]

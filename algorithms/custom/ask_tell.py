@@ -9,7 +9,7 @@ import functools
 import math
 import time
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NoReturn, Self
 
 import cloudpickle
@@ -18,6 +18,7 @@ import numpy as np
 from moealab.algorithms.engine.archive import Archive, front_of
 from moealab.algorithms.engine.batch import BULK_BYTES, CHUNK_BYTES, CHUNK_EVALUATIONS
 from moealab.algorithms.engine.diagnostics import Observer
+from moealab.algorithms.engine.logs import Log
 from moealab.algorithms.engine.loop import to_minimisation
 from moealab.algorithms.engine.process_guard import ProcessGuard, with_warnings_restored
 from moealab.algorithms.engine.recording import Outcome, Recording
@@ -45,6 +46,11 @@ class Optimiser:
         self._agent, self._guides, self._external = agent, guides, external
         self._asked: np.ndarray | None = None
         self._population = np.empty((0, problem.variables))
+
+    @property
+    def has_asked(self) -> bool:
+        """Whether points await their `tell`."""
+        return self._asked is not None
 
     def ask(self) -> np.ndarray:
         """The points that await their `tell`, not yet made valid."""
@@ -159,10 +165,11 @@ def _first_ask(algorithm: AskTellAlgorithm, problem: Problem) -> int:
 class AskTellRun:
     """An optimiser, and the record of what it has found."""
 
-    def __init__(self, seed: int, optimiser: Optimiser, external: bool, variables: bool) -> None:
+    def __init__(self, seed: int, optimiser: Optimiser, log: Log, external: bool, variables: bool) -> None:
         variables_only = optimiser.checker.variables_only
         self.seed, self.optimiser, self.external = seed, optimiser, external
-        self.spent = self.failed = 0
+        self.log, self.spent, self.failed = log, 0, 0
+        self.had_asked = False  # whether an optimiser that was left out of a checkpoint awaited a `tell`
         self.cache = EvaluationCache(variables_only.objectives)
         self.population = none = optimiser.members(self.cache)
         self._columns = slice(None if external or variables else 0)
@@ -176,11 +183,16 @@ class AskTellRun:
         try:
             cloudpickle.dumps(self.optimiser)
         except Exception:
-            return vars(self) | {"optimiser": None}
+            return vars(self) | {"optimiser": None, "had_asked": self.optimiser.has_asked}
         return vars(self)
 
-    def tell(self, told: Solutions) -> None:
-        self.optimiser.tell(told)
+    def ask(self, generation: int) -> np.ndarray:
+        with self.log.at(generation):
+            return self.optimiser.ask()
+
+    def tell(self, told: Solutions, generation: int) -> None:
+        with self.log.at(generation):
+            self.optimiser.tell(told)
         self._told.append(told)
         self.spent += len(told.V)
 
@@ -230,9 +242,10 @@ class AskTellBatch:
         self._runs: list[AskTellRun] = []
         self.observer = Observer(problem, self.schedule.initial, budget)
         for index, seed in enumerate(seeds):
-            with ProcessGuard():
+            log = Log(recording.every)
+            with ProcessGuard(), log.at(0):
                 optimiser = algorithm.optimiser(problem, seed)
-            self._runs.append(run := AskTellRun(seed, optimiser, algorithm.external, recording.variables))
+            self._runs.append(run := AskTellRun(seed, optimiser, log, algorithm.external, recording.variables))
             with ProcessGuard():
                 while self._step([index], 0):
                     pass
@@ -258,7 +271,8 @@ class AskTellBatch:
         run.record()
         front = run.archive.members if run.external else front_of(run.population)
         self.observer.analyse_calls()
-        return Outcome.of(front, run.archive, self._signs, run.spent, run.failed, self.observer.runs[index])
+        outcome = Outcome.of(front, run.archive, self._signs, run.spent, run.failed, self.observer.runs[index])
+        return replace(outcome, logs=run.log.values(self.generations))
 
     def part(self, index: int) -> Self:
         part = copy.copy(self)
@@ -279,7 +293,7 @@ class AskTellBatch:
         asks, owners = [], []
         for place in places:
             run = self._runs[place]
-            if run.spent < end and run.spent + len(X := run.optimiser.ask()[: self.budget - run.spent]) <= end:
+            if run.spent < end and run.spent + len(X := run.ask(generation)[: self.budget - run.spent]) <= end:
                 asks.append((run, X))
                 owners += [place] * len(X)
         if not asks:
@@ -290,7 +304,7 @@ class AskTellBatch:
         start = 0
         for run, asked in asks:
             rows = slice(start, start := start + len(asked))
-            run.tell(Solutions(X[rows], F[rows], V[rows]))
+            run.tell(Solutions(X[rows], F[rows], V[rows]), generation)
         return True
 
     def _assess(self, X: np.ndarray, owners: list[int], generation: int) -> tuple[np.ndarray, np.ndarray]:
@@ -314,12 +328,14 @@ class AskTellBatch:
             run.close(generation, recorded)
 
     def _replayed(self, run: AskTellRun) -> Optimiser:
-        """A new optimiser, told again all that the run's was told. Nothing is evaluated."""
+        """A new optimiser, told again all that the run's was told. Nothing is evaluated or logged."""
         optimiser, (F, V), start = self.algorithm.optimiser(self.problem, run.seed), run.history(), 0
         while start < run.spent:
             X = self._points([(optimiser, optimiser.ask()[: run.spent - start])])
             rows = slice(start, start := start + len(X))
             optimiser.tell(Solutions(X, F[rows], V[rows]))
+        if run.had_asked:  # or that `ask` would log again, in a later generation
+            optimiser.ask()
         return optimiser
 
 

@@ -23,6 +23,7 @@ from moealab.problems.compiled import Routines, routines_of
 from moealab.problems.repair import RepairGuide
 from .archive import Archive, front_of
 from .diagnostics import Observer
+from .logs import Log, unlogged
 from .loop import FAILED, PENDING, SPENT, Chunk, Run, advance, restore_signs, to_minimisation
 from .process_guard import ProcessGuard
 from .recording import Outcome, Recording
@@ -77,6 +78,7 @@ class Batch:
         self.prolong(algorithm, budget)
         self.observer = Observer(problem, self.schedule.initial, budget)
         self.archives: list[Archive] = []
+        self._logs: list[Log] = []
         self._first_fronts: list[np.ndarray] = []  # the front of each run's first stage, once that has ended
         self.runs: Run = stack([self._start(seed) for seed in seeds])
 
@@ -89,6 +91,12 @@ class Batch:
         """The settings of one run in the present stage."""
         algorithm = self._stages[self._stage].algorithm
         return algorithm.preference.applied(algorithm, self.problem, self._first_fronts[index] if self._stage else None)
+
+    def logging(self, index: int, generation: int) -> Log:
+        """A context within which `log` writes to this generation of one run, which may be the next one to start."""
+        if index == len(self._logs):
+            self._logs.append(Log(self.recording.every))
+        return self._logs[index].at(generation)
 
     @property
     def spent(self) -> int:
@@ -122,7 +130,8 @@ class Batch:
         seen = self.observer.runs[index]
         if not len(front.V) and self._routines().objectives.address and callable(self.problem.constraints):
             seen.end_with(np.asarray(self.problem.constraints(run.state.population.X)))
-        return Outcome.of(front, archive, self.problem.signs, int(run.counts[SPENT]), int(run.counts[FAILED]), seen)
+        outcome = Outcome.of(front, archive, self.problem.signs, int(run.counts[SPENT]), int(run.counts[FAILED]), seen)
+        return replace(outcome, logs=self._logs[index].values(self.generations))
 
     def part(self, index: int) -> Self:
         part, one = copy.copy(self), slice(index, index + 1)
@@ -131,7 +140,7 @@ class Batch:
             self.archives[one],
             self._first_fronts[one],
         )
-        part.observer = self.observer.part(index)
+        part.observer, part._logs = self.observer.part(index), self._logs[one]
         return part
 
     def joined(self, others: Sequence[Self]) -> Self:
@@ -139,6 +148,7 @@ class Batch:
         whole.runs = stack([unstack(part.runs, index) for part in parts for index in range(len(part.archives))])
         whole.archives = [archive for part in parts for archive in part.archives]
         whole._first_fronts = [front for part in parts for front in part._first_fronts]
+        whole._logs = [log for part in parts for log in part._logs]
         whole.observer = self.observer.joined([other.observer for other in others])
         return whole
 
@@ -168,15 +178,17 @@ class Batch:
             if self.problem.repair is not None:
                 guide = guide or RepairGuide.sums(random.dirichlet(np.ones(objectives), len(X)))
                 restore_signs(guide, len(X), self.problem.signs)
-                with ProcessGuard():
+                with ProcessGuard(), unlogged():
                     X = self.observer.repaired(X, guide)
-            solutions = Solutions(X, *self.observer.first(X, len(self.archives)))
+            with unlogged():
+                solutions = Solutions(X, *self.observer.first(X, len(self.archives)))
             counts[SPENT] += len(X)
             counts[FAILED] += to_minimisation(solutions, len(X), self.problem.signs)
             evaluated.append(solutions)
             return solutions
 
-        state: Any = self.settings(0).start(self.problem, random, evaluate)
+        with self.logging(len(self.archives), 0):
+            state: Any = self.settings(0).start(self.problem, random, evaluate)
         if counts[SPENT] != self.schedule.initial:
             raise RuntimeError(f"generation 0 took {counts[SPENT]} evaluations, not {self.schedule.initial}")
         population, external = state.population, self.algorithm.external
@@ -207,7 +219,10 @@ class Batch:
         runs = [unstack(self.runs, index) for index in range(len(self.archives))]
         self._first_fronts = self._first_fronts or [_best_found(run.state.population) for run in runs]
         self._stage += 1
-        self.runs = stack([_restarted(run, self.settings(index), self.problem) for index, run in enumerate(runs)])
+        for index, run in enumerate(runs):
+            with self.logging(index, self.generation + 1):
+                runs[index] = _restarted(run, self.settings(index), self.problem)
+        self.runs = stack(runs)
 
     def _trace_rows(self, population: int) -> int:
         return self.schedule.generation if self.algorithm.external else population

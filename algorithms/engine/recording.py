@@ -8,6 +8,7 @@ import numpy as np
 from moealab.algorithms.parts.solutions import Solutions
 from .archive import Archive, Lifetimes
 from .diagnostics import Observations
+from .logs import LoggedValues
 
 
 class Recording(NamedTuple):
@@ -42,6 +43,7 @@ class Outcome:
     failed_evaluations: int
     cpu_seconds: float
     observed: dict[str, Any] = field(default_factory=dict)  # `Observations.findings`
+    logs: LoggedValues = field(default_factory=LoggedValues)
 
     @classmethod
     def of(
