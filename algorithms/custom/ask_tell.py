@@ -24,7 +24,7 @@ from moealab.algorithms.engine.process_guard import ProcessGuard, with_warnings_
 from moealab.algorithms.engine.recording import Outcome, Recording
 from moealab.algorithms.parts.algorithm import Algorithm, Evaluate, Schedule
 from moealab.algorithms.parts.random_numbers import generator
-from moealab.algorithms.parts.solutions import Solutions
+from moealab.algorithms.parts.solutions import FAILURE, Solutions
 from moealab.core.errors import BadInput
 from moealab.core.settings import show
 from moealab.problems import Problem
@@ -34,8 +34,6 @@ from .space import AlgorithmError, PointChecker
 from .user_class import Code, UserClass
 
 REHEARSED_STEPS = 3
-#: What a user's algorithm is told of a failed evaluation. Unlike infinity it survives a zero weight and a difference.
-FAILURE = 1e100
 
 
 class Optimiser:

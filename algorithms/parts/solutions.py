@@ -6,6 +6,9 @@ import numpy as np
 
 from moealab.core.compiler import kernel
 
+#: What a user's numpy code is told of a failed evaluation. Unlike infinity it survives a zero weight and a difference.
+FAILURE = 1e100
+
 
 class Solutions(NamedTuple):
     """Variables `X`, objectives to minimise `F`, and summed constraint violations `V`, a row for each solution.
