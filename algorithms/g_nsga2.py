@@ -5,7 +5,7 @@ Molina, Santana, Hernandez-Diaz, Coello Coello and Caballero, EJOR 197(2):685-69
 
 from dataclasses import dataclass
 
-from moealab.algorithms.preferences.nsga2 import G_DOMINANCE, NSGA2WithPreference
+from moealab.algorithms.preferences import G_DOMINANCE, NSGA2WithPreference
 from moealab.problems import Problem
 
 

@@ -13,34 +13,48 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from moealab.algorithms.parts.algorithm import Algorithm, Clock, Evaluate, Schedule, ask, tell
-from moealab.algorithms.parts.constraints import (
+from moealab.algorithms.parts import (
+    NORMALISE_HELP,
     RULE_HELP,
+    Algorithm,
+    Clock,
     ConstraintRule,
+    DEVariation,
+    Evaluate,
     IdealRule,
-    initial_ideal,
-    move_ideal,
-    update_scale,
-)
-from moealab.algorithms.parts.neighbourhoods import Neighbourhood, Neighbourhoods
-from moealab.algorithms.parts.normalisation import NORMALISE_HELP
-from moealab.algorithms.parts.operators.variation import DEVariation, Operators, make_child
-from moealab.algorithms.parts.random_numbers import Stream, chance, distinct_pair, draw_next, shuffle
-from moealab.algorithms.parts.repair import (
+    Neighbourhood,
+    Neighbourhoods,
+    Operators,
+    RepairGuide,
+    Scalariser,
+    Schedule,
+    Solutions,
+    Stream,
+    Subproblems,
+    Weights,
+    ask,
+    chance,
+    copy,
+    copy_solution,
+    distinct_pair,
+    draw_next,
     guide_by_subproblem,
     guide_repair,
     ideal_point_evaluations,
+    initial_ideal,
     initial_population,
+    kernel,
+    make_child,
+    move_ideal,
+    scalarise,
+    setting,
+    shuffle,
+    step,
+    tell,
+    update_scale,
 )
-from moealab.algorithms.parts.scalarisers import Scalariser, Subproblems, scalarise
-from moealab.algorithms.parts.solutions import Solutions, copy, copy_solution
-from moealab.algorithms.parts.weights.settings import Weights
-from moealab.algorithms.preferences.nums_preference import SubproblemNUMS
-from moealab.core.compiler import kernel
-from moealab.core.errors import BadInput
-from moealab.core.settings import setting
-from moealab.problems import Problem
-from moealab.problems.repair import RepairGuide
+from moealab.algorithms.preferences import SubproblemNUMS
+from moealab.problems import BadInput, Problem
 
 
 class Rules(NamedTuple):
@@ -144,7 +158,7 @@ def reproduce(state: MOEADState, clock: Clock, stream: Stream, offspring: Soluti
     make_child(state.operators, stream, (X[state.pool[first]], X[state.pool[second]], X[i]), offspring.X[0])
 
 
-@kernel
+@step
 def choose_pool(state: MOEADState, stream: Stream, i: int) -> None:
     """The pool is B(i) with probability delta, which is 1 in the paper, and otherwise the whole population."""
     if chance(stream, state.rules.locality):
@@ -177,26 +191,32 @@ def update(state: MOEADState, clock: Clock, stream: Stream, offspring: Solutions
     for taken in range(min(beaten, rules.replacements)):
         j = draw_next(stream, pool[:beaten], taken) if beaten > rules.replacements else pool[taken]
         copy_solution(offspring, 0, state.population, j)
-        state.values[j] = scalarise(state.subproblems, j, f)
+        state.values[j] = subproblem_value(state, j, f)
 
 
-@kernel
+@step
 def beats(state: MOEADState, f: np.ndarray, violation: float, j: int) -> bool:
     """Whether a child may take over subproblem j. The lesser constraint violation wins, and then the lesser g."""
     if violation != state.population.V[j]:
         return violation < state.population.V[j]
-    value = scalarise(state.subproblems, j, f)
+    value = subproblem_value(state, j, f)
     return value <= state.values[j] if state.rules.replace_equal else value < state.values[j]
+
+
+@step
+def subproblem_value(state: MOEADState, j: int, f: np.ndarray) -> float:
+    """g: the value of the objectives `f` to subproblem j. Less is better."""
+    return scalarise(state.subproblems, j, f)
 
 
 @kernel
 def refresh_values(state: MOEADState) -> None:
     """Compute each member's g again, after z or the subproblems have changed."""
     for j in range(len(state.values)):
-        state.values[j] = scalarise(state.subproblems, j, state.population.F[j])
+        state.values[j] = subproblem_value(state, j, state.population.F[j])
 
 
-@kernel
+@step
 def begin_generation(state: MOEADState, clock: Clock, stream: Stream) -> None:
     """Apply the options `order=shuffled` and `normalise`, which are both off by default."""
     if state.rules.shuffled:

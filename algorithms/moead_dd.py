@@ -9,29 +9,50 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from moealab.algorithms.parts.algorithm import Algorithm, Clock, Evaluate, Schedule, ask, tell
-from moealab.algorithms.parts.constraints import (
+from moealab.algorithms.parts import (
+    ABSENT,
+    NORMALISE_HELP,
     RULE_HELP,
+    Algorithm,
+    Clock,
     ConstraintRule,
+    Directions,
+    Evaluate,
     IdealRule,
+    Levels,
+    Neighbourhood,
+    Neighbourhoods,
+    Operators,
+    Scale,
+    Schedule,
+    Solutions,
+    Stream,
+    Variation,
+    Weights,
+    along_and_across,
     any_feasible,
+    ask,
+    chance,
+    copy_solution,
+    directions,
+    distinct_pair,
+    empty_solutions,
     former_rule,
     initial_ideal,
+    insert_row,
+    joined,
+    kernel,
+    levels_of,
+    make_child,
     move_ideal,
+    nearest_direction,
+    remove_row,
+    setting,
+    tell,
     update_scale,
+    vacate,
 )
-from moealab.algorithms.parts.incremental_sorting import ABSENT, Levels, insert_row, levels_of, remove_row
-from moealab.algorithms.parts.neighbourhoods import Neighbourhood, Neighbourhoods
-from moealab.algorithms.parts.normalisation import NORMALISE_HELP, Scale
-from moealab.algorithms.parts.operators.variation import Operators, Variation, make_child
-from moealab.algorithms.parts.random_numbers import Stream, chance, distinct_pair
-from moealab.algorithms.parts.selection import vacate
-from moealab.algorithms.parts.solutions import Solutions, copy_solution, empty_solutions, joined
-from moealab.algorithms.parts.weights.directions import Directions, along_and_across, directions, nearest
-from moealab.algorithms.parts.weights.settings import Weights
-from moealab.algorithms.preferences.nums_preference import NUMS
-from moealab.core.compiler import kernel
-from moealab.core.settings import setting
+from moealab.algorithms.preferences import NUMS
 from moealab.problems import Problem
 
 
@@ -156,7 +177,7 @@ def locate(regions: Regions, F: np.ndarray, start: int) -> None:
     for row in range(start, len(F)):
         for i in range(F.shape[1]):
             regions.excess[i] = (F[row, i] - regions.ideal[i]) * regions.scale.factors[i]
-        regions.home[row] = nearest(regions.rays, regions.excess)
+        regions.home[row] = nearest_direction(regions.rays, regions.excess)
         along, across = along_and_across(regions.rays, regions.home[row], regions.excess)
         regions.values[row] = along + regions.penalty * across
 

@@ -9,21 +9,33 @@ from typing import Literal, NamedTuple, Self, get_args
 
 import numpy as np
 
-from moealab.algorithms.parts.algorithm import Clock, Evaluate, ask, tell
-from moealab.algorithms.parts.hypervolume_contributions import choose_by_contribution
-from moealab.algorithms.parts.neighbourhoods import Neighbourhoods, rebuild
-from moealab.algorithms.parts.random_numbers import Stream
-from moealab.algorithms.parts.repair import guide_by_subproblem, guide_repair
-from moealab.algorithms.parts.scalarisers import Subproblems, scalarise, set_weights, with_reference_points
-from moealab.algorithms.parts.selection import objective_range
-from moealab.algorithms.parts.solutions import Solutions, copy_solution, empty_solutions
-from moealab.algorithms.parts.weights.lattice import MOST_POPULATION
-from moealab.core.compiler import allocating_kernel, kernel
-from moealab.core.errors import BadInput
-from moealab.core.settings import setting
-from moealab.problems import Problem
-from moealab.problems.repair import RepairGuide
-from .moead import MOEAD, MOEADState, refresh_values, reproduce, update
+from moealab.algorithms.moead import MOEAD, MOEADState, refresh_values, reproduce, update
+from moealab.algorithms.parts import (
+    MOST_POPULATION,
+    Clock,
+    Evaluate,
+    Neighbourhoods,
+    RepairGuide,
+    Solutions,
+    Stream,
+    Subproblems,
+    allocating_kernel,
+    ask,
+    choose_by_contribution,
+    copy_solution,
+    empty_solutions,
+    guide_by_subproblem,
+    guide_repair,
+    kernel,
+    objective_range,
+    rebuild_neighbourhoods,
+    scalarise,
+    set_weights,
+    setting,
+    tell,
+    with_reference_points,
+)
+from moealab.problems import BadInput, Problem
 
 Reassign = Literal["none", "population", "archive"]
 NONE, POPULATION, ARCHIVE = range(3)
@@ -193,7 +205,7 @@ def update_reference_points(
             points[j, i] = low + (archive.F[chosen[j], i] - low) * policy.expansion - policy.translation * (high - low)
     redirect_weights(subproblems, archive.F, chosen)
     if policy.reassign != NONE:
-        rebuild(neighbourhoods, points, subproblems.scale)
+        rebuild_neighbourhoods(neighbourhoods, points, subproblems.scale)
     if policy.reassign == POPULATION:
         reassign(population, with_reference_points(subproblems, points))
     elif policy.reassign == ARCHIVE:

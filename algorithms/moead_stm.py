@@ -9,21 +9,42 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from moealab.algorithms.parts.algorithm import Algorithm, Clock, Evaluate, Schedule, ask, tell
-from moealab.algorithms.parts.neighbourhoods import Neighbourhood, Neighbourhoods
-from moealab.algorithms.parts.normalisation import NORMALISE_HELP, rescale
-from moealab.algorithms.parts.operators.variation import DEVariation, Operators, make_child
-from moealab.algorithms.parts.random_numbers import Stream, below, chance, distinct_pair
-from moealab.algorithms.parts.scalarisers import ACHIEVEMENT, AUGMENTATION, Subproblems, scalarise
-from moealab.algorithms.parts.selection import merged, objective_range
-from moealab.algorithms.parts.solutions import Solutions, copy, copy_solution, lower_ideal
-from moealab.algorithms.parts.weights.directions import directions
-from moealab.algorithms.parts.weights.settings import Weights
-from moealab.algorithms.preferences.nums_preference import SubproblemNUMS
-from moealab.core.compiler import allocating_kernel, kernel
-from moealab.core.errors import BadInput
-from moealab.core.settings import setting
-from moealab.problems import Problem
+from moealab.algorithms.parts import (
+    ACHIEVEMENT,
+    AUGMENTATION,
+    NORMALISE_HELP,
+    Algorithm,
+    Clock,
+    DEVariation,
+    Evaluate,
+    Neighbourhood,
+    Neighbourhoods,
+    Operators,
+    Schedule,
+    Solutions,
+    Stream,
+    Subproblems,
+    Weights,
+    allocating_kernel,
+    ask,
+    below,
+    chance,
+    copy,
+    copy_solution,
+    directions,
+    distinct_pair,
+    kernel,
+    lower_ideal,
+    make_child,
+    merged,
+    objective_range,
+    rescale,
+    scalarise,
+    setting,
+    tell,
+)
+from moealab.algorithms.preferences import SubproblemNUMS
+from moealab.problems import BadInput, Problem
 
 #: The matching holds two numbers for each pair of a subproblem and a solution.
 MOST_STM_POPULATION = 5_000

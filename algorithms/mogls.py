@@ -9,25 +9,42 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from moealab.algorithms.parts.algorithm import Algorithm, Clock, Evaluate, Schedule, ask, tell
-from moealab.algorithms.parts.elite import EliteIndex, choose_elite, elite_index, record_solution
-from moealab.algorithms.parts.normalisation import NORMALISE_HELP, rescale
-from moealab.algorithms.parts.operators.variation import Operators, Variation, make_child
-from moealab.algorithms.parts.random_numbers import Stream, distinct_pair
-from moealab.algorithms.parts.repair import (
+from moealab.algorithms.parts import (
+    NORMALISE_HELP,
+    Algorithm,
+    Clock,
+    EliteIndex,
+    Evaluate,
+    Operators,
+    RepairGuide,
+    Schedule,
+    Solutions,
+    Stream,
+    Subproblems,
+    Variation,
+    ask,
+    choose_elite,
+    copy_solution,
+    distinct_pair,
     draw_weights,
+    elite_index,
+    empty_solutions,
     guide_by_subproblem,
     guide_repair,
     ideal_point_evaluations,
     initial_population,
+    joined,
+    kernel,
+    lower_ideal,
+    make_child,
+    make_subproblems,
+    record_solution,
+    rescale,
+    scalarise,
+    setting,
+    tell,
 )
-from moealab.algorithms.parts.scalarisers import Subproblems, make_subproblems, scalarise
-from moealab.algorithms.parts.solutions import Solutions, copy_solution, empty_solutions, joined, lower_ideal
-from moealab.core.compiler import kernel
-from moealab.core.errors import BadInput
-from moealab.core.settings import setting
-from moealab.problems import Problem
-from moealab.problems.repair import RepairGuide
+from moealab.problems import BadInput, Problem
 
 #: The set of current solutions holds at most this many variables and objectives in all.
 MOST_NUMBERS = 100_000_000

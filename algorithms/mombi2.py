@@ -8,20 +8,34 @@ from typing import NamedTuple
 
 import numpy as np
 
-from moealab.algorithms.parts.algorithm import Algorithm, Clock, Evaluate, ask, tell
-from moealab.algorithms.parts.argsort import sort_rows
-from moealab.algorithms.parts.crowding import keep_first
-from moealab.algorithms.parts.normalisation import NORMALISE_HELP, Scale, rescale
-from moealab.algorithms.parts.operators.variation import Operators, Variation, make_children
-from moealab.algorithms.parts.random_numbers import Stream
-from moealab.algorithms.parts.selection import binary_tournaments, merged, objective_range
-from moealab.algorithms.parts.solutions import Solutions, copy, lower_ideal
-from moealab.algorithms.parts.weights.settings import Weights
-from moealab.algorithms.preferences.nums_preference import NUMS
-from moealab.core.compiler import allocating_kernel, kernel
-from moealab.core.errors import BadInput
-from moealab.core.settings import setting
-from moealab.problems import Problem
+from moealab.algorithms.parts import (
+    NORMALISE_HELP,
+    Algorithm,
+    Clock,
+    Evaluate,
+    Operators,
+    Scale,
+    Solutions,
+    Stream,
+    Variation,
+    Weights,
+    allocating_kernel,
+    ask,
+    binary_tournaments,
+    copy,
+    keep_first,
+    kernel,
+    lower_ideal,
+    make_children,
+    merged,
+    objective_range,
+    rescale,
+    setting,
+    sort_rows,
+    tell,
+)
+from moealab.algorithms.preferences import NUMS
+from moealab.problems import BadInput, Problem
 
 #: Ranking holds a table of weights by solutions, of about 48 N^2 bytes.
 MOST_WEIGHTS = 3000

@@ -8,14 +8,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from moealab.algorithms.parts.algorithm import Algorithm, Clock, Evaluate, ask, tell
-from moealab.algorithms.parts.crowding import keep_first, order_by_crowding
-from moealab.algorithms.parts.operators.variation import Operators, Variation, make_children
-from moealab.algorithms.parts.random_numbers import Stream
-from moealab.algorithms.parts.selection import binary_tournaments, merged
-from moealab.algorithms.parts.solutions import Solutions
-from moealab.algorithms.parts.sorting import rank_fronts
-from moealab.core.compiler import allocating_kernel
+from moealab.algorithms.parts import (
+    Algorithm,
+    Clock,
+    Evaluate,
+    Operators,
+    Solutions,
+    Stream,
+    Variation,
+    allocating_kernel,
+    ask,
+    binary_tournaments,
+    keep_first,
+    make_children,
+    merged,
+    order_by_crowding,
+    rank_fronts,
+    tell,
+)
 from moealab.problems import Problem
 
 

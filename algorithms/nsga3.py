@@ -9,17 +9,35 @@ from typing import NamedTuple
 
 import numpy as np
 
-from moealab.algorithms.parts.algorithm import Algorithm, Clock, Evaluate, ask, tell
-from moealab.algorithms.parts.hyperplane import Hyperplane, fit, hyperplane
-from moealab.algorithms.parts.operators.variation import Operators, Variation, make_children
-from moealab.algorithms.parts.random_numbers import Stream, below, draw_next
-from moealab.algorithms.parts.selection import binary_tournaments, merged, replace_population
-from moealab.algorithms.parts.solutions import Solutions
-from moealab.algorithms.parts.sorting import by_front
-from moealab.algorithms.parts.weights.directions import Directions, along_and_across, directions, nearest
-from moealab.algorithms.parts.weights.settings import Weights
-from moealab.algorithms.preferences.nums_preference import NUMS
-from moealab.core.compiler import allocating_kernel, kernel
+from moealab.algorithms.parts import (
+    Algorithm,
+    Clock,
+    Directions,
+    Evaluate,
+    Hyperplane,
+    Operators,
+    Solutions,
+    Stream,
+    Variation,
+    Weights,
+    allocating_kernel,
+    along_and_across,
+    ask,
+    below,
+    binary_tournaments,
+    by_front,
+    directions,
+    draw_next,
+    fit_hyperplane,
+    hyperplane,
+    kernel,
+    make_children,
+    merged,
+    nearest_direction,
+    replace_population,
+    tell,
+)
+from moealab.algorithms.preferences import NUMS
 from moealab.problems import Problem
 
 
@@ -75,7 +93,7 @@ def survive(
     while starts[last + 1] < size:
         last += 1
     if feasible > 0:
-        fit(plane, F, order[:feasible], order[: starts[1]])
+        fit_hyperplane(plane, F, order[:feasible], order[: starts[1]])
     if feasible > size:
         niches, distances = associate(rays, plane, F, order[: starts[last + 1]])
         counts = np.zeros(len(rays.products), dtype=np.int64)
@@ -92,7 +110,7 @@ def associate(rays: Directions, plane: Hyperplane, F: np.ndarray, rows: np.ndarr
     for row in rows:
         for i in range(len(f)):
             f[i] = (F[row, i] - plane.ideal[i]) / plane.intercepts[i]
-        j = nearest(rays, f)
+        j = nearest_direction(rays, f)
         niches[row], distances[row] = j, along_and_across(rays, j, f)[1]
     return niches, distances
 

@@ -5,10 +5,9 @@ Ben Said, Bechikh and Ghedira, IEEE TEVC 14(5):801-818, 2010.
 
 from dataclasses import dataclass
 
-from moealab.algorithms.preferences.nsga2 import R_DOMINANCE, NSGA2WithPreference
-from moealab.core.errors import BadInput
-from moealab.core.settings import setting
-from moealab.problems import Problem
+from moealab.algorithms.parts import setting
+from moealab.algorithms.preferences import R_DOMINANCE, NSGA2WithPreference
+from moealab.problems import BadInput, Problem
 
 #: r-dominance holds a byte for each pair among the parents and children.
 MOST_R_POPULATION = 5_000

@@ -6,8 +6,8 @@ Deb, Sundar, Udaya Bhaskara Rao and Chaudhuri, Int. J. Comput. Intell. Res. 2(3)
 from dataclasses import dataclass
 from typing import Literal
 
-from moealab.algorithms.preferences.nsga2 import REFERENCE_POINTS, REFERENCE_POINTS_BY_FRONT, NSGA2WithPreference
-from moealab.core.settings import setting
+from moealab.algorithms.parts import setting
+from moealab.algorithms.preferences import REFERENCE_POINTS, REFERENCE_POINTS_BY_FRONT, NSGA2WithPreference
 from moealab.problems import Problem
 
 

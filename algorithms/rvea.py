@@ -10,26 +10,42 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from moealab.algorithms.parts.algorithm import Algorithm, Clock, Evaluate, ask, tell
-from moealab.algorithms.parts.argsort import sort_rows
-from moealab.algorithms.parts.constraints import (
+from moealab.algorithms.parts import (
+    NORMALISE_HELP,
     RULE_HELP,
+    Algorithm,
+    Clock,
     ConstraintRule,
+    Directions,
+    Evaluate,
+    Operators,
+    Scale,
+    Solutions,
+    Stream,
+    Variation,
+    Weights,
+    allocating_kernel,
+    along_and_across,
+    ask,
+    below,
     counting_objectives,
+    directions,
     former_rule,
+    kernel,
+    lower_ideal,
+    make_children,
+    merged,
+    nearest_direction,
+    objective_range,
+    rank_fronts,
+    replace_population,
+    setting,
+    sort_rows,
+    tell,
     update_scale,
+    vacate,
 )
-from moealab.algorithms.parts.normalisation import NORMALISE_HELP, Scale
-from moealab.algorithms.parts.operators.variation import Operators, Variation, make_children
-from moealab.algorithms.parts.random_numbers import Stream, below
-from moealab.algorithms.parts.selection import merged, objective_range, replace_population, vacate
-from moealab.algorithms.parts.solutions import Solutions, lower_ideal
-from moealab.algorithms.parts.sorting import rank_fronts
-from moealab.algorithms.parts.weights.directions import Directions, along_and_across, directions, nearest
-from moealab.algorithms.parts.weights.settings import Weights
-from moealab.algorithms.preferences.nums_preference import NUMS
-from moealab.core.compiler import allocating_kernel, kernel
-from moealab.core.settings import setting
+from moealab.algorithms.preferences import NUMS
 from moealab.problems import Problem
 
 #: The least angle between vectors, and the least ratio of two ranges at which the vectors are still adapted.
@@ -171,7 +187,7 @@ def best_of_each(vectors: Vectors, penalty: float, F: np.ndarray, ideal: np.ndar
             continue
         for i in range(len(f)):
             f[i] = (F[row, i] - ideal[i]) * vectors.scale.factors[i]
-        j = nearest(vectors.rays, f)
+        j = nearest_direction(vectors.rays, f)
         along, across = along_and_across(vectors.rays, j, f)
         distance = (1 + penalty * math.atan2(across, along) / vectors.gaps[j]) * math.sqrt(along**2 + across**2)
         if best[j] < 0 or (fitness[row], distance) < (fitness[best[j]], least[j]):

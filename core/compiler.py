@@ -1,64 +1,201 @@
-"""The decorators that compile kernels, which are the functions that numba turns into machine code."""
+"""The decorators that make kernels, which are the functions that numba turns into machine code, and steps."""
 
-from collections.abc import Callable
+import functools
+import operator
+import sys
+import uuid
+from collections import namedtuple
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import AbstractContextManager, contextmanager
 from typing import Any, TypeVar, cast
 
-from moealab.core.numba_internals.dispatcher import CachedKernel
-from moealab.core.numba_internals.linking import Switch
-from .kernel_cache import pin_source
+import numpy as np
+
+from moealab.core.numba_internals.dispatcher import CachedKernel, Shared
+from moealab.core.numba_internals.linking import Callee, Switch
+from .kernel_cache import Interpreter, is_ours
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-
-# No fastmath: reordered or fused arithmetic would make results depend on the CPU.
-_OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
+#: A class of named tuple holds its kernel for a step in an attribute with this prefix.
+STEP_PREFIX = "_step_"
 
 
 def kernel(function: Function) -> Function:
-    """Compile a function that allocates nothing and returns no array.
+    """Compile a function of arrays, numbers and named tuples with numba, and cache it on disk.
 
-    It counts no references and is inlined into its callers, so passing it named tuples of arrays is free.
+    It is inlined into the kernels that call it, so passing it named tuples of arrays costs nothing. A user's kernel
+    checks every index, and may make arrays. One of moealab's own does neither.
     """
-    return _compile(function, _nrt=False, forceinline=True)
+    return cast(Function, Kernel(function, allocates=False))
 
 
 def allocating_kernel(function: Function) -> Function:
-    """Compile a function that may make arrays. A `kernel` may call it, provided that it returns no array."""
-    return _compile(function, _nrt=True)
+    """Like `kernel`, for a function that makes or returns arrays. It is called, and not inlined."""
+    return cast(Function, Kernel(function, allocates=True))
+
+
+def shared(compiled: Function) -> Function:
+    """Have a large kernel compiled once and cached by itself, instead of being built into each one that calls it."""
+    cast(Kernel, compiled).is_shared = True
+    return compiled
+
+
+def step(function: Callable[..., Any]) -> "Step":
+    """Like `kernel`, for a function of an algorithm's state that a subclass of the algorithm may replace."""
+    declared = Step(function)
+    owner = function.__annotations__.get(function.__code__.co_varnames[0])
+    if isinstance(owner, type) and hasattr(owner, "_fields"):
+        _register(owner, {function.__name__: declared.default})
+    return declared
+
+
+def extend(state: Any, /, **fields: Any) -> Any:
+    """A state with further fields, which are arrays, numbers or named tuples. It keeps the steps that it had."""
+    for name in fields.keys() & set(state._fields):
+        raise TypeError(f"the state already has a field {name}. To give it another value, use state._replace.")
+    return _derived(type(state), tuple(fields), ())(*state, *fields.values())
+
+
+def with_steps(state: Any, kernels: Mapping[str, Any]) -> Any:
+    """The state with these kernels as its steps of the same names."""
+    return _derived(type(state), (), tuple(kernels.items()))(*state) if kernels else state
+
+
+def steps_of(owner: type) -> dict[str, Any]:
+    """The kernels that a class of named tuple has for steps, by the steps' names."""
+    return {name.removeprefix(STEP_PREFIX): getattr(owner, name) for name in dir(owner) if name.startswith(STEP_PREFIX)}
+
+
+def interpreted() -> AbstractContextManager[None]:
+    """Within this context, users' kernels and the loop of a search run as plain Python, with all that they call."""
+    return Interpreter.mode(wanted=True, active=False)
+
+
+def is_interpreted() -> bool:
+    """Whether the caller is within `interpreted`."""
+    return Interpreter.wanted
+
+
+def call_interpretable(compiled: Any, *arguments: Any) -> Any:
+    """Call a kernel. Within `interpreted`, it and all that it calls run as plain Python."""
+    if not Interpreter.wanted:
+        return compiled(*arguments)
+    with _interpreting():
+        return compiled(*arguments)
+
+
+class Kernel:
+    """A function that Python and other kernels can both call. Nothing is compiled before its first call."""
+
+    def __init__(self, function: Callable[..., Any], allocates: bool) -> None:
+        self.__wrapped__, self.allocates, self.is_shared = function, allocates, False
+        self.__doc__, self.__module__ = function.__doc__, function.__module__
+        self.__name__, self.__qualname__ = function.__name__, function.__qualname__
+
+    def __call__(self, *arguments: Any, **keywords: Any) -> Any:
+        if Interpreter.active:
+            return self.__wrapped__(*arguments, **keywords)
+        if Interpreter.wanted and not is_ours(self.__wrapped__):
+            with _interpreting():
+                return self.__wrapped__(*arguments, **keywords)
+        return self.dispatcher(*arguments, **keywords)
+
+    @functools.cached_property
+    def dispatcher(self) -> CachedKernel:
+        """The form of it that Python calls."""
+        return CachedKernel(self.__wrapped__, self._options())
+
+    @functools.cached_property
+    def callee(self) -> Callee:
+        """The form of it that other kernels call."""
+        return Shared(self) if self.is_shared else Callee(self.__wrapped__, self._options())
+
+    @property
+    def _numba_type_(self) -> Any:
+        return self.callee.numba_type
+
+    def __reduce__(self) -> Any:
+        return _name_of(self) or (Kernel, (self.__wrapped__, self.allocates))
+
+    def _options(self) -> dict[str, Any]:
+        inlined = {"forceinline": not self.is_shared} if self.is_shared or not self.allocates else {}
+        # There is no fastmath, since reordered or fused arithmetic would make results depend on the CPU.
+        usual = {"nopython": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+        return usual | inlined | {"_nrt": self.allocates, "boundscheck": not is_ours(self.__wrapped__)}
 
 
 class Step:
-    """A step with one kernel for each class of named tuple that can be its first argument.
+    """A function whose kernel depends on the class of its first argument, which is a named tuple.
 
-    `functools.singledispatch` for compiled code: the choice is made while compiling, and costs nothing in the loop.
-    Register a class's kernel in the file that defines the class, where the cache looks for changes. A kernel
-    registered for `object` serves the classes that have none.
+    The choice is made while compiling, and costs nothing in the loop. A class without a kernel of its own gets the
+    function that declared the step.
     """
 
     def __init__(self, declaration: Callable[..., Any]) -> None:
-        self.__doc__ = declaration.__doc__
-        self._kernels: dict[type, Callable[..., Any]] = {}
-        self._switch = Switch(declaration, lambda owner: self._kernel_of(owner).callee)
+        self.__wrapped__, self.default = declaration, Kernel(declaration, allocates=False)
+        self.__doc__, self.__module__ = declaration.__doc__, declaration.__module__
+        self.__name__, self.__qualname__ = declaration.__name__, declaration.__qualname__
+        self.default.__qualname__ += ".default"
+
+    def of(self, owner: type) -> Callable[[Function], Function]:
+        """Decorator: make a function a `kernel`, and this step's kernel for the class `owner`."""
+
+        def register(function: Function) -> Function:
+            compiled = function if isinstance(function, Kernel) else kernel(function)
+            _register(owner, {self.__name__: compiled})
+            return cast(Function, compiled)
+
+        return register
+
+    def kernel_of(self, owner: type) -> Any:
+        """This step's kernel for a class of state. A replacement for the step can call it."""
+        return getattr(owner, STEP_PREFIX + self.__name__, self.default)
+
+    def __call__(self, *arguments: Any) -> Any:
+        return self.kernel_of(type(arguments[0]))(*arguments)
+
+    @functools.cached_property
+    def _switch(self) -> Switch:
+        return Switch(self.__wrapped__, lambda owner: self.kernel_of(owner).callee)
 
     @property
     def _numba_type_(self) -> Any:
         return self._switch.numba_type
 
-    def __call__(self, *arguments: Any) -> Any:
-        return self._kernel_of(type(arguments[0]))(*arguments)
-
-    def _kernel_of(self, owner: type) -> Any:
-        return self._kernels.get(owner, self._kernels.get(object)) or self._kernels[owner]
-
-    def of(self, owner: type) -> Callable[[Function], Function]:
-        """Decorator: compile a function as a `kernel`, and make it this step for the class `owner`."""
-
-        def register(function: Function) -> Function:
-            self._kernels[owner] = compiled = kernel(function)
-            return compiled
-
-        return register
+    def __reduce__(self) -> Any:
+        return _name_of(self) or (Step, (self.__wrapped__,))
 
 
-def _compile(function: Function, **options: bool) -> Function:
-    pin_source(function)
-    return cast(Function, CachedKernel(function, targetoptions={"nopython": True, **_OPTIONS, **options}))
+@contextmanager
+def _interpreting() -> Iterator[None]:
+    with Interpreter.mode(wanted=True, active=True), np.errstate(all="ignore"):  # compiled code gives no warnings
+        yield
+
+
+def _name_of(value: Any) -> str | None:
+    """The name by which one of our own kernels or steps is pickled. Those of users are pickled by value."""
+    try:
+        found = is_ours(value) and operator.attrgetter(value.__qualname__)(sys.modules[value.__module__])
+    except AttributeError:
+        return None
+    return value.__qualname__ if found is value else None
+
+
+def _register(owner: type, kernels: Mapping[str, Any]) -> None:
+    for name, compiled in kernels.items():
+        setattr(owner, STEP_PREFIX + name, compiled)
+    if not is_ours(owner):
+        _rename(owner)
+
+
+def _rename(owner: type) -> None:
+    """numba takes two classes with the same name and fields for one, and would run the steps of the first for both."""
+    owner.__name__ = f"{owner.__qualname__.rpartition('.')[2]}__{uuid.uuid4().hex[:12]}"
+
+
+@functools.lru_cache(maxsize=256)
+def _derived(base: Any, fields: tuple[str, ...], kernels: tuple[tuple[str, Any], ...]) -> Any:
+    derived = namedtuple(base.__qualname__.rpartition(".")[2], (*base._fields, *fields))  # type: ignore[misc]
+    _register(derived, steps_of(base) | dict(kernels))
+    _rename(derived)
+    return derived

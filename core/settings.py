@@ -111,15 +111,15 @@ class _Misfit(Exception):
 
 @functools.cache
 def _fields(kind: type) -> dict[str, dataclasses.Field[Any]]:
-    """Copies of the fields, with their types resolved and with the defaults that hold in this class."""
-    found, hints = {}, typing.get_type_hints(kind)
-    for field in map(copy.copy, dataclasses.fields(kind)):
+    """The fields that are settings, with the defaults that hold in this class."""
+    found = {}
+    for field in dataclasses.fields(kind):
         if isinstance(field.default, Group):
             for name, inner in fields_of(field.default).items():
                 found[name] = copy.copy(inner)
                 found[name].default = getattr(field.default, name)
         elif "help" in field.metadata:
-            found[field.name], field.type = field, hints[field.name]
+            found[field.name] = field
     return found
 
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
-from moealab.core.compiler import kernel
+from moealab.core.compiler import is_interpreted, kernel
 from moealab.core.numba_internals.dispatcher import address_of
 from moealab.core.numba_internals.intrinsics import call_address
 from .repair import RepairGuide
@@ -94,7 +94,7 @@ def routines_of(problem: "Problem") -> Routines:
     """The kernels that are all there is to repairing and evaluating this problem's points, if there are such."""
     evaluate, repair, constraints = problem.evaluate, problem.repair, problem.constraints
     absent, no_room = Routine(0, np.empty(0)), np.empty(0)
-    if isinstance(evaluate, CompiledObjectives) and evaluate.dtype == problem.dtype:
+    if isinstance(evaluate, CompiledObjectives) and evaluate.dtype == problem.dtype and not is_interpreted():
         if isinstance(repair, CompiledRepair) and repair.dtype == problem.dtype:
             return Routines(evaluate.routine(), repair.routine(), absent, no_room)
         if repair is None and constraints is None:

@@ -17,6 +17,7 @@ import numpy as np
 from moealab.algorithms.parts.algorithm import Algorithm
 from moealab.algorithms.parts.random_numbers import continue_from, generator
 from moealab.algorithms.parts.solutions import Solutions, empty_solutions, joined
+from moealab.core.compiler import call_interpretable
 from moealab.core.kernel_cache import Overhead
 from moealab.problems import Problem
 from moealab.problems.compiled import Routines, routines_of
@@ -118,7 +119,7 @@ class Batch:
             return time.monotonic() < deadline
 
         with ProcessGuard():
-            is_through = advance(self.runs, chunk, self._routines(), id(evaluate_in_time))
+            is_through = call_interpretable(advance, self.runs, chunk, self._routines(), id(evaluate_in_time))
         if is_through:
             self._record(last, rows)
             self.generation = last
@@ -188,7 +189,7 @@ class Batch:
             return solutions
 
         with self.logging(len(self.archives), 0):
-            state: Any = self.settings(0).start(self.problem, random, evaluate)
+            state: Any = self.settings(0).initial_state(self.problem, random, evaluate)
         if counts[SPENT] != self.schedule.initial:
             raise RuntimeError(f"generation 0 took {counts[SPENT]} evaluations, not {self.schedule.initial}")
         population, external = state.population, self.algorithm.external
@@ -288,4 +289,4 @@ def _restarted(run: Run, algorithm: Algorithm, problem: Problem) -> Run:
     source = np.random.SFC64()
     source.state = {"bit_generator": "SFC64", "state": {"state": run.stream}, "has_uint32": 0, "uinteger": 0}
     random = np.random.Generator(source)
-    return run._replace(state=algorithm.start(problem, random, members), stream=continue_from(random))
+    return run._replace(state=algorithm.initial_state(problem, random, members), stream=continue_from(random))

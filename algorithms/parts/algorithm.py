@@ -7,7 +7,7 @@ from typing import Any, ClassVar, Literal, NamedTuple, Protocol, Self
 import numpy as np
 
 from moealab.algorithms.parts.weights.lattice import MOST_POPULATION, usual_population
-from moealab.core.compiler import Step
+from moealab.core.compiler import Kernel, step, with_steps
 from moealab.core.errors import BadInput
 from moealab.core.settings import grouped, groups_of, setting
 from moealab.problems import Problem
@@ -81,12 +81,18 @@ class Preference(Component):
 
 @dataclass(frozen=True)
 class Algorithm(metaclass=ABCMeta):
-    """An algorithm's settings. The first line of a subclass's docstring is what `moealab list` shows."""
+    """The base of a compiled algorithm: a frozen dataclass of settings, whose `start` makes the state of one run.
+
+    A `kernel` in a subclass's body replaces the step of its name. The first line of a subclass's docstring is what
+    `moealab list` shows.
+    """
 
     #: Raise this when a change alters results, so that stored runs are not taken for current ones.
     revision: ClassVar[int] = 1
     #: The settings that name files. A run's id depends on the files' content, by way of `digests`.
     paths: ClassVar[tuple[str, ...]] = ()
+    #: The names of the numbers that its step `log_values` gives after each generation.
+    logged: ClassVar[tuple[str, ...]] = ()
 
     population: int | None = setting(
         None, "N, the population; null takes the usual size for the number of objectives", least=2, most=MOST_POPULATION
@@ -100,6 +106,16 @@ class Algorithm(metaclass=ABCMeta):
 
     def __init_subclass__(cls) -> None:
         cls.paths += tuple(path for part in vars(cls).values() if isinstance(part, Component) for path in part.paths)
+
+    def __reduce_ex__(self, protocol: Any) -> Any:
+        # A user's class travels inside the `code` that was loaded from the user's file.
+        code = vars(self).get("code")
+        return (_empty_instance, (code,), vars(self)) if code else super().__reduce_ex__(protocol)
+
+    @classmethod
+    def replaced_steps(cls) -> dict[str, Kernel]:
+        """The kernels in the bodies of this class and its bases, by name."""
+        return {name: found for name in dir(cls) if isinstance(found := getattr(cls, name, None), Kernel)}
 
     @classmethod
     def of(cls, **settings: Any) -> Self:
@@ -176,6 +192,10 @@ class Algorithm(metaclass=ABCMeta):
         The field `population` holds the `Solutions` whose non-dominated members are the run's front.
         """
 
+    def initial_state(self, problem: Problem, random: np.random.Generator, evaluate: Evaluate) -> Any:
+        """The state from `start`, with the steps that this class replaces."""
+        return with_steps(self.start(problem, random, evaluate), self.replaced_steps())
+
     def sample(self, problem: Problem, random: np.random.Generator) -> np.ndarray:
         """The variables `(population, variables)` of the initial population."""
         size = self.size(problem)
@@ -183,6 +203,10 @@ class Algorithm(metaclass=ABCMeta):
         if self.initial == "mirrored":
             shares = np.concatenate([shares, 1 - shares])
         return from_unit_cube(problem, shares)
+
+
+def _empty_instance(code: Any) -> Any:
+    return object.__new__(code.build())
 
 
 def from_unit_cube(problem: Problem, shares: np.ndarray) -> np.ndarray:
@@ -198,11 +222,16 @@ def from_unit_cube(problem: Problem, shares: np.ndarray) -> np.ndarray:
     return X
 
 
-@Step
+@step
 def ask(state: Any, clock: Clock, stream: Stream, offspring: Solutions) -> None:
     """Fill the first `clock.children` rows of `offspring.X` with candidates."""
 
 
-@Step
+@step
 def tell(state: Any, clock: Clock, stream: Stream, offspring: Solutions) -> None:
     """Take in the candidates of the last `ask`, now with their `F` and `V`. A repair may have changed their `X`."""
+
+
+@step
+def log_values(state: Any, clock: Clock, values: np.ndarray) -> None:
+    """After each generation, set `values[k]` to the number to log under the k-th name in the algorithm's `logged`."""

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from moealab.core.compiler import allocating_kernel, kernel
+from moealab.core.compiler import allocating_kernel, kernel, shared
 
 #: Runs of this many rows are sorted by insertion before any are merged.
 SHORT = 16
@@ -49,6 +49,7 @@ def sort_by(keys: np.ndarray, rows: np.ndarray, spare_keys: np.ndarray, spare_ro
         width *= 2
 
 
+@shared
 @allocating_kernel
 def sort_rows(F: np.ndarray, rows: np.ndarray) -> None:
     """Put the row numbers `rows` in the lexicographic order of their rows in `F`. Equal rows keep their order.

@@ -8,7 +8,7 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from moealab.core.compiler import allocating_kernel, kernel
+from moealab.core.compiler import allocating_kernel, kernel, shared
 from moealab.problems import Problem
 from .normalisation import rescale
 from .solutions import Solutions, copy, lower_ideal
@@ -70,6 +70,7 @@ def counting_objectives(F: np.ndarray, V: np.ndarray, feasible_only: bool) -> np
     return kept
 
 
+@shared
 @allocating_kernel
 def update_scale(scale: np.ndarray, ideal: np.ndarray, members: Solutions, feasible_only: bool, afresh: bool) -> None:
     """`rescale` by the members that count. All count in the first estimate, when too few may be feasible for one."""

@@ -101,7 +101,7 @@ def choose(found: Candidates, ties: Ties, random: np.random.Generator) -> Neighb
 
 
 @allocating_kernel
-def rebuild(neighbourhoods: Neighbourhoods, points: np.ndarray, scale: np.ndarray) -> None:
+def rebuild_neighbourhoods(neighbourhoods: Neighbourhoods, points: np.ndarray, scale: np.ndarray) -> None:
     """Fill each neighbourhood, at its present size, with the nearest of `points`, their objectives times `scale`."""
     distances = np.empty(neighbourhoods.members.shape[1])
     for own in range(len(points)):

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from moealab.core.compiler import Step, kernel
+from moealab.core.compiler import kernel, step
 from moealab.problems import Problem
 from moealab.problems.repair import RepairGuide
 from .algorithm import Algorithm, Clock, Evaluate, from_unit_cube
@@ -17,9 +17,15 @@ from .solutions import Solutions
 LEAST_DIRECTION = 1e-6
 
 
-@Step
+@step
 def guide_repair(state: Any, clock: Clock, stream: Stream, guide: RepairGuide) -> None:
-    """After an `ask`, fill a row of `guide` for each candidate, in terms of objectives to minimise."""
+    """After an `ask`, fill a row of `guide` for each candidate, in terms of objectives to minimise.
+
+    By default, as for an algorithm that has no subproblems, each candidate gets a weighted sum with random weights.
+    """
+    for row in range(clock.children):
+        draw_weights(stream, guide.weights[row])
+        guide.summed[row] = True
 
 
 @kernel
@@ -31,14 +37,6 @@ def draw_weights(stream: Stream, weights: np.ndarray) -> None:
         weights[i] = left * (1 - (share if later == 1 else share ** (1 / later)))
         left -= weights[i]
     weights[-1] = left
-
-
-@guide_repair.of(object)
-def at_random(state: Any, clock: Clock, stream: Stream, guide: RepairGuide) -> None:
-    """An algorithm that has no subproblems gives each candidate a weighted sum with random weights."""
-    for row in range(clock.children):
-        draw_weights(stream, guide.weights[row])
-        guide.summed[row] = True
 
 
 @kernel

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from moealab.core.compiler import allocating_kernel, kernel
+from moealab.core.compiler import allocating_kernel, kernel, shared
 from moealab.core.numba_internals.intrinsics import trailing_zeros
 from .argsort import sort_rows
 
@@ -99,6 +99,7 @@ def find_fronts(F: np.ndarray, rows: np.ndarray, deepest: int, fronts: np.ndarra
         fronts_by_bits(F, rows, deepest, fronts)
 
 
+@shared
 @allocating_kernel
 def rank_fronts(F: np.ndarray, V: np.ndarray, ranks: np.ndarray) -> None:
     """Fill `ranks` with each row's front, from 0. The infeasible follow the feasible, in order of violation."""

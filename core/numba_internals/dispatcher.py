@@ -1,56 +1,88 @@
 """numba's dispatcher with our own cache, the address of a compiled kernel, and a hook on the compiler's lock."""
 
+import copy
 import functools
-import inspect
+import io
+import os
+import pickle
 import sys
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import AbstractContextManager
-from pathlib import Path
-from types import SimpleNamespace
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, suppress
 from typing import Any
 
 import numba
+from llvmlite.binding import add_symbol
+from numba import cloudpickle
 from numba.core import event, types
-from numba.core.caching import Cache, CompileResultCacheImpl, IndexDataCacheFile
+from numba.core.compiler import CompileResult
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher
 from numba.core.sigutils import normalize_signature
 
-from moealab.core.kernel_cache import Overhead, build_path, building
-from .linking import Callee
+from moealab.core.kernel_cache import Overhead, building, cache_folder, code_digest
+from .linking import Callee, Outermost, Unfinished, compile_checked, renamed
 
 
 class CachedKernel(CPUDispatcher):
     """A kernel as Python calls it. It is loaded from the cache, or else built and saved there."""
 
-    @functools.cached_property
-    def callee(self) -> Callee:
-        """The form of it that other kernels call."""
-        return Callee(self.py_func, self.targetoptions)
-
-    @property
-    def _numba_type_(self) -> Any:
-        return types.Dispatcher(self.callee)
+    def __init__(self, function: Callable[..., Any], options: Mapping[str, Any]) -> None:
+        super().__init__(function, targetoptions=dict(options), pipeline_class=Outermost)
+        self._given_options = repr(options)
 
     def compile(self, signature: Any) -> Any:
         arguments = tuple(normalize_signature(signature)[0])
         if arguments in self.overloads:
             return self.overloads[arguments].entry_point
         with global_compiler_lock, Overhead.counting():
-            self._cache = entry = _Entry(self.py_func, arguments, self.targetctx.codegen())
-            with building(entry.stem, Path(f"{entry.stem}.1.nbc")):
-                return super().compile(signature)
+            conditions = numba.__version__, sys.version, self.targetctx.codegen().magic_tuple(), self._given_options
+            digest = code_digest(self.py_func, repr(conditions), list(map(_described, arguments)))
+            self._compiler.py_func = renamed(self.py_func, digest)
+            self._cache = entry = _Entry(f"{self.py_func.__name__}-{digest}", arguments)
+            with building(entry.path):
+                return compile_checked(self, super().compile, signature)
 
-    def __reduce__(self) -> str:
-        # It is pickled by name, because a worker must use its own copy, which has the cache.
-        return str(self.__qualname__)
+
+class Shared(Callee):
+    """A callee that has a build of its own in the cache. Its callers hold only the name of that build's symbol."""
+
+    def __init__(self, kernel: Any) -> None:
+        super().__init__(kernel.__wrapped__, {})
+        self._kernel = kernel
+
+    def compile(self, signature: Any) -> Any:
+        arguments = tuple(map(types.unliteral, normalize_signature(signature)[0]))
+        if arguments not in self.overloads:
+            built, description = _publish(self._kernel, arguments)
+            reference = _Reference(self.targetctx.codegen(), description.mangled_name)
+            reference._reload_init.add(functools.partial(_publish, self._kernel, arguments))
+            self.targetctx.insert_user_function(reference, description, [reference])
+            self.add_overload(built._replace(entry_point=reference, fndesc=description, library=reference))
+        return self.overloads[arguments].entry_point
+
+
+def _publish(kernel: Any, arguments: tuple[Any, ...]) -> tuple[Any, Any]:
+    """Build or load a shared kernel, and give its code a symbol that is the same in every process."""
+    kernel.dispatcher.compile(arguments)
+    built = kernel.dispatcher.overloads[arguments]
+    description = copy.copy(built.fndesc)
+    description.mangled_name = "moealab_" + description.qualname.replace(".", "_")
+    add_symbol(description.mangled_name, built.library.get_pointer_to_function(built.fndesc.llvm_func_name))
+    return built, description
+
+
+class _Reference(Unfinished):
+    """No code, but the instruction to load a shared kernel before any build that it is linked into."""
+
+    def _get_module_for_linking(self) -> Any:
+        return self._final_module
 
 
 def address_of(kernel: Any, *arguments: Any) -> int:
     """The address of a kernel's machine code for arguments of the same types as these."""
     signature = tuple(map(numba.typeof, arguments))
-    kernel.compile(signature)
-    built = kernel.overloads[signature]
+    kernel.dispatcher.compile(signature)
+    built = kernel.dispatcher.overloads[signature]
     return int(built.library.get_pointer_to_function(built.fndesc.llvm_func_name))
 
 
@@ -67,33 +99,56 @@ def watching_compiler(taken: Callable[[], None], released: Callable[[], None]) -
     return event.install_listener("numba:compiler_lock", Listener())
 
 
-class _Entry(Cache):
-    """The place in the cache of one kernel, for one set of argument types on one kind of CPU."""
+class _Entry:
+    """The file of one kernel for one set of argument types, with the two methods that numba calls on a cache.
 
-    def __init__(self, function: Any, arguments: Sequence[Any], codegen: Any) -> None:
-        conditions = numba.__version__, sys.version, codegen.magic_tuple(), arguments
-        self.stem = build_path(function, repr(conditions), _defining_files(arguments))
-        self._name, self._py_func, self._impl = self.stem.name, function, _Serialiser(function)
-        self._cache_path = str(self.stem.parent)
-        self._cache_file = IndexDataCacheFile(self._cache_path, self.stem.name, source_stamp=0)
-        self.enable()
+    The classes of the named tuples among the arguments are saved as their positions, since a user's have no name
+    that another process could import.
+    """
 
-    def _index_key(self, signature: Any, codegen: Any) -> int:
-        return 0  # the file's name already identifies the build
+    def __init__(self, name: str, arguments: Sequence[Any]) -> None:
+        self.path, self._classes = cache_folder() / "kernels" / f"{name}.build", list(_classes(arguments))
+
+    def load_overload(self, _: Any, context: Any) -> Any:
+        classes = self._classes
+
+        class Unpickler(pickle.Unpickler):
+            def persistent_load(self, position: int) -> type:
+                return classes[position]
+
+        context.refresh()
+        try:
+            saved = Unpickler(io.BytesIO(self.path.read_bytes())).load()
+        except (OSError, EOFError, pickle.UnpicklingError):  # it is missing or damaged, and is built again
+            return None
+        return CompileResult._rebuild(context, *saved)
+
+    def save_overload(self, _: Any, built: Any) -> None:
+        positions = {id(kind): position for position, kind in enumerate(self._classes)}
+
+        class Pickler(cloudpickle.CloudPickler):
+            def persistent_id(self, value: Any) -> int | None:
+                return positions.get(id(value))
+
+        for environment in built._find_referenced_environments():  # a linked kernel needs its own to print an array
+            built.library.codegen.set_env(environment.env_name, environment)
+        if not built.library.has_dynamic_globals:  # these are addresses, which hold in this process alone
+            Pickler(packed := io.BytesIO()).dump(built._replace(type_annotation="")._reduce())
+            with suppress(OSError):
+                (partial := self.path.with_suffix(f".{os.urandom(8).hex()}")).write_bytes(packed.getvalue())
+                partial.replace(self.path)
 
 
-class _Serialiser(CompileResultCacheImpl):
-    """numba's way to save and load a build, without its search for a folder beside the source."""
+def _described(kind: Any) -> Any:
+    """A numba type in a form that `code_digest` takes. The class of a named tuple brings its steps."""
+    if isinstance(kind, types.BaseTuple):
+        return [getattr(kind, "instance_class", None), *map(_described, kind)]
+    return kind.dispatcher.py_func if isinstance(kind, types.Dispatcher) else repr(kind)
 
-    def __init__(self, function: Any) -> None:
-        self._lineno = function.__code__.co_firstlineno
-        self._locator = SimpleNamespace(ensure_cache_path=lambda: None, _py_file=function.__code__.co_filename)
 
-
-def _defining_files(kinds: Any) -> Iterator[Path]:
-    """The files that define the named tuples among these types. The kernels of a `Step` stand beside their class."""
+def _classes(kinds: Any) -> Iterator[type]:
     for kind in kinds:
         if isinstance(kind, types.BaseNamedTuple):
-            yield Path(inspect.getfile(kind.instance_class))
+            yield kind.instance_class
         if isinstance(kind, types.BaseTuple):
-            yield from _defining_files(kind)
+            yield from _classes(kind)

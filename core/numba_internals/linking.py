@@ -1,25 +1,42 @@
-"""Compiles the kernels that other kernels call.
+"""Compiles the kernels that other kernels call, and reports the faults in a user's kernel by its file and line.
 
-numba would give each its own Python wrapper, optimisation and machine code, at every level of nesting, though only
-the outermost is ever run: that was most of the time of a build. Here they stay LLVM code, which is linked into the
-kernel that Python calls and optimised once.
+numba would give each kernel its own Python wrapper, optimisation and machine code, at every level of nesting, though
+only the outermost is ever run: that was most of the time of a build. Here they stay LLVM code, which is linked into
+the kernel that Python calls and optimised once.
 """
 
+import re
+import types as python_types
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from numba.core import types
+from numba.core import errors, types
+from numba.core.callconv import CPUCallConv
 from numba.core.codegen import JITCodeLibrary
-from numba.core.compiler import Compiler
+from numba.core.compiler import Compiler, DefaultPassBuilder
+from numba.core.compiler_machinery import register_pass
+from numba.core.lowering import Lower
 from numba.core.registry import CPUDispatcher
 from numba.core.sigutils import normalize_signature
+from numba.core.typed_passes import NativeLowering
+
+from moealab.core.errors import KernelError
+from moealab.core.kernel_cache import code_digest, is_ours
+
+#: A message from numba is cut to this many characters.
+LONGEST_CAUSE = 400
 
 
 class Callee(CPUDispatcher):
     """A kernel as other kernels see it. Python cannot call it."""
 
     def __init__(self, function: Callable[..., Any], options: Mapping[str, Any]) -> None:
-        super().__init__(function, targetoptions=dict(options), pipeline_class=_ForLinking)
+        named = function if is_ours(function) else renamed(function, code_digest(function))
+        super().__init__(named, targetoptions=dict(options), pipeline_class=_ForLinking)
+        self.numba_type = types.Dispatcher(self)
+
+    def compile(self, signature: Any) -> Any:
+        return compile_checked(self, super().compile, signature)
 
     def add_overload(self, result: Any) -> None:
         self.overloads[tuple(result.signature.args)] = result
@@ -31,20 +48,118 @@ class Switch(Callee):
     def __init__(self, declaration: Callable[..., Any], choose: Callable[[type], Callee]) -> None:
         super().__init__(declaration, {})
         self._choose = choose
-        self.numba_type = types.Dispatcher(self)
 
     def compile(self, signature: Any) -> Any:
         arguments = tuple(normalize_signature(signature)[0])
+        if not isinstance(arguments[0], types.BaseNamedTuple):
+            raise errors.TypingError(f"the first argument of {self.py_func.__name__} must be a named tuple")
         chosen = self._choose(arguments[0].instance_class)
         entry = chosen.compile(arguments)
-        self.add_overload(chosen.overloads[arguments])
+        self.add_overload(next(result for result in chosen.overloads.values() if result.entry_point is entry))
         return entry
 
 
-class _ForLinking(Compiler):
+def renamed(function: Any, digest: str) -> Any:
+    """A copy whose symbols differ from those of any other code, in a module that every process can import."""
+    copy = python_types.FunctionType(
+        function.__code__, function.__globals__, function.__name__, function.__defaults__, function.__closure__
+    )
+    copy.__qualname__, copy.__module__ = f"k{digest}.{function.__name__}", __name__
+    return copy
+
+
+def compile_checked(dispatcher: Any, build: Callable[[Any], Any], signature: Any) -> Any:
+    """`build(signature)`. A user's kernel counts references only if it has to, and its faults are `KernelError`."""
+    options, code = dispatcher.targetoptions, dispatcher.py_func.__code__
+    if not options.get("boundscheck"):
+        return build(signature)
+    try:
+        try:
+            return build(signature)
+        except (errors.NumbaError, RuntimeError, TypeError) as error:
+            if options["_nrt"] or not re.search(r"NRT|returning of array", str(error)):
+                raise
+        options.update(_nrt=True, forceinline=False)
+        dispatcher._compiler._failed_cache.clear()
+        return build(signature)
+    except (errors.NumbaError, errors.UnsupportedBytecodeError) as error:
+        lines = re.findall(
+            rf'{re.escape(code.co_filename)} \((\d+)\)|{re.escape(code.co_filename.rpartition("/")[2])}", line (\d+)',
+            str(error),
+        )
+        line = int("".join(lines[0])) if lines else code.co_firstlineno
+        raise KernelError(code.co_filename, line, f"{code.co_name} cannot be compiled: {cause_of(error)}") from None
+
+
+def cause_of(error: BaseException) -> str:
+    """The sentence in one of numba's long messages that says what is wrong."""
+    text = re.sub(r"\x1b\[[\d;]*m|Failed in \w+ mode pipeline \(step: [^)]*\)", "", str(error))
+    text = re.split(r"\n\s*(?:File \"|During:|There are \d+ candidate|Known signatures)", text)[0]
+    text = re.sub(r"Function\(<(?:built-in |u)?func(?:tion)? '?([\w.]+)[^>]*>\)", r"\1", " ".join(text.split()))
+    while (
+        shorter := re.sub(r"\b(?!Tuple|UniTuple|Literal)([A-Z]\w*?)(?:__\w{12})?\((?:[^()]|\([^()]*\))*\)", r"\1", text)
+    ) != text:
+        text = shorter  # a named tuple is shown without the types of its fields
+    return text.replace(">>> ", "")[:LONGEST_CAUSE]
+
+
+class _LocatedCalls(CPUCallConv):
+    """Gives an exception that has no place, such as that of an index out of range, the line being compiled."""
+
+    def __init__(self, lowering: Any) -> None:
+        super().__init__(lowering.context)
+        self._lowering = lowering
+
+    def return_user_exc(
+        self, builder: Any, exc: Any, exc_args: Any = None, loc: Any = None, func_name: Any = None
+    ) -> None:
+        if loc is None and builder is self._lowering.builder:
+            loc, func_name = self._lowering.loc, self._lowering.func_ir.func_id.func_name
+        super().return_user_exc(builder, exc, exc_args, loc, func_name)
+
+
+class _CheckedLower(Lower):
+    def init(self) -> None:
+        super().init()
+        self.context.call_conv = _LocatedCalls(self)
+
+    def lower_call(self, result: Any, call: Any) -> Any:
+        is_kernel = isinstance(self.typeof(call.func.name), types.Dispatcher)
+        if is_kernel and not self.context.enable_nrt and self.context.data_model_manager[result].contains_nrt_meminfo():
+            raise errors.NumbaRuntimeError("NRT is needed, or the array that this call returns would never be freed")
+        return super().lower_call(result, call)
+
+
+@register_pass(mutates_CFG=True, analysis_only=False)
+class _CheckedLowering(NativeLowering):
+    _name = "moealab_checked_lowering"
+    lowering_class = _CheckedLower
+
+
+class _Pipeline(Compiler):
+    def define_pipelines(self) -> list[Any]:
+        manager = DefaultPassBuilder.define_nopython_pipeline(self.state)
+        if self.state.flags.boundscheck:
+            manager.passes = [
+                (_CheckedLowering if kind is NativeLowering else kind, what) for kind, what in manager.passes
+            ]
+            manager.finalize()
+        return [manager]
+
+
+class Outermost(_Pipeline):
+    """The pipeline of a kernel that Python calls."""
+
+    def compile_extra(self, function: Callable[..., Any]) -> Any:
+        self.state.library = _Whole(self.state.targetctx.codegen(), function.__qualname__)
+        self.state.library.enable_object_caching()
+        return super().compile_extra(function)
+
+
+class _ForLinking(_Pipeline):
     def compile_extra(self, function: Callable[..., Any]) -> Any:
         state = self.state
-        state.library = library = _Unfinished(state.targetctx.codegen(), function.__qualname__)
+        state.library = library = Unfinished(state.targetctx.codegen(), function.__qualname__)
         state.flags.no_compile = state.flags.no_cpython_wrapper = True
         result = super().compile_extra(function)
         # numba knows a callee by its entry point, which need only be unique.
@@ -52,9 +167,20 @@ class _ForLinking(Compiler):
         return result._replace(entry_point=library)
 
 
-class _Unfinished(JITCodeLibrary):
+class _Whole(JITCodeLibrary):
     def _optimize_final_module(self) -> None:
-        """Left to the outermost kernel."""
+        # A linked function has the same name in builds for different steps, and the first one loaded would serve all.
+        for function in self._final_module.functions:
+            if function.name.startswith("_ZN") and function.linkage.name == "linkonce_odr":
+                function.linkage = "internal"
+        super()._optimize_final_module()
+
+
+class Unfinished(JITCodeLibrary):
+    """LLVM code that is optimised and made into machine code only as a part of another kernel."""
+
+    def _optimize_final_module(self) -> None:
+        pass
 
     def _finalize_final_module(self) -> None:
         self._finalized = True

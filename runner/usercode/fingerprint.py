@@ -3,7 +3,6 @@
 A pickle will not do: it holds file names, line numbers and random class ids, and orders sets by their hashes.
 """
 
-import dis
 import hashlib
 import site
 import sys
@@ -16,6 +15,7 @@ from typing import Any
 import numpy as np
 
 from moealab.cluster.remote_paths import original_path
+from moealab.core.kernel_cache import global_names
 from .isolation import ProtectedStream
 
 _LIBRARIES = tuple(
@@ -127,7 +127,7 @@ class Fingerprint:
         if is_library(home):
             return [_released(home, function.__qualname__), function.__qualname__, cells]
         used = {
-            name: function.__globals__[name] for name in _globals(function.__code__) if name in function.__globals__
+            name: function.__globals__[name] for name in global_names(function.__code__) if name in function.__globals__
         }
         used.pop("__file__", None)
         return self._content_or_name(
@@ -142,12 +142,8 @@ class Fingerprint:
 
 
 def _released(module: str | None, qualified_name: str) -> str | None:
-    is_ours = (module or "").startswith("moealab.")
-    return _RELEASED_IN.get(qualified_name.partition(".")[0], module) if is_ours else module
-
-
-def _globals(code: types.CodeType) -> Iterator[str]:
-    yield from (step.argval for step in dis.get_instructions(code) if step.opname in ("LOAD_GLOBAL", "LOAD_NAME"))
-    for constant in code.co_consts:
-        if isinstance(constant, types.CodeType):
-            yield from _globals(constant)
+    if not (module or "").startswith("moealab."):
+        return module
+    # The interface for compiled algorithms counts without its modules, so that its names are free to move.
+    usual = "moealab" if str(module).startswith(("moealab.algorithms.", "moealab.core.")) else module
+    return _RELEASED_IN.get(qualified_name.partition(".")[0], usual)

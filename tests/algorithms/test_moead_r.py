@@ -6,7 +6,7 @@ from moealab.algorithms.engine.batch import Batch, Recording, search
 from moealab.algorithms.engine.stacking import unstack
 from moealab.algorithms.moead_r import HELD, UPDATES
 from moealab.algorithms.parts.hypervolume_contributions import choose_by_contribution, estimate, measure
-from moealab.algorithms.parts.neighbourhoods import Neighbourhoods, rebuild
+from moealab.algorithms.parts.neighbourhoods import Neighbourhoods, rebuild_neighbourhoods
 from moealab.analysis import hypervolume
 from moealab.problems import BadInput, Problem
 from support import bowls, dominates, shipped, watched
@@ -98,7 +98,7 @@ def test_an_objective_with_no_range_changes_no_choice():
 def test_rebuilt_neighbourhoods_are_the_nearest_points():
     points, scale = front(0, 30, 3), np.array([1, 0.1, 3])
     neighbourhoods = Neighbourhoods(np.zeros((30, 6), dtype=np.int64), np.full(30, 6))
-    rebuild(neighbourhoods, points, scale)
+    rebuild_neighbourhoods(neighbourhoods, points, scale)
     distances = np.linalg.norm((points[:, None] - points) * scale, axis=2)
     assert np.array_equal(neighbourhoods.members, distances.argsort(axis=1)[:, :6])
 

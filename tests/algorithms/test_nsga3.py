@@ -5,7 +5,7 @@ from scipy.stats import chi2_contingency
 
 from moealab.algorithms.engine.batch import search
 from moealab.algorithms.nsga3 import associate, fill_niches, survive
-from moealab.algorithms.parts.hyperplane import fit, hyperplane, solve
+from moealab.algorithms.parts.normalisation import fit_hyperplane, hyperplane, solve
 from moealab.algorithms.parts.random_numbers import continue_from, generator
 from moealab.algorithms.parts.weights.directions import directions
 from moealab.algorithms.parts.weights.lattice import on_simplex, whole_weights
@@ -20,7 +20,7 @@ def first_front(F):
 
 def fitted(F):
     plane, F = hyperplane(len(F[0])), np.array(F, dtype=float)
-    fit(plane, F, np.arange(len(F)), first_front(F))
+    fit_hyperplane(plane, F, np.arange(len(F)), first_front(F))
     return plane
 
 
@@ -32,7 +32,7 @@ def test_normalising_and_associating_are_pymoos(objectives):
         F = random.random((40, objectives)) ** 3
         F = F / np.linalg.norm(F, axis=1, keepdims=True) * (1 + random.random((40, 1)) / (1 + generation))
         F = F * 3.0 ** np.arange(1, objectives + 1) - 7
-        fit(ours, F, np.arange(40), first_front(F))
+        fit_hyperplane(ours, F, np.arange(40), first_front(F))
         theirs.update(F, nds=first_front(F))
         assert np.array_equal(ours.extremes, theirs.extreme_points)
         if len(np.unique(ours.extremes, axis=0)) < objectives:  # rounding can hide this from pymoo's solver

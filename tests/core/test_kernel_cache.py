@@ -1,10 +1,7 @@
 import subprocess
 import sys
-from pathlib import Path
 
-from moealab.algorithms import moead
-from moealab.core.kernel_cache import _imported
-from support import ROOT, clean_environment, finish
+from support import clean_environment, finish
 
 INNER = "from moealab.core.compiler import kernel\n@kernel\ndef inner(x):\n    return x + {}\n"
 OUTER = "from .inner import inner, kernel\n@kernel\ndef outer(x):\n    return inner(x)\n"
@@ -36,9 +33,3 @@ def test_a_cache_that_cannot_be_written_does_not_stop_a_run(tmp_path):
     (tmp_path / "file").touch()
     env = clean_environment(MOEALAB_CACHE=str(tmp_path / "file/cache"), TMPDIR=str(tmp_path))
     assert finish(package(tmp_path, 1), env=env).stdout == "2 1\n"
-
-
-def test_a_build_depends_on_the_parts_that_an_algorithm_imports():
-    sources = {path.resolve().relative_to(ROOT.resolve()).as_posix() for path in _imported(Path(moead.__file__))}
-    assert sources > {"algorithms/parts/operators/real.py", "algorithms/parts/operators/powers.py", "core/compiler.py"}
-    assert not [source for source in sources if source.startswith(("core/tables", "runner", "problems/suites"))]

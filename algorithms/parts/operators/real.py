@@ -11,7 +11,7 @@ import numpy as np
 
 from moealab.algorithms.parts.random_numbers import Stream, bits, chance, fraction, uniform
 from moealab.algorithms.parts.solutions import copy
-from moealab.core.compiler import Step, kernel
+from moealab.core.compiler import kernel, step
 from moealab.core.numba_internals.intrinsics import on_stack, trailing_zeros
 from .powers import Power, raise_all, raised, root
 
@@ -50,12 +50,12 @@ class Polynomial(NamedTuple):
     power: Power
 
 
-@Step
+@step
 def cross(operator: Any, box: Box, stream: Stream, parents: Parents, child: np.ndarray, sibling: np.ndarray) -> None:
     """Fill `child`, and `sibling` unless it is empty."""
 
 
-@Step
+@step
 def mutate(operator: Any, box: Box, stream: Stream, x: np.ndarray) -> None:
     """Mutate `x`, and leave it a valid point."""
 
@@ -165,10 +165,10 @@ def polynomial(operator: Polynomial, box: Box, stream: Stream, x: np.ndarray) ->
         if box.rule == SCALE:
             behind = x[i] - box.lower[i] if upwards else box.upper[i] - x[i]
             t += (1 - t) * raised(operator.power, behind / (span + TINY))
-        step = (1 - root(operator.power, t)) * span
+        move = (1 - root(operator.power, t)) * span
         if box.is_whole[i]:
-            step = max(step, 1.0)  # a shorter step would be rounded away
-        x[i] += step if upwards else -step
+            move = max(move, 1.0)  # a shorter step would be rounded away
+        x[i] += move if upwards else -move
         i = next_mutated(stream, operator.spacing, i + 1, len(x))
     repair_bounds(box, stream, x)
     for i in box.whole:

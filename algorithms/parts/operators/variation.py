@@ -7,7 +7,7 @@ import numpy as np
 
 from moealab.algorithms.parts.component import Component, Unsuited
 from moealab.algorithms.parts.random_numbers import Stream
-from moealab.core.compiler import kernel
+from moealab.core.compiler import kernel, shared
 from moealab.core.settings import setting
 from moealab.problems import Problem
 from .bits import BitCrossover, BitFlip
@@ -130,6 +130,7 @@ def repeats(children: np.ndarray, row: int, X: np.ndarray) -> bool:
     return other < row
 
 
+@shared
 @kernel
 def make_child(operators: Operators, stream: Stream, parents: Parents, child: np.ndarray) -> None:
     """Make one child."""
@@ -140,6 +141,7 @@ def make_child(operators: Operators, stream: Stream, parents: Parents, child: np
             break
 
 
+@shared
 @kernel
 def make_children(operators: Operators, stream: Stream, X: np.ndarray, mates: np.ndarray, children: np.ndarray) -> None:
     """Fill `children` two at a time, from the rows of `X` that stand side by side in `mates`, whose length is even."""

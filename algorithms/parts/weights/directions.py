@@ -21,7 +21,7 @@ def directions(weights: np.ndarray) -> Directions:
 
 
 @kernel
-def nearest(rays: Directions, f: np.ndarray) -> int:
+def nearest_direction(rays: Directions, f: np.ndarray) -> int:
     """The first ray of least angle to `f`. If `f` has no negative entry, it is also the one at least distance."""
     products = rays.products
     for j in range(len(products)):
