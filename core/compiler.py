@@ -53,12 +53,12 @@ def extend(state: Any, /, **fields: Any) -> Any:
     """A state with further fields, which are arrays, numbers or named tuples. It keeps the steps that it had."""
     for name in fields.keys() & set(state._fields):
         raise TypeError(f"the state already has a field {name}. To give it another value, use state._replace.")
-    return _derived(type(state), tuple(fields), ())(*state, *fields.values())
+    return _derived(state.__class__, tuple(fields), ())(*state, *fields.values())
 
 
 def with_steps(state: Any, kernels: Mapping[str, Any]) -> Any:
     """The state with these kernels as its steps of the same names."""
-    return _derived(type(state), (), tuple(kernels.items()))(*state) if kernels else state
+    return _derived(state.__class__, (), tuple(kernels.items()))(*state) if kernels else state
 
 
 def steps_of(owner: type) -> dict[str, Any]:
@@ -141,7 +141,7 @@ class Step:
         """Decorator: make a function a `kernel`, and this step's kernel for the class `owner`."""
 
         def register(function: Function) -> Function:
-            compiled = function if isinstance(function, Kernel) else kernel(function)
+            compiled: Any = function if isinstance(function, Kernel) else kernel(function)
             _register(owner, {self.__name__: compiled})
             return cast(Function, compiled)
 
@@ -175,10 +175,10 @@ def _interpreting() -> Iterator[None]:
 def _name_of(value: Any) -> str | None:
     """The name by which one of our own kernels or steps is pickled. Those of users are pickled by value."""
     try:
-        found = is_ours(value) and operator.attrgetter(value.__qualname__)(sys.modules[value.__module__])
-    except AttributeError:
+        found = operator.attrgetter(value.__qualname__)(sys.modules[value.__module__])
+    except (AttributeError, KeyError):
         return None
-    return value.__qualname__ if found is value else None
+    return str(value.__qualname__) if is_ours(value) and found is value else None
 
 
 def _register(owner: type, kernels: Mapping[str, Any]) -> None:

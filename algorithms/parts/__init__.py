@@ -3,9 +3,6 @@
 The shipped algorithms import nothing else of ours but `preferences`, `moealab.problems` and each other.
 """
 
-from importlib import import_module
-from typing import Any
-
 from moealab.core.compiler import allocating_kernel, extend, kernel, step
 from moealab.core.settings import setting
 from moealab.problems.repair import RepairGuide
@@ -28,6 +25,19 @@ from .hypervolume_contributions import choose_by_contribution
 from .incremental_sorting import ABSENT, Levels, insert_row, levels_of, remove_row
 from .neighbourhoods import Neighbourhood, Neighbourhoods, rebuild_neighbourhoods
 from .normalisation import NORMALISE_HELP, Hyperplane, Scale, fit_hyperplane, hyperplane, rescale
+from .numpy_parts import (
+    crossover_and_mutation,
+    crowding_distance,
+    differential_evolution,
+    nearest_neighbours,
+    non_dominated_sort,
+    normalised,
+    polynomial_mutation,
+    sbx,
+    scalarised,
+    tournament,
+    weight_vectors,
+)
 from .operators.real import cross, mutate
 from .operators.variation import DEVariation, Operators, Variation, make_child, make_children, perturb, recombine
 from .random_numbers import Stream, below, chance, distinct_pair, draw_next, shuffle, uniform
@@ -93,6 +103,9 @@ __all__ = [
     "copy_solution",
     "counting_objectives",
     "cross",
+    "crossover_and_mutation",
+    "crowding_distance",
+    "differential_evolution",
     "directions",
     "distinct_pair",
     "dominance",
@@ -123,9 +136,13 @@ __all__ = [
     "move_ideal",
     "mutate",
     "nearest_direction",
+    "nearest_neighbours",
+    "non_dominated_sort",
+    "normalised",
     "objective_range",
     "order_by_crowding",
     "perturb",
+    "polynomial_mutation",
     "rank_fronts",
     "rebuild_neighbourhoods",
     "recombine",
@@ -133,7 +150,9 @@ __all__ = [
     "remove_row",
     "replace_population",
     "rescale",
+    "sbx",
     "scalarise",
+    "scalarised",
     "set_weights",
     "setting",
     "shuffle",
@@ -141,15 +160,10 @@ __all__ = [
     "step",
     "subtract_crowding",
     "tell",
+    "tournament",
     "uniform",
     "update_scale",
     "vacate",
+    "weight_vectors",
     "with_reference_points",
 ]
-
-
-def __getattr__(name: str) -> Any:
-    """The functions on whole populations, which are imported when the first is used."""
-    if not name.startswith("_") and name in (functions := import_module(f"{__name__}.numpy_parts")).__all__:
-        return getattr(functions, name)
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
