@@ -46,6 +46,7 @@ nav:
       - guides/running.md
       - guides/own-problem.md
       - guides/own-algorithm.md
+      - guides/logging.md
       - guides/pymoo.md
       - guides/preferences.md
       - guides/report.md

@@ -13,7 +13,9 @@ GENERAL = ("indicators", "friedman", "targets", "sweeps", "convergence", "boxes"
 #: The sections that each reproduce one paper's analysis.
 OF_PAPERS = ("preference", "knapsack", "symmetry", "ranking")
 #: Each name is that of a module in sections/.
-SECTIONS = sorted([*GENERAL, *OF_PAPERS, "sizes", "coverage", "cpu", "explorer"])
+SECTIONS = sorted([*GENERAL, *OF_PAPERS, "sizes", "coverage", "cpu", "logs", "explorer"])
+#: The default sections of the releases in which no algorithm could log.
+BEFORE_LOGS = ("preference", *GENERAL, "sizes", "coverage", "cpu", "explorer")
 
 
 @dataclass(frozen=True)
@@ -34,13 +36,18 @@ class ReportSettings:
     front_problems: tuple[str, ...] | None = setting(
         None, "the problems whose fronts are plotted; if the study has none of them, all that get figures are used"
     )
-    most_drawn: int = setting(24, "draw figures for at most this many problems, spread over the study's list", least=0)
+    most_drawn: int = setting(
+        24,
+        "draw figures for at most this many problems, spread over the study's list; "
+        "above 24, it is also the most logged names that are plotted",
+        least=0,
+    )
     region_width: float = setting(0.2, "the width (Delta) of the region of interest for R-HV and R-IGD", least=0)
     region_scale: Literal["ranges", "units"] = setting(
         "ranges", "whether R-HV and R-IGD divide the objectives by the reference front's ranges, or keep their units"
     )
     sections: tuple[str, ...] = setting(
-        ("preference", *GENERAL, "sizes", "coverage", "cpu", "explorer"),
+        ("preference", *GENERAL, "sizes", "coverage", "cpu", "logs", "explorer"),
         f"the report's sections, in order, chosen from {', '.join(SECTIONS)}",
     )
 
@@ -58,6 +65,10 @@ def stored_settings(manifest: Manifest) -> dict[str, Any]:
         stored["sections"] = list(dict.fromkeys([*own, *general, *stored["sections"], "explorer"]))
     if manifest.format == 1 and "indicators" in stored.get("sections", ()):
         stored["sections"] = list(dict.fromkeys([*stored["sections"], "sizes"]))
+    sections = tuple(stored.get("sections", ()))
+    # The updates above leave a default of format 1 in another order, and the oldest without `preference`.
+    if sections == BEFORE_LOGS or (manifest.format == 1 and {"preference", *sections} == set(BEFORE_LOGS)):
+        stored["sections"] = [*sections, "logs"]
     if has_the_former_default(manifest):
         del stored["indicators"]
     return stored

@@ -22,6 +22,9 @@ REFERENCES = "references"
 REPORT = "report"
 #: In the order of writing. A file counts only once `runs` has one of the same name.
 TABLES = ("fronts", "archives", "history", "runs")
+#: The table that a commit has only if one of its runs logged something. Its file in `runs` says whether it has.
+LOGS = "logs"
+ALL_TABLES = (LOGS, *TABLES)
 #: The parts of a cell's `config` that readers rely on.
 CONFIG = {
     "algorithm": {"name": str},
@@ -115,7 +118,7 @@ class Manifest:
             raise BadInput(
                 f"{folder} has results format {data['format']}, and this moealab reads 1 to {FORMAT}. Upgrade moealab."
             )
-        for name in (*TABLES, REFERENCES):
+        for name in (*ALL_TABLES, REFERENCES):
             check_readable(folder / name, ".parquet")
         check_readable(folder / FAILURES, ".json")
         return manifest

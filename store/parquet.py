@@ -12,7 +12,7 @@ import pyarrow.parquet as pq
 
 from moealab.core.confined_files import append_to_file, read_file, write_file
 from moealab.core.errors import BadInput
-from .manifest import TABLES, committed
+from .manifest import ALL_TABLES, LOGS, TABLES, committed
 from .schemas import BITS, BITS_PREFIX, NUMBERS, schema_of
 
 #: Bits are converted to doubles and back in chunks of this many, to bound the memory.
@@ -21,10 +21,15 @@ BITS_AT_ONCE = 2**22
 UNREADABLE = (OSError, pa.ArrowException, UnicodeDecodeError)
 #: Lists the size and times of each file that is known to be intact, so that a command need not read them all through.
 INTACT_LIST = ".sound"
+#: The key in the footer of a `runs` file which says that its commit has logs, so that their loss is noticed.
+HAS_LOGS = "moealab.has_logs"
 
 
-def encode(table: pa.Table, widen_bits: bool = False) -> bytes:
-    """A table as the bytes of a Parquet file. As doubles, bits take no more space in it than as bytes."""
+def encode(table: pa.Table, widen_bits: bool = False, with_logs: bool = False) -> bytes:
+    """A table as the bytes of a Parquet file. As doubles, bits take no more space in it than as bytes.
+
+    `with_logs` is for the `runs` of a commit that has logs.
+    """
     buffer, schema, step = pa.BufferOutputStream(), table.schema, max(len(table), 1)
     if widen_bits and "x" in schema.names and schema.field("x").type == BITS:
         import pyarrow.compute as pc  # slow to import, and a refused command must answer at once
@@ -48,6 +53,8 @@ def encode(table: pa.Table, widen_bits: bool = False) -> bytes:
             # `take` copies the rows. The cast of a mere slice would convert the values of all rows.
             rows = table if step >= len(table) else table.take(np.arange(start, min(start + step, len(table))))
             writer.write_table(rows if rows.schema == schema else rows.cast(schema))
+        if with_logs:
+            writer.add_key_value_metadata({HAS_LOGS: "true"})
     return bytes(buffer.getvalue().to_pybytes())
 
 
@@ -74,9 +81,22 @@ def read(path: Path, columns: Sequence[str] | None = None, dictionary: Sequence[
         with _opened(path, dictionary) as file:
             return _table_in(file, path.name, columns)
     except UNREADABLE as error:
-        raise BadInput(
-            f"{path} {_damage(path, error)}. Move it out of the folder and run the study again to make its runs anew."
-        ) from None
+        raise _unreadable(path, error) from None
+
+
+def has_logs(runs: Path) -> bool:
+    """Whether the commit of this file of `runs` has a file in `logs`."""
+    try:
+        with _opened(runs) as file:
+            return HAS_LOGS.encode() in (file.metadata.metadata or {})
+    except UNREADABLE as error:
+        raise _unreadable(runs, error) from None
+
+
+def _unreadable(path: Path, error: Exception) -> BadInput:
+    return BadInput(
+        f"{path} {_damage(path, error)}. Move it out of the folder and run the study again to make its runs anew."
+    )
 
 
 def needs_retyping(path: Path, widen_bits: bool) -> bool:
@@ -117,7 +137,7 @@ def _damage(path: Path, error: Exception) -> str:
     return f"is damaged ({' '.join(str(error).split()).rstrip('.')})"
 
 
-def find_damage(folder: Path, thorough: Container[str] = TABLES) -> dict[str, str]:
+def find_damage(folder: Path, thorough: Container[str] = ALL_TABLES) -> dict[str, str]:
     """What is wrong with each commit that has a missing or damaged file, by its name.
 
     Of the tables that are not named in `thorough`, only the footers are read.
@@ -130,7 +150,7 @@ def find_damage(folder: Path, thorough: Container[str] = TABLES) -> dict[str, st
     for name in sorted({*committed(folder), *listed}):
         faults = [
             f"{folder / table / name} {fault}"
-            for table in TABLES
+            for table in _tables_of(folder, name)
             if _stamp(folder, table, name) not in intact
             and (fault := describe_damage(folder / table / name, schema_of(table, False, 1).names, table in thorough))
         ]
@@ -139,9 +159,17 @@ def find_damage(folder: Path, thorough: Container[str] = TABLES) -> dict[str, st
     return found
 
 
+def _tables_of(folder: Path, name: str) -> Sequence[str]:
+    """The tables in which a commit should have a file."""
+    with suppress(BadInput):  # a damaged file of `runs` is reported in its turn
+        if has_logs(folder / "runs" / name):
+            return (*TABLES, LOGS)
+    return TABLES
+
+
 def note_intact(folder: Path, names: Iterable[str], anew: bool = False) -> None:
     """Add these commits' files to the list, or with `anew` replace it. If that fails, they are just read again."""
-    lines = [f"{stamp}\n" for name in names for table in TABLES if (stamp := _stamp(folder, table, name))]
+    lines = [f"{stamp}\n" for name in names for table in ALL_TABLES if (stamp := _stamp(folder, table, name))]
     with suppress(OSError):
         (write_file if anew else append_to_file)(folder / INTACT_LIST, "".join(lines).encode(errors="replace"))
 

@@ -19,10 +19,10 @@ from moealab.analysis.indicators.registry import INDICATORS, ReferenceData
 from moealab.core.errors import BadInput
 from moealab.core.wording import counted, listed
 from .lifetimes import LifetimeTable, largest_front, matrix
-from .manifest import REFERENCES, REPORT, Manifest, ProblemRecord, committed
+from .manifest import LOGS, REFERENCES, REPORT, Manifest, ProblemRecord, committed
 from .merging import merge
-from .parquet import read
-from .schemas import SINCE_FORMAT_2, schema_of
+from .parquet import has_logs, read
+from .schemas import COLUMNS, SINCE_FORMAT_2, schema_of
 from .status import Failure, read_failures
 
 Folders = str | PathLike[str] | Iterable[str | PathLike[str]]
@@ -34,9 +34,9 @@ CORRECTED = ["igd", "igd_plus", "hv"]
 class Results:
     """The finished runs of one or more results folders, as they were when opened. `run` and `load` return this.
 
-    The tables `runs`, `fronts`, `archives` and `history` are pandas DataFrames, each read when first used, with the
-    columns `run_id`, `algorithm`, `problem` and `seed` in common. A run's *front* is its Pareto front approximation.
-    Scores that an earlier release stored wrongly, or did not have, are computed from the stored fronts.
+    The tables `runs`, `fronts`, `archives`, `history` and `logs` are pandas DataFrames, each read when first used, with
+    the columns `run_id`, `algorithm`, `problem` and `seed` in common. A run's *front* is its Pareto front
+    approximation. Scores that an earlier release stored wrongly, or did not have, are computed from the stored fronts.
 
     Attributes:
         path: The absolute path of the folder, or of the first of several.
@@ -99,6 +99,11 @@ class Results:
                 for name, values in lifetimes.scores(reference_data, names, history.generation[own].tolist()).items():
                     history.loc[own, name] = values
         return history
+
+    @cached_property
+    def logs(self) -> pd.DataFrame:
+        """A row for each `name` and `value` that a run logged in a recorded `generation`. It is empty if none did."""
+        return self._read_table(LOGS)
 
     @cached_property
     def failures(self) -> pd.DataFrame:
@@ -241,6 +246,17 @@ class Results:
             for run_id in wanted.index:
                 yield run_id, rows.slice(*spans.get(run_id, (0, 0)))
 
+    def _logs(self, run_ids: Iterable[str]) -> Iterator[tuple[str, pa.Table]]:
+        """The rows in `logs` of each of these runs that has any, without the columns that all tables have."""
+        files = self._by_id.file[list(run_ids)]
+        columns = [name for name, _ in COLUMNS[LOGS]]
+        found = self._rows(LOGS, files.index[files.isin(self._files_with_logs)], columns)
+        return ((run_id, rows.select(columns)) for run_id, rows in found if len(rows))
+
+    @cached_property
+    def _files_with_logs(self) -> list[int]:
+        return [file for file in range(len(self._files)) if has_logs(self._path_of("runs", file))]
+
     def _run(self, run_id: str) -> pd.Series:
         if not isinstance(run_id, str) or run_id not in self._by_id.index:
             raise BadInput(
@@ -294,7 +310,7 @@ class Results:
 
     def _read_table(self, table: str) -> pd.DataFrame:
         dropped, parts = dict(iter(self._all_runs[self._all_runs.duplicated("run_id")].groupby("file").run_id)), []
-        for file in range(len(self._files)):
+        for file in self._files_with_logs if table == LOGS else range(len(self._files)):
             rows = self._read_file(table, file)
             parts.append(rows.filter(~pc.field("run_id").isin(dropped[file].tolist())) if file in dropped else rows)
         return self._frame(table, parts)

@@ -1,4 +1,4 @@
-"""The columns of the four tables: `runs`, `fronts`, `archives` and `history`."""
+"""The columns of the tables: `runs`, `fronts`, `archives`, `history` and `logs`."""
 
 import functools
 import json
@@ -33,6 +33,7 @@ COLUMNS = {
     "fronts": [("f", NUMBERS), ("x", BITS)],
     "archives": [("f", NUMBERS), ("born", pa.int32()), ("died", pa.int32())],
     "history": [("generation", pa.int64()), ("evaluations", pa.int64()), *SCORES],
+    "logs": [("generation", pa.int64()), ("evaluations", pa.int64()), ("name", pa.string()), ("value", pa.float64())],
 }
 #: The columns that format 1 lacks.
 SINCE_FORMAT_2 = ("igd_norm", "igd_plus_norm")

@@ -1,6 +1,7 @@
 """Writes a results folder: locks it, writes the manifest, and commits finished batches as Parquet files.
 
 Only the driver writes. A commit is one file of the same name in each table, and counts once `runs` has its file.
+It has a file in `logs` only if one of its runs logged something.
 """
 
 import itertools
@@ -21,7 +22,19 @@ from filelock import FileLock, Timeout
 from moealab.core.confined_files import SCRATCH, check_file, check_folder, files_in, inside, read_file, write_file
 from moealab.core.errors import BadInput
 from .ids import digest
-from .manifest import CHECKPOINTS, DAMAGED, FAILURES, MANIFEST, REFERENCES, REPORT, STUDY, TABLES, Manifest, committed
+from .manifest import (
+    ALL_TABLES,
+    CHECKPOINTS,
+    DAMAGED,
+    FAILURES,
+    LOGS,
+    MANIFEST,
+    REFERENCES,
+    REPORT,
+    STUDY,
+    Manifest,
+    committed,
+)
 from .parquet import decode, describe_damage, encode, find_damage, needs_retyping, note_intact, read
 from .schemas import BITS_PREFIX, lists
 from .status import HEARTBEAT, Failure, read_failures
@@ -29,7 +42,7 @@ from .status import HEARTBEAT, Failure, read_failures
 LOCK = ".lock"
 EARLIER = "earlier"
 #: The subfolders that this module writes. The report writes its own.
-SUBFOLDERS = (*TABLES, FAILURES, REFERENCES, EARLIER, CHECKPOINTS, DAMAGED)
+SUBFOLDERS = (*ALL_TABLES, FAILURES, REFERENCES, EARLIER, CHECKPOINTS, DAMAGED)
 #: The names that a batch's files have. No other file is ever cleared from the tables' folders.
 BATCH_FILES = re.compile(r"x?[0-9a-f]{16}-[0-9a-f]{16}\.parquet")
 #: The names of a run's files, with its id as the first group. A checkpoint that was set aside has a suffix.
@@ -81,7 +94,8 @@ def check_usable(folder: Path) -> None:
         ) from None
     if not os.path.lexists(folder / MANIFEST):
         for name in (*SUBFOLDERS, STUDY, REPORT):
-            if os.path.lexists(folder / name):
+            # Many folders have `logs` for other things, and we touch no file there but those with a batch's name.
+            if name != LOGS and os.path.lexists(folder / name):
                 raise BadInput(f"output={folder} is not a results folder, and has a {name} of its own. Choose another.")
     for name in (*SUBFOLDERS, REPORT):
         check_folder(folder / name)
@@ -148,7 +162,7 @@ def is_in_use(folder: Path) -> bool:
 
 def set_aside(folder: Path, damaged: Mapping[str, str]) -> None:
     """Move the files of damaged commits from the tables to `damaged/`, and list the other commits as intact."""
-    for name, table in itertools.product(damaged, reversed(TABLES)):
+    for name, table in itertools.product(damaged, reversed(ALL_TABLES)):
         if os.path.lexists(path := inside(folder, table, name)):
             places = (inside(folder, DAMAGED, f"{table}-{number}-{name}") for number in itertools.count(1))
             move(path, next(place for place in places if not os.path.lexists(place)))
@@ -163,7 +177,7 @@ def begin(folder: Path, manifest: Manifest, study: str | None, fronts: Mapping[s
             path.unlink()
     for name in SUBFOLDERS:
         for path in files_in(folder, name):
-            is_uncommitted = name in TABLES and BATCH_FILES.fullmatch(path.name) and path.name not in counted
+            is_uncommitted = name in ALL_TABLES and BATCH_FILES.fullmatch(path.name) and path.name not in counted
             if is_uncommitted or path.name.startswith(SCRATCH):
                 path.unlink()
     write(folder / MANIFEST, manifest.text().encode())
@@ -205,12 +219,13 @@ def _has_content(path: Path, content: bytes) -> bool:
 
 def commit(folder: Path, batch: FinishedBatch) -> None:
     """Write a batch's Parquet file in each table. Either all of its runs are stored, or none."""
+    tables = [table for table in ALL_TABLES if table in batch.tables]
     try:
-        for table in TABLES:
+        for table in tables:
             write(inside(folder, table, batch.file), batch.tables[table])
     except CannotWrite:
         if not (folder / "runs" / batch.file).exists():
-            for table in TABLES:
+            for table in tables:
                 with suppress(OSError):
                     inside(folder, table, batch.file).unlink()
         raise
@@ -294,7 +309,8 @@ def _concatenated(batches: list[FinishedBatch], widens_bits: bool) -> FinishedBa
         return first
     run_ids = [run for batch in batches for run in batch.run_ids]
     tables = {}
-    for name in first.tables:
-        parts = [decode(one.tables[name], one.file) for one in batches]
-        tables[name] = encode(pa.concat_tables(parts, promote_options="permissive"), widens_bits)
+    for name in (names := {name for one in batches for name in one.tables}):
+        parts = [decode(one.tables[name], one.file) for one in batches if name in one.tables]
+        rows = pa.concat_tables(parts, promote_options="permissive")
+        tables[name] = encode(rows, widens_bits, with_logs=name == "runs" and LOGS in names)
     return FinishedBatch(f"{first.file.partition('-')[0]}-{digest(run_ids)}.parquet", run_ids, tables)

@@ -118,8 +118,9 @@ class Log:
         """Add the values `(generations, names)` of compiled code. These generations are all kept."""
         self._admit(names)
         places = np.tile([self._places[name] for name in names], len(generations))
-        for column, rows in zip(self._columns, (generations.repeat(len(names)), places, values), strict=True):
-            column.frombytes(rows.astype(column.typecode).tobytes())
+        self._columns[0].frombytes(generations.repeat(len(names)).astype(np.int64).tobytes())
+        self._columns[1].frombytes(places.astype(np.int64).tobytes())
+        self._columns[2].frombytes(values.tobytes())
 
     def values(self, last: int) -> LoggedValues:
         """What has been logged so far in a run whose last generation is `last`."""

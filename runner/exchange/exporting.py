@@ -19,8 +19,9 @@ from moealab.core.wording import counted, listed
 from moealab.report.scored_study import ScoredStudy
 from moealab.report.table_formats import as_csv
 from moealab.store.lifetimes import matrix
+from moealab.store.manifest import LOGS
 from moealab.store.reader import Results
-from moealab.store.schemas import SINCE_FORMAT_2
+from moealab.store.schemas import SINCE_FORMAT_2, schema_of
 
 #: The names that Windows keeps for its devices, with any extension.
 _DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
@@ -56,7 +57,8 @@ def export(folder: Path, to: Path | None, variables: bool, overwrite: bool) -> l
                 Path(scratch, str(number)).replace(path)
     except OSError as error:
         raise BadInput(f"cannot write the export in {to}: {error.strerror}.") from None
-    lines = [f"Exported {counted(len(results._runs), 'run')} to {to}: indicators.csv, summary.csv and fronts{os.sep}."]
+    tables = ", ".join(path.name for path in files if path.parent == to)
+    lines = [f"Exported {counted(len(results._runs), 'run')} to {to}: {tables} and fronts{os.sep}."]
     if empty := int((results._runs.points == 0).sum()):
         lines.append(f"{counted(empty, 'run')} found no feasible point, and other tools will see no set for them.")
     if failed := sum(map(len, study.failures.values())):
@@ -101,6 +103,17 @@ def _files(study: ScoredStudy, variables: bool) -> Iterator[tuple[str, Iterable[
             yield f"references/{problems[problem]}.txt", [_rows(reference_data.front)]
     yield "indicators.csv", [as_csv(runs[RUN_COLUMNS])]
     yield "summary.csv", [as_csv(_summary(study, runs, stems))]
+    if any(results._logs(runs.run_id)):
+        yield "logs.csv", _log_table(results, runs)
+
+
+def _log_table(results: Results, runs: pd.DataFrame) -> Iterator[str]:
+    keys = runs.set_index("run_id", drop=False)[["run_id", "algorithm", "problem", "seed"]]
+    yield as_csv(schema_of(LOGS, False).empty_table().to_pandas())
+    for ids in _by_file(results, runs):
+        for run_id, rows in results._logs(ids):
+            table = pd.DataFrame({**keys.loc[run_id], **rows.to_pandas()})
+            yield as_csv(table).partition("\n")[2]
 
 
 def _front_table(results: Results, cell: pd.DataFrame, names: Sequence[str], width: int) -> Iterator[str]:
@@ -124,8 +137,13 @@ def _front_sets(results: Results, cell: pd.DataFrame, failed: Sequence[int]) -> 
 
 def _rows_by_seed(results: Results, cell: pd.DataFrame, columns: Sequence[str]) -> Iterator[tuple[str, pa.Table]]:
     """Each run's final front, in order of seed, even where the seeds of two batch files interleave."""
-    for _, ids in itertools.groupby(cell.run_id, key=lambda run_id: results._by_id.at[run_id, "file"]):
+    for ids in _by_file(results, cell):
         yield from results._rows("fronts", ids, columns)
+
+
+def _by_file(results: Results, runs: pd.DataFrame) -> Iterator[Iterable[str]]:
+    """The ids of the runs in their order, in groups that each lie in one file."""
+    return (ids for _, ids in itertools.groupby(runs.run_id, key=lambda run_id: results._by_id.at[run_id, "file"]))
 
 
 def _rows(points: np.ndarray) -> str:

@@ -27,6 +27,7 @@ from moealab.runner.usercode.loading import running
 from moealab.runner.usercode.problems import UserProblem
 from moealab.store.checkpoints import Checkpoint, Progress
 from moealab.store.lifetimes import LifetimeTable
+from moealab.store.manifest import LOGS
 from moealab.store.parquet import encode
 from moealab.store.schemas import lists, schema_of, versions
 from moealab.store.writer import CannotWrite, FinishedBatch
@@ -254,8 +255,24 @@ def tabulate(request: BatchRequest, runs: Sequence[Outcome]) -> dict[str, bytes]
         "archives": ([len(run.lifetimes.F) for run in runs], archives),
         "history": (len(scored), histories),
     }
+    if any(logged := [len(run.logs.value) for run in runs]):
+        tables[LOGS] = logged, _logs(runs, schedule, budget)
     ids = pa.array(request.run_ids)
-    return {name: encode(_table(request, name, ids, *table), request.widens_bits) for name, table in tables.items()}
+    return {
+        name: encode(_table(request, name, ids, *table), request.widens_bits, with_logs=name == "runs" and any(logged))
+        for name, table in tables.items()
+    }
+
+
+def _logs(runs: Sequence[Outcome], schedule: Schedule, budget: int) -> dict[str, Any]:
+    """The columns of the table `logs`."""
+    generations = np.concatenate([run.logs.generation for run in runs])
+    return {
+        "generation": generations,
+        "evaluations": np.minimum(budget, schedule.initial + generations * schedule.generation),
+        "name": pa.concat_arrays([pa.array(run.logs.names, pa.string()).take(run.logs.name) for run in runs]),
+        "value": np.concatenate([run.logs.value for run in runs]),
+    }
 
 
 def _table(request: BatchRequest, name: str, ids: pa.Array, rows: Any, given: Mapping[str, Any]) -> pa.Table:

@@ -108,7 +108,7 @@ def test_links_in_place_of_the_files_that_are_written_are_not_followed(cli, kind
     assert (len(load("theirs").runs), copies_of_private_files()) == (4, [])
 
 
-FOLDERS = [*TABLES, "earlier", "failures", "checkpoints", "damaged", "references", "report"]
+FOLDERS = [*TABLES, "logs", "earlier", "failures", "checkpoints", "damaged", "references", "report"]
 
 
 @pytest.mark.parametrize("dangling", [False, True])
