@@ -47,6 +47,7 @@ nav:
       - guides/own-problem.md
       - guides/own-algorithm.md
       - guides/logging.md
+      - guides/debugging.md
       - guides/pymoo.md
       - guides/preferences.md
       - guides/report.md

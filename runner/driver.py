@@ -17,8 +17,9 @@ from moealab.runner.execution.dispatcher import Dispatcher
 from moealab.runner.execution.signals import stopping_on_signals
 from moealab.runner.study.grid import Cell, with_mean_weights
 from moealab.runner.study.plan import Plan, check_study, make_plan
-from moealab.runner.study.study import compose_study
+from moealab.runner.study.study import Study, compose_study
 from moealab.runner.usercode.problems import UserProblem
+from moealab.runner.usercode.rehearsal_output import planning
 from moealab.store import writer
 
 if TYPE_CHECKING:
@@ -39,9 +40,10 @@ class RunsFailed(RuntimeError):
 def plan_study(overrides: Mapping[str, Sequence[Any]], command: str) -> Plan:
     """Make a study's plan without running or writing anything."""
     study = compose_study(overrides)
-    cells = check_study(study)
-    writer.check_usable(study.output)
-    return make_plan(study, cells, writer.read_contents(study.output), command)
+    with planning(study.executor.has_terminal):
+        cells = check_study(study)
+        writer.check_usable(study.output)
+        return make_plan(study, cells, writer.read_contents(study.output), command)
 
 
 def run_study(overrides: Mapping[str, Sequence[Any]], command: str, quiet: bool = False) -> "Results":
@@ -50,15 +52,18 @@ def run_study(overrides: Mapping[str, Sequence[Any]], command: str, quiet: bool 
     `command` is what the user typed or called. It is recorded in the folder's manifest.
     """
     study = compose_study(overrides)
-    cells, folder = check_study(study), study.output.absolute()
+    with planning(study.executor.has_terminal):
+        cells, folder = check_study(study), study.output.absolute()
     log, failure, failed = console(quiet=quiet, stderr=True), None, 0
     log.file = log.file  # pins the stream, since a user's function may replace sys.stderr
     with stopping_on_signals(log.print), writer.locked(study.output):
         contents = writer.read_contents(study.output)
-        plan = _prepare_folder(folder, contents, make_plan(study, cells, contents, command))
+        with planning(study.executor.has_terminal):
+            plan = make_plan(study, cells, contents, command)
+        plan = _prepare_folder(folder, contents, plan)
         log.print("\n".join([*plan.notices, headline(plan)]))
         if plan.to_run:
-            with showing_progress(plan.to_run, log) as progress:
+            with showing_progress(plan.to_run, log, with_bar=not _may_prompt(study)) as progress:
                 study.executor.execute(dispatcher := Dispatcher(plan, folder, progress))
             failure, failed = dispatcher.first_failure, progress.failed
         from moealab.runner.console.summary import load_and_report  # pandas is not needed until the runs are done
@@ -100,6 +105,11 @@ def _warnings_not_errors() -> Iterator[None]:
     with np.errstate(divide="warn", over="warn", under="ignore", invalid="warn"), warnings.catch_warnings():
         set_warning_filters([entry for entry in warnings.filters if entry[0] != "error"])
         yield
+
+
+def _may_prompt(study: Study) -> bool:
+    """Whether a user's code may stop at a prompt in this terminal, which a progress bar would draw over."""
+    return study.executor.has_terminal and any(entry.user for entry in (*study.algorithms, *study.problems))
 
 
 def _may_have_notes(cell: Cell) -> bool:

@@ -22,6 +22,7 @@ from moealab.runner.study.grid import cells_of
 from moealab.runner.study.options import MOST_EVALUATIONS, ProblemOptions
 from moealab.runner.study.study import compose_study
 from moealab.runner.usercode.loading import running
+from moealab.runner.usercode.rehearsal_output import planning
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -35,7 +36,8 @@ class Steering:
 
     def __init__(self, overrides: Mapping[str, Sequence[Any]]) -> None:
         self._study = study = compose_study({"seeds": [[0]], **overrides, "evaluations": [MOST_EVALUATIONS]})
-        cells = cells_of(study)
+        with planning(has_terminal=True):
+            cells = cells_of(study)
         if "evaluations" in overrides:
             raise BadInput("evaluations: steering has no budget. Each cycle says how many generations it takes.")
         if len(cells) > 1 or len(study.seeds) > 1:

@@ -7,9 +7,9 @@ import weakref
 from collections.abc import Sequence
 from typing import Any
 
-import cloudpickle
 import numpy as np
 
+from moealab.core.pickling import CodePickler, dumps
 from moealab.problems import Problem
 from .batch import RunningBatch
 
@@ -22,13 +22,13 @@ def snapshot(batch: RunningBatch, index: int) -> bytes:
 
     code = getattr(batch.algorithm, "code", None)
 
-    class Packer(cloudpickle.Pickler):
+    class Packer(CodePickler):
         def persistent_id(self, value: Any) -> str | None:
             return "problem" if value is batch.problem else None
 
         def reducer_override(self, value: Any) -> Any:
             if value is code or (isinstance(value, type) and value.__module__ == "__main__"):
-                return _code, (_SAVED.setdefault(value, uuid.uuid4().hex), cloudpickle.dumps(value))
+                return _code, (_SAVED.setdefault(value, uuid.uuid4().hex), dumps(value))
             return _as_view(value) or super().reducer_override(value)
 
     file = io.BytesIO()

@@ -2,6 +2,7 @@
 
 import argparse
 import atexit
+import bdb
 import gc
 import os
 import shlex
@@ -47,6 +48,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return COMMANDS[args.command].act(args) or DONE
     except KeyboardInterrupt:
         print(f"\nmoealab: interrupted. {CARRY_ON}", file=sys.stderr)
+        return INTERRUPTED
+    except bdb.BdbQuit:
+        print("moealab: stopped from the debugger.", file=sys.stderr)
         return INTERRUPTED
     except BrokenPipeError:  # piped to `head`, say
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -25,6 +25,8 @@ def complete(parser: argparse.ArgumentParser) -> None:
     for action in _actions(parser):
         if action.dest == "overrides":
             action.completer = _overrides
+        elif action.dest in ("algorithm", "host"):
+            action.completer = _algorithms if action.dest == "algorithm" else lambda **_: catalogue.names("algorithm")
         elif action.dest == "kind":
             action.completer = lambda **_: catalogue.listable()
         elif action.type is Path:
@@ -39,10 +41,16 @@ def _actions(parser: argparse.ArgumentParser) -> Iterator[Any]:
             yield from _actions(inner)
 
 
+def _algorithms(prefix: str, **_: Any) -> list[str]:
+    return _values("algorithm", prefix, {})
+
+
 def _overrides(prefix: str, parsed_args: argparse.Namespace, **_: Any) -> list[str]:
     """Complete a key or its value. A command that accepts only some keys sets the default `takes` to a predicate."""
     key, equals, text = prefix.partition("=")
     typed = dict(word.split("=", 1) for word in getattr(parsed_args, "overrides", None) or () if "=" in word)
+    if algorithm := getattr(parsed_args, "algorithm", None):
+        typed["algorithm"] = algorithm
     takes = getattr(parsed_args, "takes", lambda key: True)
     if equals:
         earlier, comma, last = text.rpartition(",")

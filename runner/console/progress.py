@@ -63,9 +63,9 @@ class StudyProgress:
 
 
 @contextmanager
-def showing_progress(total: int, out: Console) -> Iterator[StudyProgress]:
+def showing_progress(total: int, out: Console, with_bar: bool = True) -> Iterator[StudyProgress]:
     columns = TextColumn("{task.description}"), BarColumn(), TimeElapsedColumn(), TextColumn("{task.fields[left]}")
-    bar = Progress(*columns, console=out, disable=not out.is_terminal, refresh_per_second=4)
+    bar = Progress(*columns, console=out, disable=not (with_bar and out.is_terminal), refresh_per_second=4)
     with nullcontext() if bar.disable else bar:
         progress = StudyProgress(total, out, bar)
         Overhead.on_build = progress.compiling

@@ -20,6 +20,7 @@ from moealab.store.status import Failure, write_heartbeat
 from moealab.store.writer import CommitBuffer, FinishedBatch
 from .messages import Paused, Reply
 from .pools import WorkerPool
+from .retries import BatchError
 from .scheduler import RunGroup, Scheduler
 
 SECONDS_BETWEEN_TICKS = 0.25
@@ -103,6 +104,8 @@ class Dispatcher:
         cell = self.scheduler.requests[group.cell].cell
         if isinstance(reply, BadInput):
             raise reply
+        if isinstance(reply, BatchError):
+            reply = reply.quoting_source()
         if isinstance(reply, FinishedBatch):
             self._buffer.add(reply)
             self.scheduler.finished(group, len(reply.run_ids), reply.seconds, reply.size)

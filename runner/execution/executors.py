@@ -6,7 +6,7 @@ import sys
 from abc import ABC, abstractmethod
 from contextlib import ExitStack, closing, nullcontext
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, ClassVar
 
 import psutil
 
@@ -17,6 +17,7 @@ from moealab.core.errors import BadInput
 from moealab.core.kernel_cache import cache_folder
 from moealab.core.settings import setting
 from moealab.runner.study.options import Options
+from moealab.runner.usercode.debugger import with_terminal
 from .messages import RequestPacker
 from .pools import GB, InlinePool, RayPool, SubprocessPool, WorkerPool, thread_limits
 
@@ -32,6 +33,9 @@ SECONDS_OF_SLOW_BATCH = 6
 @dataclass(frozen=True)
 class Executor(ABC):
     """Where batches run. Fields are the keys `executor.NAME`, and `moealab list` shows each subclass's docstring."""
+
+    #: Whether the user's code can stop at a breakpoint and read from the terminal.
+    has_terminal: ClassVar[bool] = False
 
     def check(self, options: Options) -> None:  # noqa: B027
         """Raise `BadInput` if these options cannot be met here."""
@@ -49,6 +53,8 @@ class Executor(ABC):
 class Inline(Executor):
     """This process, one batch after another."""
 
+    has_terminal: ClassVar[bool] = True
+
     def check(self, options: Options) -> None:
         if options.time_limit is not None:
             raise BadInput(
@@ -60,7 +66,8 @@ class Inline(Executor):
         return "in this process"
 
     def execute(self, dispatcher: "Dispatcher") -> None:
-        dispatcher.run([InlinePool(dispatcher.tick)])
+        with with_terminal():
+            dispatcher.run([InlinePool(dispatcher.tick)])
 
 
 @dataclass(frozen=True)

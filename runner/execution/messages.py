@@ -7,11 +7,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
-import cloudpickle
-
 from moealab.algorithms.parts.algorithm import Algorithm
 from moealab.analysis.indicators.registry import ReferenceData
 from moealab.core.errors import BadInput
+from moealab.core.pickling import dumps
 from moealab.problems.definition import Definition
 from moealab.runner.study.options import RecordSettings
 from moealab.runner.usercode.problems import UserProblem
@@ -77,7 +76,7 @@ class RequestPacker:
 
     def __init__(self, requests: Sequence[BatchRequest]) -> None:
         parts = {id(part): part for request in requests for part in (request.algorithm, request.source)}
-        self._packed: dict[int, bytes] = {key: cloudpickle.dumps(part) for key, part in parts.items()}
+        self._packed: dict[int, bytes] = {key: dumps(part) for key, part in parts.items()}
         self._study = uuid.uuid4().hex
 
     def pack(self, request: BatchRequest) -> tuple[bytes, bytes]:

@@ -23,12 +23,15 @@ class BatchError(NamedTuple):
     error: str  # in one line
     traceback: str
     lost: bool = False  # whether the worker was lost for a cause outside the runs, so that a retry could help
+    place: tuple[str, int] | None = None  # the file and the number of the innermost line of the user's own code
 
     @classmethod
     def from_exception(cls, error: BaseException, lost: bool = False) -> Self:
+        from moealab.runner.usercode.tracebacks import users_line  # late, so that Ray's workers start fast
+
         lines = [f"{type(error).__name__}: {error}", *getattr(error, "__notes__", ())]
         summary = "; ".join(line.strip().partition("\n")[0] for line in lines)
-        return cls(summary, "".join(traceback.format_exception(error)), lost)
+        return cls(summary, "".join(traceback.format_exception(error)), lost, None if lost else users_line(error))
 
     @classmethod
     def from_exit(cls, status: int, stack: str) -> Self:
@@ -39,3 +42,12 @@ class BatchError(NamedTuple):
         error = f"WorkerCrashed: the process {f'was ended by {name}' if status < 0 else f'exited with status {status}'}"
         error += ", perhaps for lack of memory" * (name == "SIGKILL")
         return cls(error, stack or error, name in FROM_OUTSIDE)
+
+    def quoting_source(self) -> Self:
+        """This error with the place and the text of the user's own line. The driver calls this, as it has the files."""
+        from moealab.runner.usercode.tracebacks import SourceLine, users_line_in, with_source_lines
+
+        is_dump = "most recent call first" in self.traceback
+        line = SourceLine(*self.place) if self.place else users_line_in(self.traceback) if is_dump else None
+        where = f" (at {line}{f': {line.text}' if line.text else ''})" if line else ""
+        return self._replace(error=self.error + where, traceback=with_source_lines(self.traceback))

@@ -155,6 +155,7 @@ def worker_main() -> None:
         os.register_at_fork(after_in_child=lambda: os.dup2(nowhere, replies.fileno()))
     faulthandler.enable(replies)
     gc.set_threshold(50_000)  # or else a quarter of the imports' time goes to the collector
+    from moealab.runner.usercode.debugger import without_terminal
     from .messages import unpack
     from .task import run_batch
 
@@ -175,7 +176,7 @@ def worker_main() -> None:
 
     # The last problem is kept, in case it is large or loads something large when it is first called.
     last: dict[str, Any] = {}
-    with suppress(EOFError, BrokenPipeError):
+    with suppress(EOFError, BrokenPipeError), without_terminal():
         while True:
             packed = receive(incoming)
             try:

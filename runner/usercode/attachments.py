@@ -22,11 +22,10 @@ from importlib.machinery import ModuleSpec, PathFinder
 from pathlib import Path, PurePath
 from typing import Any, NamedTuple, Self
 
-import cloudpickle
-
 from moealab.cluster.remote_paths import remote_path
 from moealab.core.errors import BadInput
 from moealab.core.kernel_cache import cache_folder
+from moealab.core.pickling import CodePickler
 from .fingerprint import is_library
 
 MOST_FILES = 10_000
@@ -115,7 +114,7 @@ class WithAttachments(NamedTuple):
         return _unpickle, (packed.getvalue(), self.attachments, copies)
 
 
-class _PathPickler(cloudpickle.Pickler):
+class _PathPickler(CodePickler):
     def __init__(self, file: io.BytesIO, attachments: Attachments) -> None:
         super().__init__(file)
         self._attachments = attachments

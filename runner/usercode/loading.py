@@ -2,10 +2,9 @@
 
 import hashlib
 import sys
-import traceback
 import types
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Generic, NamedTuple, Self, TypeVar
@@ -15,9 +14,12 @@ import cloudpickle
 from moealab.algorithms.custom.space import AlgorithmError
 from moealab.cluster.remote_paths import original_path
 from moealab.core.errors import BadInput, unknown
+from moealab.core.pickling import dumps
 from .attachments import Attachments, CodeLocation, WithAttachments, imported_siblings
 from .fingerprint import Fingerprint, is_library
 from .isolation import Isolation
+from .rehearsal_output import marked_if_rehearsed
+from .tracebacks import forget_source, remember_source, users_line
 
 T = TypeVar("T")
 
@@ -59,9 +61,11 @@ class UserCode(Generic[T]):
             sys.path.append(folder)
         return self.content
 
-    def running(self) -> AbstractContextManager[None]:
+    @contextmanager
+    def running(self) -> Iterator[None]:
         """A context in which to run the code. Its changes to the process are in force inside, and undone outside."""
-        return self.isolation.entered()
+        with self.isolation.entered(), marked_if_rehearsed():
+            yield
 
     def check_module_clash(self, other: "UserCode[Any]") -> None:
         """Refuse a problem and an algorithm whose functions import different modules of the same name."""
@@ -81,7 +85,7 @@ class UserCode(Generic[T]):
                 stack.callback(cloudpickle.unregister_pickle_by_value, sys.modules[name])
             content = WithAttachments(self.content, self.attachments) if self.attachments else self.content
             try:
-                packed = cloudpickle.dumps(content)
+                packed = dumps(content)
             except Exception as error:
                 raise BadInput(
                     f"the {self.key} {self.label} cannot be sent to the workers: {error}. Open files and connections "
@@ -113,6 +117,8 @@ class UserCode(Generic[T]):
             raise BadInput(f"{given}: cannot read {path}: {error.strerror}.") from None
         module = types.ModuleType(f"moealab_user_{path.stem}")
         module.__file__ = str(path)
+        for loaded in (path, *imported_siblings(path)):
+            forget_source(loaded)
         with (isolation := Isolation()).entered(), _importing(module, path.parent) as siblings:
             try:
                 exec(compile(source, path, "exec"), vars(module))
@@ -126,8 +132,10 @@ class UserCode(Generic[T]):
                 raise BadInput(f"{given}: {name} is a {kind}, and must be {expected.described}.")
             raise unknown(f"{expected.noun} in {file}", name, found)
         digest = hashlib.sha256(fingerprint.digest.encode() + source)
+        remember_source(path, source)
         for sibling in sorted(siblings):
-            digest.update(sibling.read_bytes())
+            digest.update(content := sibling.read_bytes())
+            remember_source(sibling, content)
         # Siblings that were imported with the file are inside its pickle. The others become attachments.
         later = [module for module in imported_siblings(path) if module not in siblings]
         return cls(
@@ -181,11 +189,8 @@ def _importing(module: types.ModuleType, folder: Path) -> Iterator[list[Path]]:
 
 
 def describe_error(error: BaseException) -> str:
-    """An error's message, after the file and the line of the innermost frame that is the user's own code."""
+    """An error's message, after the place of the innermost line that is the user's own code, and above its text."""
     what = str(error) if isinstance(error, BadInput | AlgorithmError) else f"{type(error).__name__}: {error}"
-    places = [
-        f"line {line} of {Path(frame.f_code.co_filename).name}: "
-        for frame, line in traceback.walk_tb(error.__traceback__)
-        if not is_library(frame.f_globals.get("__name__")) and frame.f_code.co_filename != "<string>"
-    ]
-    return "".join(places[-1:]) + "\n".join([what, *getattr(error, "__notes__", ())])
+    place = users_line(error)
+    quoted = [f"    {place.text}"] if place and place.text else []
+    return "\n".join([f"{place}: {what}" if place else what, *quoted, *getattr(error, "__notes__", ())])

@@ -1,0 +1,1 @@
+"""The contract that an algorithm must keep, as `moealab check` tests it."""
