@@ -24,7 +24,7 @@ from moealab.problems.compiled import Routines, routines_of
 from moealab.problems.repair import RepairGuide
 from .archive import Archive, front_of
 from .diagnostics import Observer
-from .logs import Log, unlogged
+from .logs import Log, check_declared, unlogged
 from .loop import FAILED, PENDING, SPENT, Chunk, Run, advance, restore_signs, to_minimisation
 from .process_guard import ProcessGuard
 from .recording import Outcome, Recording
@@ -75,6 +75,7 @@ class Batch:
         self, algorithm: Algorithm, problem: Problem, seeds: Iterable[int], budget: int, recording: Recording
     ) -> None:
         self.problem, self.recording, self.schedule = problem, recording, algorithm.schedule(problem)
+        check_declared(algorithm.logged)
         self.generation = self._stage = 0
         self.prolong(algorithm, budget)
         self.observer = Observer(problem, self.schedule.initial, budget)
@@ -109,7 +110,8 @@ class Batch:
             self._next_stage()
         stage = self._stages[self._stage - 1].end if self._stage else 0, self._stages[self._stage].end
         rows = self._trace_rows(self.runs.state.population.V.shape[1])
-        last = min(self.generation + self.runs.trace.V.shape[1] // rows, stage[1])
+        length = min(self.runs.trace.V.shape[1] // rows, self.runs.logged.shape[1])
+        last = min(self.generation + length, stage[1])
         terms = self.schedule, self.problem.signs, self.algorithm.external, self.problem.repair is not None
         chunk = Chunk(self.generation + 1, last, stage, self.budget, *terms)
         evaluate = self._evaluator()
@@ -122,6 +124,8 @@ class Batch:
             is_through = call_interpretable(advance, self.runs, chunk, self._routines(), id(evaluate_in_time))
         if is_through:
             self._record(last, rows)
+            if self.algorithm.logged:
+                self._record_logged(last)
             self.generation = last
 
     def outcome(self, index: int) -> Outcome:
@@ -214,6 +218,7 @@ class Batch:
             RepairGuide.sums(np.zeros(offspring.F.shape)),
             counts,
             empty_solutions(length * rows, offered),
+            np.zeros((length, len(self.algorithm.logged))),
         )
 
     def _next_stage(self) -> None:
@@ -236,6 +241,13 @@ class Batch:
             spans[-1, 2] = self.schedule.spent(last, self.budget) - self.schedule.spent(self.generation, self.budget)
         for index, archive in enumerate(self.archives if len(spans) else ()):
             archive.record(unstack(self.runs.trace, index), spans)
+
+    def _record_logged(self, last: int) -> None:
+        """Give the logs what `log_values` gave in the recorded generations of the chunk that ends at `last`."""
+        generations = np.arange(self.generation + 1, last + 1)
+        rows = np.flatnonzero(self.recording.next_kept(generations, self.generations) == generations)
+        for log, values in zip(self._logs, self.runs.logged, strict=True):
+            log.extend(generations[rows], self.algorithm.logged, values[rows])
 
 
 def begin(

@@ -71,6 +71,15 @@ def check_names(names: Collection[str]) -> None:
             )
 
 
+def check_declared(logged: Any) -> None:
+    """Raise `LogError` unless this can be the `logged` of a compiled algorithm."""
+    if isinstance(logged, (tuple, list)):
+        check_names(logged)
+        if len(set(logged)) == len(logged):
+            return
+    raise LogError(f"logged is {reprlib.repr(logged)}: expected a tuple of different names, such as ('step',).")
+
+
 class LoggedValues(NamedTuple):
     """All that a run has logged: a row for each value, in order of generation and then of `names`."""
 
@@ -88,6 +97,7 @@ class Log:
         self._places: dict[str, int] = {}  # of the names, in the order in which they came
         self._latest: dict[str, float] = {}  # the values of `_generation`
         self._columns = array("q"), array("q"), array("d")  # those of `LoggedValues`, for earlier generations
+        self._compiled: list[tuple[np.ndarray, np.ndarray, np.ndarray]] = []  # the same columns, for each chunk
         self._outer: Log | None = None
 
     def at(self, generation: int) -> Self:
@@ -116,11 +126,11 @@ class Log:
 
     def extend(self, generations: np.ndarray, names: Sequence[str], values: np.ndarray) -> None:
         """Add the values `(generations, names)` of compiled code. These generations are all kept."""
-        self._admit(names)
-        places = np.tile([self._places[name] for name in names], len(generations))
-        self._columns[0].frombytes(generations.repeat(len(names)).astype(np.int64).tobytes())
-        self._columns[1].frombytes(places.astype(np.int64).tobytes())
-        self._columns[2].frombytes(values.tobytes())
+        if not self._places.keys() >= set(names):
+            self._admit(names)
+        if len(generations):
+            places = np.tile([self._places[name] for name in names], len(generations))
+            self._compiled.append((generations.repeat(len(names)), places, values.ravel()))
 
     def values(self, last: int) -> LoggedValues:
         """What has been logged so far in a run whose last generation is `last`."""
@@ -129,11 +139,12 @@ class Log:
         columns = self._columns[0][:], self._columns[1][:], self._columns[2][:]
         if self._generation == last or self._is_kept(self._generation):
             self._append(columns)
-        generation, place, value = map(np.array, columns)
+        generation, place, value = map(np.concatenate, zip(columns, *self._compiled, strict=True))
         # Compiled code and Python take turns by chunks, so only a sorted order is the same however a run was paused.
         names = sorted(self._places)
         name = np.array([names.index(known) for known in self._places])[place]
-        rows = np.lexsort((name, generation))
+        # If both gave a name, the compiled value counts, as it ends the generation.
+        rows = len(name) - 1 - np.unique((generation * len(names) + name)[::-1], return_index=True)[1]
         return LoggedValues(tuple(names), generation[rows], name[rows], value[rows])
 
     def _is_kept(self, generation: int) -> bool:

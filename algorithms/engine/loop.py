@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from moealab.algorithms.parts.algorithm import Clock, Schedule, ask, tell
+from moealab.algorithms.parts.algorithm import Clock, Schedule, ask, log_values, tell
 from moealab.algorithms.parts.random_numbers import Stream
 from moealab.algorithms.parts.repair import guide_repair
 from moealab.algorithms.parts.solutions import Solutions, copy_solution
@@ -27,6 +27,7 @@ class Run(NamedTuple):
     guide: RepairGuide  # a row for each of the offspring
     counts: np.ndarray
     trace: Solutions  # for the archive: each generation's children or its population, from the start of the chunk
+    logged: np.ndarray  # (generations, names): what `log_values` gave, from the start of the chunk
 
 
 class Chunk(NamedTuple):
@@ -80,6 +81,15 @@ def record_trace(run: Run, clock: Clock, chunk: Chunk) -> None:
 
 
 @kernel
+def record_logged(run: Run, clock: Clock, row: int) -> None:
+    """Note the numbers that the algorithm logs for the generation that has just ended."""
+    values = run.logged[row]
+    for k in range(len(values)):
+        values[k] = np.nan
+    log_values(run.state, clock, values)
+
+
+@kernel
 def advance_run(run: Run, chunk: Chunk, problem: Routines) -> None:
     schedule, counts, offspring = chunk.schedule, run.counts, run.offspring
     finished, born = divmod(counts[SPENT] - schedule.initial, schedule.generation)
@@ -103,6 +113,8 @@ def advance_run(run: Run, chunk: Chunk, problem: Routines) -> None:
         counts[PENDING] = 0
         record_trace(run, clock, chunk)
         born += clock.children
+        if run.logged.shape[1] and (born == schedule.generation or counts[SPENT] == chunk.budget):
+            record_logged(run, clock, finished + 1 - chunk.first)
         if born == schedule.generation:
             finished, born = finished + 1, 0
 

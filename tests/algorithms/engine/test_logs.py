@@ -1,6 +1,7 @@
 """What algorithms log, in the engine."""
 
 import re
+from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
 
@@ -11,9 +12,11 @@ from moealab.algorithms import log
 from moealab.algorithms.engine.batch import Recording, begin, search
 from moealab.algorithms.engine.logs import MOST_NAMES
 from moealab.algorithms.engine.snapshots import restore, snapshot
+from moealab.algorithms.moead import MOEAD
+from moealab.algorithms.parts import kernel
 from moealab.problems import Problem
 from moealab.runner.study.entries import read_entry
-from support import bowls, same
+from support import bowls, same, zdt
 
 BUDGET = 47
 
@@ -61,6 +64,21 @@ class Unpicklable(Uneven):
 class Inventive(Counting):
     def note(self, **values):
         log(**{f"name {self.told} {k}": k for k in range(20)})
+
+
+@dataclass(frozen=True)
+class Compiled(MOEAD):
+    logged = ("generation", "born", "best", "odd")
+
+    def start(self, problem, random, evaluate):
+        log(generation=0, began=1)
+        return super().start(problem, random, evaluate)
+
+    @kernel
+    def log_values(state, clock, values):
+        values[0], values[1], values[2] = clock.generation, clock.born + clock.children, state.population.F[0, 1]
+        if clock.generation % 2:
+            values[3] = 1
 
 
 def made(given, problem, budget=BUDGET):
@@ -142,3 +160,37 @@ def test_too_many_names_are_refused_in_one_call_or_over_a_run():
     with pytest.raises(ValueError, match="cannot log 'name 30 0'"):
         search(made(Inventive, problem), problem, [0], BUDGET)
     log(after=1)  # the failed run's full log is no longer the present one
+
+
+def values_of(outcome, name):
+    return [value for _, logged, value in rows_of(outcome) if logged == name]
+
+
+@pytest.mark.parametrize(("every", "kept"), [(1, [0, 1, 2, 3, 4, 5, 6, 7]), (3, [0, 3, 6, 7]), (0, [7])])
+def test_a_compiled_algorithm_logs_after_each_generation_and_keeps_its_bits(monkeypatch, every, kept):
+    monkeypatch.setattr("moealab.algorithms.engine.batch.CHUNK_EVALUATIONS", 60)  # three generations
+    (run,) = search(Compiled(population=20), zdt(), [0], 147, Recording(every))
+    assert values_of(run, "generation") == sorted(set(run.logs.generation)) == kept
+    later = [generation for generation in kept if generation]
+    assert values_of(run, "born") == [20] * (len(later) - 1) + [7]
+    np.testing.assert_array_equal(values_of(run, "odd"), [1 if generation % 2 else np.nan for generation in later])
+    assert values_of(run, "began") == [1] * (0 in kept)
+    assert same(run, search(MOEAD(population=20), zdt(), [0], 147)[0])
+
+
+def test_compiled_logs_depend_neither_on_the_batch_nor_on_pauses():
+    algorithm, problem, seeds = Compiled(population=20), bowls(), [0, 1]
+    batch = begin(algorithm, problem, seeds, 67, Recording())
+    while batch.generation < batch.generations:
+        batch.advance(0)
+        batch = restore([snapshot(batch, index) for index in seeds], problem)
+    for seed in seeds:
+        np.testing.assert_equal(batch.outcome(seed).logs, search(algorithm, problem, [seed], 67)[0].logs)
+    assert values_of(batch.outcome(0), "best") != values_of(batch.outcome(1), "best")
+
+
+@pytest.mark.parametrize("names", ["step", ("a", "a"), None])
+def test_the_names_of_a_compiled_algorithm_are_checked(monkeypatch, names):
+    monkeypatch.setattr(Compiled, "logged", names)
+    with pytest.raises(ValueError, match="expected a tuple of different names"):
+        search(Compiled(population=20), zdt(), [0], 40)
