@@ -195,7 +195,8 @@ def _rename(owner: type) -> None:
 
 @functools.lru_cache(maxsize=256)
 def _derived(base: Any, fields: tuple[str, ...], kernels: tuple[tuple[str, Any], ...]) -> Any:
-    derived = namedtuple(base.__qualname__.rpartition(".")[2], (*base._fields, *fields))  # type: ignore[misc]
+    derived: Any = namedtuple(base.__qualname__.rpartition(".")[2], (*base._fields, *fields))  # type: ignore[misc]
     _register(derived, steps_of(base) | dict(kernels))
+    derived._original_steps = tuple(steps_of(base))
     _rename(derived)
     return derived

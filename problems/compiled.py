@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
@@ -11,9 +11,6 @@ from moealab.core.compiler import is_interpreted, kernel
 from moealab.core.numba_internals.dispatcher import address_of
 from moealab.core.numba_internals.intrinsics import call_address
 from .repair import RepairGuide
-
-if TYPE_CHECKING:  # so that it is no source of the searches that call these kernels
-    from .problem import Problem
 
 
 class Routine(NamedTuple):
@@ -35,7 +32,7 @@ class Routines(NamedTuple):
     values: np.ndarray  # scratch space for one point's constraints
 
 
-@functools.cache
+@functools.lru_cache(maxsize=256)
 def _address(point: Any, dtype: np.dtype, repairs: bool = False) -> int:
     vector = np.empty(1)
     return address_of(point, np.empty(1, dtype), vector, *((vector, True) if repairs else ()), vector)
@@ -90,7 +87,7 @@ class CompiledRepair:
         return points
 
 
-def routines_of(problem: "Problem") -> Routines:
+def routines_of(problem: Any) -> Routines:
     """The kernels that are all there is to repairing and evaluating this problem's points, if there are such."""
     evaluate, repair, constraints = problem.evaluate, problem.repair, problem.constraints
     absent, no_room = Routine(0, np.empty(0)), np.empty(0)

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from moealab.core.errors import BadInput
+from .compiled_functions import compile_functions
 from .evaluation import Function, OutputReader, Values, call_elementwise, call_vectorised, format_point
 from .output_labels import axis_labels, is_shuffled, labelled_parts, match_labels
 from .repair import RepairGuide
@@ -51,6 +52,8 @@ class Problem:
         integer: the indices of the variables that take integer values.
         binary: the indices of the variables that are 0 or 1. Their bounds must be 0 and 1 too.
         vectorised: False if the functions take one point `(variables,)` at a time.
+        compiled: True to compile `evaluate` and `constraints` with numba, so that they run inside an algorithm's
+            loop. Each then takes one point, and returns a tuple, a list or an array of numbers.
         front: points of the true Pareto front in the objectives' own signs, a function that returns them, or a file.
         name: the problem's label in tables and figures.
         names: the names of the objectives. The columns of a labelled result, such as a DataFrame, are matched to them.
@@ -83,6 +86,7 @@ class Problem:
         integer: Sequence[int] = (),
         binary: Sequence[int] = (),
         vectorised: bool = True,
+        compiled: bool = False,
         front: ArrayLike | Callable[[], ArrayLike] | PathLike[str] | None = None,
         name: str | None = None,
         names: Sequence[str] = (),
@@ -124,6 +128,10 @@ class Problem:
         self.files = _paths(files)
         self.front_note = str(front_note)
         self._front = front
+        if compiled:
+            if repair and not vectorised:
+                raise BadInput("Problem(compiled=True): a repair is not compiled, and must be vectorised.")
+            (self.evaluate, self.constraints), self.vectorised = compile_functions(self), True
 
     def __getstate__(self) -> dict[str, Any]:
         # A function that holds a Problem is identified by this state, so options that are not used are left out of it.

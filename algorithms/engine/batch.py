@@ -18,14 +18,14 @@ from moealab.algorithms.parts.algorithm import Algorithm
 from moealab.algorithms.parts.random_numbers import continue_from, generator
 from moealab.algorithms.parts.solutions import Solutions, empty_solutions, joined
 from moealab.core.compiler import call_interpretable
-from moealab.core.kernel_cache import Overhead
+from moealab.core.kernel_cache import Overhead, is_ours
 from moealab.problems import Problem
 from moealab.problems.compiled import Routines, routines_of
 from moealab.problems.repair import RepairGuide
 from .archive import Archive, front_of
 from .diagnostics import Observer
 from .logs import Log, check_declared, unlogged
-from .loop import FAILED, PENDING, SPENT, Chunk, Run, advance, restore_signs, to_minimisation
+from .loop import FAILED, PENDING, SPENT, Chunk, Limits, Run, advance, restore_signs, to_minimisation
 from .process_guard import ProcessGuard
 from .recording import Outcome, Recording
 from .stacking import stack, unstack
@@ -79,6 +79,9 @@ class Batch:
         self.generation = self._stage = 0
         self.prolong(algorithm, budget)
         self.observer = Observer(problem, self.schedule.initial, budget)
+        whole = np.array(problem.integer if problem.kind == "box" else range(problem.variables), dtype=np.int64)
+        seen = np.zeros(problem.permutation or 0, dtype=np.bool_)
+        self._limits = Limits(not is_ours(type(algorithm)), problem.lower, problem.upper, whole, seen)
         self.archives: list[Archive] = []
         self._logs: list[Log] = []
         self._first_fronts: list[np.ndarray] = []  # the front of each run's first stage, once that has ended
@@ -113,7 +116,7 @@ class Batch:
         length = min(self.runs.trace.V.shape[1] // rows, self.runs.logged.shape[1])
         last = min(self.generation + length, stage[1])
         terms = self.schedule, self.problem.signs, self.algorithm.external, self.problem.repair is not None
-        chunk = Chunk(self.generation + 1, last, stage, self.budget, *terms)
+        chunk = Chunk(self.generation + 1, last, stage, self.budget, *terms, self._limits)
         evaluate = self._evaluator()
 
         def evaluate_in_time(pending: int) -> bool:
@@ -180,6 +183,8 @@ class Batch:
         random, objectives = generator(seed, self.algorithm.stream), self.problem.objectives
 
         def evaluate(X: np.ndarray, guide: RepairGuide | None = None) -> Solutions:
+            if self._limits.is_checked:
+                X = _valid_points(X, self.problem)
             if self.problem.repair is not None:
                 guide = guide or RepairGuide.sums(random.dirichlet(np.ones(objectives), len(X)))
                 restore_signs(guide, len(X), self.problem.signs)
@@ -195,7 +200,11 @@ class Batch:
         with self.logging(len(self.archives), 0):
             state: Any = self.settings(0).initial_state(self.problem, random, evaluate)
         if counts[SPENT] != self.schedule.initial:
-            raise RuntimeError(f"generation 0 took {counts[SPENT]} evaluations, not {self.schedule.initial}")
+            raise RuntimeError(
+                f"start made {counts[SPENT]} evaluations, and its schedule says {self.schedule.initial}."
+            )
+        if not isinstance(getattr(state, "population", None), Solutions):
+            raise TypeError("start must return a named tuple whose field `population` holds what `evaluate` returned.")
         population, external = state.population, self.algorithm.external
         offered = functools.reduce(joined, evaluated) if external else population
         if not (external or self.recording.variables):
@@ -285,6 +294,15 @@ def search(
 def working_seconds() -> float:
     """This process's CPU time, less what went on getting code ready."""
     return time.process_time() - Overhead.cpu_seconds
+
+
+def _valid_points(X: Any, problem: Problem) -> np.ndarray:
+    """What a user's `start` hands to `evaluate`, in the type that kernels take."""
+    if np.ndim(X) != 2 or np.shape(X)[1] != problem.variables:
+        raise ValueError(f"evaluate got the shape {np.shape(X)}, and takes (rows, {problem.variables}).")
+    if fault := problem.invalid(np.asarray(X)):
+        raise ValueError(f"the initial population has {fault}.")
+    return np.array(X, dtype=problem.dtype, order="C")
 
 
 def _best_found(population: Solutions) -> np.ndarray:

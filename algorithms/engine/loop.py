@@ -16,6 +16,10 @@ from moealab.problems.repair import RepairGuide
 
 #: The entries of `Run.counts`: evaluations told, those of them that failed, and candidates awaiting their `tell`.
 SPENT, FAILED, PENDING = range(3)
+INVALID_POINT = (
+    "ask made a point that is NaN, out of bounds, not whole in an integer variable, or no permutation. "
+    "Clip or round it, or end with perturb, as make_child does."
+)
 
 
 class Run(NamedTuple):
@@ -30,6 +34,16 @@ class Run(NamedTuple):
     logged: np.ndarray  # (generations, names): what `log_values` gave, from the start of the chunk
 
 
+class Limits(NamedTuple):
+    """What makes a point valid. The offspring of a user's algorithm are held to it, and ours are trusted."""
+
+    is_checked: bool
+    lower: np.ndarray
+    upper: np.ndarray
+    whole: np.ndarray  # the indices of the integer variables
+    seen: np.ndarray  # for a permutation, scratch space with a flag for each item; otherwise empty
+
+
 class Chunk(NamedTuple):
     """The generations that one call of `advance` covers, and what all runs share."""
 
@@ -41,6 +55,7 @@ class Chunk(NamedTuple):
     signs: np.ndarray
     external: bool
     repairs: bool
+    limits: Limits
 
 
 @kernel
@@ -57,6 +72,21 @@ def to_minimisation(solutions: Solutions, rows: int, signs: np.ndarray) -> int:
             solutions.V[row] = np.inf
             failures += 1
     return failures
+
+
+@kernel
+def is_valid_point(limits: Limits, x: np.ndarray) -> bool:
+    is_valid = True
+    for i in range(len(x)):
+        is_valid &= (limits.lower[i] <= x[i]) & (x[i] <= limits.upper[i])
+    for i in limits.whole:
+        is_valid &= x[i] == np.floor(x[i])
+    for i in range(len(limits.seen)):
+        limits.seen[i] = False
+    for i in range(len(limits.seen) if is_valid else 0):
+        is_valid &= not limits.seen[int(x[i])]
+        limits.seen[int(x[i])] = True
+    return is_valid
 
 
 @kernel
@@ -98,6 +128,9 @@ def advance_run(run: Run, chunk: Chunk, problem: Routines) -> None:
         clock = Clock(finished + 1 - began, end - began, born, min(schedule.offspring, chunk.budget - counts[SPENT]))
         if counts[PENDING] == 0:
             ask(run.state, clock, run.stream, offspring)
+            for row in range(clock.children if chunk.limits.is_checked else 0):
+                if not is_valid_point(chunk.limits, offspring.X[row]):
+                    raise ValueError(INVALID_POINT)
             if chunk.repairs:
                 guide_repair(run.state, clock, run.stream, run.guide)
                 restore_signs(run.guide, clock.children, chunk.signs)

@@ -15,6 +15,7 @@ from numba.core.callconv import CPUCallConv
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler, DefaultPassBuilder
 from numba.core.compiler_machinery import register_pass
+from numba.core.cpu import CPUContext
 from numba.core.lowering import Lower
 from numba.core.registry import CPUDispatcher
 from numba.core.sigutils import normalize_signature
@@ -25,6 +26,10 @@ from moealab.core.kernel_cache import code_digest, is_ours
 
 #: A message from numba is cut to this many characters.
 LONGEST_CAUSE = 400
+#: A named tuple's type as numba shows it. A message keeps its name, and leaves out the types of its fields.
+_NAMED_TUPLE = re.compile(
+    r"\b(?!Tuple|UniTuple)([A-Z]\w*?)(?:__\w{12})?\((?:[^()]|(?<=array)\([^()]*\)|(?<=Tuple)\([^()]*\))*\)"
+)
 
 
 class Callee(CPUDispatcher):
@@ -69,26 +74,33 @@ def renamed(function: Any, digest: str) -> Any:
 
 
 def compile_checked(dispatcher: Any, build: Callable[[Any], Any], signature: Any) -> Any:
-    """`build(signature)`. A user's kernel counts references only if it has to, and its faults are `KernelError`."""
-    options, code = dispatcher.targetoptions, dispatcher.py_func.__code__
-    if not options.get("boundscheck"):
-        return build(signature)
+    """`build(signature)`. The fault of a user's kernel is a `KernelError`, and that of ours names the call first."""
+    code = dispatcher.py_func.__code__
     try:
-        try:
-            return build(signature)
-        except (errors.NumbaError, RuntimeError, TypeError) as error:
-            if options["_nrt"] or not re.search(r"NRT|returning of array", str(error)):
-                raise
-        options.update(_nrt=True, forceinline=False)
-        dispatcher._compiler._failed_cache.clear()
-        return build(signature)
+        return _counting_references_if_needed(dispatcher, build, signature)
     except (errors.NumbaError, errors.UnsupportedBytecodeError) as error:
-        lines = re.findall(
-            rf'{re.escape(code.co_filename)} \((\d+)\)|{re.escape(code.co_filename.rpartition("/")[2])}", line (\d+)',
-            str(error),
-        )
-        line = int("".join(lines[0])) if lines else code.co_firstlineno
-        raise KernelError(code.co_filename, line, f"{code.co_name} cannot be compiled: {cause_of(error)}") from None
+        if not dispatcher.targetoptions.get("boundscheck"):
+            given = ", ".join(map(str, normalize_signature(signature)[0]))
+            raise errors.TypingError(
+                f"{code.co_name}({given}) has an argument of a wrong type.\nDuring: {error}"
+            ) from None
+        file = re.escape(code.co_filename.rpartition("/")[2])
+        line = re.search(rf'{file}(?: \(|", line )(\d+)', str(error))
+        cause = f"{code.co_name} cannot be compiled: {cause_of(error)}"
+        raise KernelError(code.co_filename, int(line[1]) if line else code.co_firstlineno, cause) from None
+
+
+def _counting_references_if_needed(dispatcher: Any, build: Callable[[Any], Any], signature: Any) -> Any:
+    """Counting references makes a kernel slower, and a user should not have to say whether one makes arrays."""
+    options = dispatcher.targetoptions
+    try:
+        return build(signature)
+    except (errors.NumbaError, RuntimeError, TypeError) as error:
+        if options["_nrt"] or not options["boundscheck"] or not re.search(r"NRT|returning of array", str(error)):
+            raise
+    options.update(_nrt=True, forceinline=False)
+    dispatcher._compiler._failed_cache.clear()
+    return build(signature)
 
 
 def cause_of(error: BaseException) -> str:
@@ -96,32 +108,33 @@ def cause_of(error: BaseException) -> str:
     text = re.sub(r"\x1b\[[\d;]*m|Failed in \w+ mode pipeline \(step: [^)]*\)", "", str(error))
     text = re.split(r"\n\s*(?:File \"|During:|There are \d+ candidate|Known signatures)", text)[0]
     text = re.sub(r"Function\(<(?:built-in |u)?func(?:tion)? '?([\w.]+)[^>]*>\)", r"\1", " ".join(text.split()))
-    while (
-        shorter := re.sub(r"\b(?!Tuple|UniTuple|Literal)([A-Z]\w*?)(?:__\w{12})?\((?:[^()]|\([^()]*\))*\)", r"\1", text)
-    ) != text:
-        text = shorter  # a named tuple is shown without the types of its fields
+    text = re.sub(
+        r"Untyped global name '(\w+)': .*'function'>", r"\1 is a plain Python function. Put @kernel above it.", text
+    )
+    while (shorter := _NAMED_TUPLE.sub(r"\1", text)) != text:
+        text = shorter
     return text.replace(">>> ", "")[:LONGEST_CAUSE]
 
 
 class _LocatedCalls(CPUCallConv):
     """Gives an exception that has no place, such as that of an index out of range, the line being compiled."""
 
-    def __init__(self, lowering: Any) -> None:
-        super().__init__(lowering.context)
-        self._lowering = lowering
-
     def return_user_exc(
         self, builder: Any, exc: Any, exc_args: Any = None, loc: Any = None, func_name: Any = None
     ) -> None:
-        if loc is None and builder is self._lowering.builder:
-            loc, func_name = self._lowering.loc, self._lowering.func_ir.func_id.func_name
+        if loc is None and builder is (lowering := self.context.lowering).builder:
+            loc, func_name = lowering.loc, lowering.func_ir.func_id.func_name
         super().return_user_exc(builder, exc, exc_args, loc, func_name)
+
+
+class _LocatedContext(CPUContext):
+    call_conv = property(_LocatedCalls)
 
 
 class _CheckedLower(Lower):
     def init(self) -> None:
         super().init()
-        self.context.call_conv = _LocatedCalls(self)
+        self.context.__class__, self.context.lowering = _LocatedContext, self  # the context is this lowering's own copy
 
     def lower_call(self, result: Any, call: Any) -> Any:
         is_kernel = isinstance(self.typeof(call.func.name), types.Dispatcher)

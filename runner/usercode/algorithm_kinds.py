@@ -8,9 +8,11 @@ from pathlib import Path
 from typing import Any
 
 from moealab.algorithms import MOEADVariant
+from moealab.algorithms.parts import Algorithm
 from moealab.core.errors import BadInput, unknown
 from moealab.core.settings import show
 from .algorithms import PymooAlgorithm, UserAlgorithm
+from .compiled_algorithms import UserCompiled
 from .fingerprint import Fingerprint
 from .loading import ExpectedObject
 from .variants import UserVariant
@@ -56,6 +58,8 @@ def _kind_of(value: Any) -> type[UserAlgorithm] | None:
         return PymooAlgorithm
     if is_class and issubclass(value, MOEADVariant) and value is not MOEADVariant:
         return UserVariant
+    if is_class and issubclass(value, Algorithm):
+        return None if value is Algorithm else UserCompiled
     return UserAlgorithm if is_class and all(callable(getattr(value, step, 0)) for step in ("ask", "tell")) else None
 
 
@@ -81,7 +85,7 @@ def _of_pymoo(name: str) -> type:
 _EXPECTED = ExpectedObject(
     key="algorithm",
     noun="class",
-    described="a class with the methods ask and tell, a subclass of MOEADVariant, or an algorithm of pymoo",
+    described="a class with the methods ask and tell, a subclass of Algorithm or a variant, or an algorithm of pymoo",
     example="mine.py:Mine",
     fits=lambda value: _kind_of(value) is not None,
     fingerprint=Fingerprint,

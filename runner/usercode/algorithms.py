@@ -2,7 +2,8 @@
 
 import functools
 import inspect
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from importlib.metadata import version
 from typing import Any
 
@@ -78,21 +79,23 @@ class UserAlgorithm(UserCode[Any]):
         """The arguments of its `adapter_class`, from the values of all its settings."""
         return {name: values[name] for name in self.adapter_keys()}
 
-    def configured(self, values: Mapping[str, Any], problem: Problem, budget: int) -> Adapter:
+    def configured(self, values: Mapping[str, Any], problem: Problem, budget: int) -> Algorithm:
         """The algorithm with these values of all its settings, checked and rehearsed on the problem."""
-        keywords = tuple((name, values[name]) for name in self.keywords)
-        algorithm = (
-            self.adapter_class().of(user=UserClass(self, keywords, budget), **self.adapter_arguments(values)).loaded()
-        )
-        algorithm.check(problem)
-        try:
-            with self.running():
-                rehearse(algorithm.rehearsal, problem)
-        except (Exception, SystemExit) as error:
-            raise (Unsuited if isinstance(error, InvalidPoint) else BadInput)(describe_error(error)) from error
+        with self.running(), _as_bad_input():
+            algorithm = self.build_algorithm(values, budget)
+            algorithm.check(problem)
+            self.rehearse(algorithm, problem, budget)
         return algorithm
 
-    def described(self, algorithm: Adapter, problem: Problem) -> dict[str, Any]:
+    def build_algorithm(self, values: Mapping[str, Any], budget: int) -> Algorithm:
+        keywords = tuple((name, values[name]) for name in self.keywords)
+        user = UserClass(self, keywords, budget)
+        return self.adapter_class().of(user=user, **self.adapter_arguments(values)).loaded()
+
+    def rehearse(self, algorithm: Any, problem: Problem, budget: int) -> None:
+        rehearse(algorithm.rehearsal, problem)
+
+    def described(self, algorithm: Any, problem: Problem) -> dict[str, Any]:
         """The settings of `configured` as data, with what each null comes to on this problem."""
         ours = {
             name: value for name, value in values_of(algorithm.resolved(problem)).items() if name in self.adapter_keys()
@@ -131,6 +134,17 @@ class PymooAlgorithm(UserAlgorithm):
             {"population": our_settings(self.adapter_class())["population"]} if isinstance(self.content, type) else {}
         )
         return population | super().adapter_keys()
+
+
+@contextmanager
+def _as_bad_input() -> Iterator[None]:
+    """Turn what a user's code raises before the runs into a refusal that names the user's file and line."""
+    try:
+        yield
+    except Unsuited:
+        raise
+    except (Exception, SystemExit) as error:
+        raise (Unsuited if isinstance(error, InvalidPoint) else BadInput)(describe_error(error)) from error
 
 
 def _is_needed(parameter: inspect.Parameter) -> bool:

@@ -13,7 +13,7 @@ import cloudpickle
 
 from moealab.algorithms.custom.space import AlgorithmError
 from moealab.cluster.remote_paths import original_path
-from moealab.core.errors import BadInput, unknown
+from moealab.core.errors import BadInput, KernelError, unknown
 from moealab.core.pickling import dumps
 from .attachments import Attachments, CodeLocation, WithAttachments, imported_siblings
 from .fingerprint import Fingerprint, is_library

@@ -5,11 +5,13 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from moealab.core.errors import BadInput
 from moealab.problems import Problem, from_pymoo
+from moealab.problems.compiled_functions import check_compiled
 from moealab.problems.pymoo_adapter import is_pymoo
 from .attachments import Attachments, digest_files
 from .fingerprint import Fingerprint
-from .loading import ExpectedObject, UserCode
+from .loading import ExpectedObject, UserCode, describe_error
 
 PYMOO = "pymoo:"
 
@@ -25,6 +27,7 @@ def from_object(given: Any) -> UserProblem:
     function = getattr(problem.evaluate, "__name__", "")
     label = problem.name or (function if function.isidentifier() else "problem")
     user = UserProblem.of(reader.expected, problem, label)
+    _compile(user, problem)
     return replace(user, attachments=reader.attachments([], user))
 
 
@@ -36,11 +39,19 @@ def from_file(reference: str, folder: Path) -> UserProblem:
     reader = _ProblemFiles((folder / Path(reference.rpartition(":")[0]).expanduser()).resolve().parent)
     user = UserProblem.load(reader.expected, reference, folder)
     problem = _adapted(user.content)
+    _compile(user, problem)
     label = user.label if is_pymoo(user.content) else problem.name or user.label
     attachments = reader.attachments(list(user.attachments.files) if user.attachments else [], user)
     front = [Path(os.path.normpath(problem.front_file))] if problem.front_file else []
     files = tuple(dict.fromkeys([*user.files, *(attachments.files if attachments else ()), *front]))
     return replace(user, content=problem, label=label, files=files, attachments=attachments)
+
+
+def _compile(user: UserProblem, problem: Problem) -> None:
+    try:
+        check_compiled(problem)
+    except Exception as error:
+        raise BadInput(f"problem={user.label}: {describe_error(error)}") from None
 
 
 def _adapted(problem: Any) -> Problem:

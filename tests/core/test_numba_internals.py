@@ -8,9 +8,18 @@ import pytest
 
 #: Each private name, with the first parameters that we pass or override, if it is a function that we call.
 BORROWED = {
-    "numba.core.caching:Cache._index_key": "self sig codegen",
-    "numba.core.caching:CompileResultCacheImpl.check_cachable": "self cres",
-    "numba.core.caching:IndexDataCacheFile": "cache_path filename_base source_stamp",
+    "numba.core.callconv:CPUCallConv.return_user_exc": "self builder exc exc_args loc func_name",
+    "numba.core.callconv:CPUCallConv.return_status_propagate": "self builder status",
+    "numba.core.codegen:JITCodeLibrary._get_module_for_linking": "self",
+    "numba.core.codegen:JITCPUCodegen.set_env": "self env_name env",
+    "numba.core.compiler:CompileResult._find_referenced_environments": "self",
+    "numba.core.compiler:CompileResult._rebuild": "target_context libdata",
+    "numba.core.compiler:CompileResult._reduce": "self",
+    "numba.core.compiler:DefaultPassBuilder.define_nopython_pipeline": "state",
+    "numba.core.cpu:CPUContext.call_conv": None,
+    "numba.core.lowering:Lower.init": "self",
+    "numba.core.lowering:Lower.lower_call": "self resty expr",
+    "numba.core.typed_passes:NativeLowering.lowering_class": None,
     "numba.core.cgutils:alloca_once": "builder ty size",
     "numba.core.cgutils:is_null": "builder val",
     "numba.core.codegen:JITCodeLibrary._finalize_final_module": "self",
@@ -29,7 +38,7 @@ BORROWED = {
     "numba.core.registry:CPUDispatcher.add_overload": "self cres",
     "numba.core.registry:CPUDispatcher.compile": "self sig",
     "numba.core.sigutils:normalize_signature": "sig",
-    "numba.cpython.unsafe.numbers:trailing_zeros": None,
+    "numba.core.extending:_Intrinsic._register": "self",
     "numba.np.arrayobj:populate_array": "array data shape strides itemsize meminfo",
 }
 ADVICE = f"numba {numba.__version__} has changed what core/numba_internals relies on"
@@ -49,7 +58,7 @@ def test_a_borrowed_name_is_still_there(name, parameters):
 def test_a_called_kernel_is_linked_and_not_finished_by_itself():
     from moealab.core.numba_internals.linking import Callee
 
-    inner = Callee(lambda x: x + 1, {"nopython": True})
+    inner = Callee(lambda x: x + 1, {"nopython": True, "_nrt": True, "boundscheck": False})
     assert numba.njit(lambda x: 2 * inner(x))(3) == 8, ADVICE
     (built,) = inner.overloads.values()
     assert built.entry_point is built.library, f"{ADVICE}: a callee got machine code of its own."

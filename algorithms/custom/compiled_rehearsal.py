@@ -1,0 +1,100 @@
+"""Tries a user's compiled algorithm on made-up objectives before any run starts, and so also compiles it."""
+
+import difflib
+import time
+from typing import Any
+
+import numpy as np
+
+from moealab.algorithms.engine.batch import Batch
+from moealab.algorithms.engine.recording import Recording
+from moealab.algorithms.parts import Algorithm
+from moealab.core.compiler import interpreted, is_interpreted, steps_of
+from moealab.problems import Problem
+from .space import AlgorithmError
+
+GENERATIONS = 2
+#: Plain Python is slow, so it gets only so long, and only a population of so many solutions and numbers.
+INTERPRETED_SECONDS, MOST_INTERPRETED, MOST_INTERPRETED_NUMBERS = 1.0, 500, 50_000
+#: The steps that the engine calls on every state.
+ENGINE_STEPS = ("ask", "tell", "guide_repair", "log_values")
+
+
+def rehearse_compiled(algorithm: Algorithm, problem: Problem, budget: int, as_python: bool) -> None:
+    """Raise an error for the common mistakes.
+
+    With `as_python` the kernels first run as plain Python. That also catches an index out of range which a user's
+    kernel hands to one of our parts, as those check none.
+    """
+    problem, schedule = _made_up(problem), algorithm.schedule(problem)
+    if budget < schedule.initial:
+        return  # the plan refuses such a budget
+    end = schedule.spent(GENERATIONS, budget)
+    held = algorithm.solutions_held(problem)
+    if is_interpreted() or (
+        as_python and schedule.initial <= MOST_INTERPRETED and held * problem.variables <= MOST_INTERPRETED_NUMBERS
+    ):
+        try:
+            with interpreted():
+                _first_steps(algorithm, problem, [0], budget, end, INTERPRETED_SECONDS)
+        except ArithmeticError:  # compiled code gives infinity or NaN instead
+            pass
+        except ValueError as error:
+            if "math domain" not in str(error):
+                raise
+    if is_interpreted():
+        return
+    batch = _first_steps(algorithm, problem, [0, 1, 0], budget, end, np.inf)
+    X, F, V = batch.runs.state.population
+    if not np.array_equal(X[0], X[2]) or not np.array_equal(*batch.runs.offspring.X[::2]):
+        raise AlgorithmError(
+            "two runs with the same seed differ. Draw all random numbers from `random` in start and from `stream` in "
+            "a kernel, and not from numpy.random."
+        )
+    used = V[0] < np.inf
+    true_F, true_V = problem.assess(X[0, used])
+    if not (np.array_equal(true_F * problem.signs, F[0, used]) and np.array_equal(true_V, V[0, used])):
+        raise AlgorithmError(
+            "the population's F or V are not those that its X was evaluated to, so wrong fronts would be recorded. "
+            "Move whole solutions with copy_solution, and scale or shift only a copy of F."
+        )
+
+
+def _first_steps(
+    algorithm: Algorithm, problem: Problem, seeds: list[int], budget: int, end: int, seconds: float
+) -> Batch:
+    batch = Batch(algorithm, problem, seeds, budget, Recording(0))
+    _check_state(algorithm, batch.runs.state)
+    deadline, calls = time.monotonic() + seconds, 0
+    while batch.generation < batch.generations and batch.spent <= end and (calls < 2 or time.monotonic() < deadline):
+        batch.advance(0)
+        calls += 1
+    return batch
+
+
+def _check_state(algorithm: Algorithm, state: Any) -> None:
+    steps = steps_of(type(state))
+    for name in ("ask", "tell"):
+        if name not in steps:
+            raise AlgorithmError(f"its state has no step {name}. Put @{name}.of({type(state).__qualname__}) above one.")
+    known = sorted({*ENGINE_STEPS, *getattr(state, "_original_steps", ())})
+    for name in sorted(algorithm.replaced_steps().keys() - known):
+        hint = "".join(f" Did you mean '{near}'?" for near in difflib.get_close_matches(name, known, 1))
+        raise AlgorithmError(
+            f"the kernel {name} in its class replaces no step, so it would never run.{hint} The steps are "
+            f"{', '.join(known)}. A helper belongs outside the class."
+        )
+
+
+def _made_up(problem: Problem) -> Problem:
+    """A problem of the same shape, whose values are cheap, arbitrary, and the same each time."""
+    columns = problem.objectives + bool(problem.constraints)
+    phases = np.arange(1, problem.variables + 1) / np.maximum(problem.upper - problem.lower, 1e-100)
+
+    def evaluate(X: np.ndarray) -> np.ndarray:
+        return np.sin(np.outer(((X - problem.lower) * phases).sum(axis=1), np.arange(1, columns + 1)))
+
+    box = {"lower": problem.lower, "upper": problem.upper, "integer": problem.integer}
+    shape: dict[str, Any] = box if problem.kind == "box" else {problem.kind: problem.variables}
+    options = {"constraints": columns - problem.objectives or None, "repair": problem.repair and (lambda X, _: X)}
+    return Problem(evaluate, objectives=problem.objectives, maximise=problem.maximise, **options, **shape)  # type: ignore[arg-type]

@@ -1,0 +1,109 @@
+"""A user's compiled algorithm, which is a subclass of `Algorithm`: its settings, and the checks of its class."""
+
+import dataclasses
+import functools
+import inspect
+from collections.abc import Mapping
+from typing import Any
+
+from moealab.algorithms.custom.compiled_rehearsal import ENGINE_STEPS, rehearse_compiled
+from moealab.algorithms.parts import Algorithm
+from moealab.core.compiler import Kernel, Step
+from moealab.core.errors import BadInput
+from moealab.core.kernel_cache import is_ours
+from moealab.core.settings import Group, plain, values_of
+from moealab.problems import Problem
+from .algorithms import RESERVED, UserAlgorithm
+from .signatures import Key, constructor_settings, our_settings, settings_class
+
+
+class UserCompiled(UserAlgorithm):
+    """An algorithm that is written as ours are, or a subclass of one of ours."""
+
+    @property
+    def paths(self) -> tuple[str, ...]:  # type: ignore[override]
+        return tuple(self.content.paths)
+
+    @functools.cached_property
+    def kind(self) -> type:
+        """The class of its settings. A field with the name of a setting that it already has changes the default."""
+        self._check_class()
+        keys: dict[str, Key] = {}
+        for base in self.content.__mro__[-2::-1]:
+            if not hasattr(base, "__dataclass_fields__"):  # a mixin
+                continue
+            declared = our_settings(base)
+            inferred = {} if is_ours(base) else constructor_settings(base, skipped=0)
+            for name, key in declared.items():
+                keys[name] = key._replace(hint=inferred[name].hint) if isinstance(key.hint, str) else key
+            for name in self._plain_fields(base):
+                if name in keys:
+                    keys[name] = keys[name]._replace(default=getattr(base, name))
+                elif name in inferred:
+                    keys[name] = inferred[name]
+        for name in keys.keys() & set(RESERVED):
+            raise BadInput(f"{self.label} has a field {name}, which has a meaning in study files. Rename it.")
+        for base in self._own_classes():
+            for name in sorted(keys.keys() & vars(base).keys() - inspect.get_annotations(base).keys()):
+                raise BadInput(
+                    f"{self.label} has an attribute {name}, which does not change the setting of that name. Give it a "
+                    f"type, as in `{name}: {type(keys[name].default).__name__} = ...`, under @dataclass(frozen=True)."
+                )
+        return settings_class(self.content.__name__, keys)
+
+    @property
+    def origin(self) -> dict[str, Any]:
+        return {"code": self.code, "revision": self.content.revision}
+
+    def build_algorithm(self, values: Mapping[str, Any], budget: int) -> Algorithm:
+        algorithm: Algorithm = self.content.of(**values).loaded()
+        fields = {field.name for field in dataclasses.fields(algorithm)}
+        # A field that gives a part's key another default must also follow that key.
+        vars(algorithm).update({name: values[name] for name in fields & values.keys()}, code=self)
+        return algorithm
+
+    def rehearse(self, algorithm: Algorithm, problem: Problem, budget: int) -> None:
+        shape = problem.kind, problem.objectives
+        rehearse_compiled(algorithm, problem, budget, as_python=shape not in self._interpreted_on)
+        self._interpreted_on.add(shape)
+
+    def described(self, algorithm: Algorithm, problem: Problem) -> dict[str, Any]:
+        resolved = algorithm.resolved(problem)
+        fields = {name: getattr(resolved, name) for name in our_settings(self.kind) if name in vars(resolved)}
+        return self.origin | {name: plain(value) for name, value in fields.items()} | values_of(resolved)
+
+    @functools.cached_property
+    def _interpreted_on(self) -> set[tuple[str, int]]:
+        """The shapes of problem on which it has run as plain Python, which is too slow for every cell of a sweep."""
+        return set()
+
+    def _own_classes(self) -> list[type]:
+        return [base for base in self.content.__mro__[:-1] if not is_ours(base)]
+
+    def _plain_fields(self, base: Any) -> list[str]:
+        """The fields of a user's class that `setting` has not described, and that are no groups of settings."""
+        fields = [] if is_ours(base) else dataclasses.fields(base)
+        return [field.name for field in fields if "help" not in field.metadata and not isinstance(field.default, Group)]
+
+    def _check_class(self) -> None:
+        if inspect.isabstract(self.content):
+            raise BadInput(f"{self.label} needs a method start(self, problem, random, evaluate) that returns a state.")
+        for field in dataclasses.fields(self.content):
+            if field.default is dataclasses.MISSING:
+                raise BadInput(f"{self.label} must give its field {field.name} a default.")
+        steps = {*ENGINE_STEPS, *_declared_steps(self.content)}
+        for base in self._own_classes():
+            typed = [name for name, hint in inspect.get_annotations(base).items() if "ClassVar" not in str(hint)]
+            if typed and "__dataclass_fields__" not in vars(base):
+                raise BadInput(
+                    f"{base.__name__} has the field {typed[0]}, and so needs @dataclass(frozen=True) above it."
+                )
+            for name in sorted(steps & vars(base).keys()):
+                if not isinstance(vars(base)[name], Kernel):
+                    raise BadInput(f"{base.__name__}.{name} replaces a step only with @kernel above it, and no self.")
+
+
+def _declared_steps(kind: type) -> set[str]:
+    """The names of the steps that stand in the files of an algorithm and of its bases."""
+    spaces = [vars(base)["start"].__globals__ for base in kind.__mro__ if "start" in vars(base)]
+    return {name for space in spaces for name, value in space.items() if isinstance(value, Step)}

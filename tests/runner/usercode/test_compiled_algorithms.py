@@ -1,0 +1,203 @@
+"""A user's compiled algorithm, from its file to the results folder."""
+
+import pickle
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from moealab.algorithms.engine.batch import Recording, begin, search
+from moealab.algorithms.engine.snapshots import snapshot
+from moealab.problems import BadInput
+from moealab.runner import RunsFailed, load, run
+from moealab.runner.study.entries import read_entry
+from support import ROOT, clean_environment, command, finish, zdt
+
+HEAD = """from dataclasses import dataclass
+import numpy as np
+from moealab.algorithms.moead import MOEAD
+from moealab.algorithms.parts import *
+"""
+#: The smallest algorithm: each child is a mutant of the first member, and takes a place in turn.
+SMALL = """from dataclasses import dataclass
+from typing import NamedTuple
+import numpy as np
+from moealab.algorithms.parts import Algorithm, ask, below, copy_solution, tell, uniform
+from helpers import SHRINK
+
+class State(NamedTuple):
+    population: object
+    counts: np.ndarray
+    size: int
+
+@dataclass(frozen=True)
+class Small(Algorithm):
+    population: int = 10
+    def start(self, problem, random, evaluate):
+        return State(evaluate(self.sample(problem, random)), np.zeros(3), self.size(problem))
+
+@ask.of(State)
+def sample(state, clock, stream, offspring):
+    for row in range(clock.children):
+        for i in range(offspring.X.shape[1]):
+            offspring.X[row, i] = uniform(stream) * SHRINK
+    state.counts[0] += 1
+
+@tell.of(State)
+def keep(state, clock, stream, offspring):
+    for row in range(clock.children):
+        copy_solution(offspring, row, state.population, row)
+"""
+
+
+def small(*changes, shrink=0.5):
+    text = SMALL
+    for old, new in changes:
+        assert old in text
+        text = text.replace(old, new)
+    Path("small.py").write_text(text)
+    Path("helpers.py").write_text(f"SHRINK = {shrink}")
+    return "small.py:Small"
+
+
+def study(algorithm, *overrides, problem="zdt1", **keys):
+    keys = {"seeds": 2, "evaluations": 437, "executor": "inline", "quiet": True, "output": "out"} | keys
+    return run(algorithm=algorithm, problem=problem, overrides=["report.write=false", *overrides], **keys)
+
+
+def fronts(results, label):
+    runs = results.runs[results.runs.algorithm == label].sort_values("seed")
+    assert len(runs)
+    return [(results.front(one).tobytes(), results.variables(one).tobytes()) for one in runs.run_id]
+
+
+def test_a_copy_gives_the_fronts_of_its_original_and_an_edit_of_it_does_not():
+    text = (ROOT / "algorithms/moead.py").read_text().replace("class MOEAD(", "class Mine(")
+    Path("mine.py").write_text(text)
+    Path("edited.py").write_text(
+        text.replace("class Mine(", "class Edited(").replace("value <= state", "value >= state")
+    )
+    results = study(["moead", "mine.py:Mine", "edited.py:Edited"])
+    assert fronts(results, "Mine") == fronts(results, "moead") != fronts(results, "Edited")
+
+
+def test_a_subclass_replaces_a_step_and_changes_defaults():
+    Path("mine.py").write_text(
+        HEAD
+        + """
+@dataclass(frozen=True)
+class Summing(MOEAD):
+    neighbours: int = 7
+    replacements: int = 2
+    unused: float = 1.5
+    @kernel
+    def subproblem_value(state, j, f):
+        return np.sum(state.subproblems.coefficients[j] * f)
+"""
+    )
+    host = {"name": "moead", "scalariser": "weighted_sum", "neighbours": 7, "replacements": 2, "label": "host"}
+    results = study([host, "mine.py:Summing"])
+    assert fronts(results, "Summing") == fronts(results, "host")
+    swept = study([host, "mine.py:Summing"], "algorithm.neighbours=5", "algorithm.unused=3", output="swept")
+    assert fronts(swept, "Summing") == fronts(swept, "host") != fronts(results, "host")
+
+
+def test_an_edit_to_a_kernel_or_to_a_file_that_it_imports_runs_the_new_code():
+    def largest(*changes, **more):
+        before = set(load("out").runs.run_id) if Path("out").exists() else set()
+        results = study(small(*changes, **more))
+        return [results.variables(one).max() for one in set(results.runs.run_id) - before]
+
+    assert all(0.4 < value <= 0.5 for value in largest() or [0])
+    assert all(0.2 < value <= 0.25 for value in largest(shrink=0.25) or [0])
+    assert all(0.1 < value <= 0.125 for value in largest(("* SHRINK", "* SHRINK / 2"), shrink=0.25) or [0])
+    assert largest() == []
+
+
+def test_a_worker_needs_neither_the_files_nor_another_build(tmp_path):
+    expected = fronts(study(small()), "Small")
+    line = "run algorithm=small.py:Small problem=zdt1 seeds=2 evaluations=437 report.write=false output=sent workers=1"
+    assert finish(command(*line.split())).returncode == 0
+    assert fronts(load("sent"), "Small") == expected
+
+
+def test_another_process_resumes_a_checkpoint_without_the_files():
+    algorithm, _ = read_entry("algorithm", small(), Path()).configured({}, zdt(), 30_000)
+    batch = begin(algorithm, zdt(), [4], 30_000, Recording())
+    batch.advance()
+    assert 0 < batch.generation < batch.generations
+    Path("saved").write_bytes(snapshot(batch, 0))
+    expected = search(algorithm, zdt(), [4], 30_000)[0].F
+    Path("small.py").unlink(), Path("helpers.py").unlink()
+    script = """import pathlib, pickle
+from moealab.algorithms.engine.snapshots import restore
+from moealab.core.kernel_cache import Overhead
+from moealab.problems.suites.zdt import ZDT1
+builds = []
+Overhead.on_build = lambda: builds.append(1)
+batch = restore([pathlib.Path("saved").read_bytes()], ZDT1(6).build())
+while batch.generation < batch.generations:
+    batch.advance()
+pathlib.Path("found").write_bytes(pickle.dumps((batch.outcome(0).F, len(builds))))
+"""
+    done = finish([*command()[:1], "-c", script], env=clean_environment())
+    assert done.returncode == 0, done.stderr
+    F, builds = pickle.loads(Path("found").read_bytes())
+    assert (np.array_equal(F, expected), builds) == (True, 0)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("counts[0] += 1", "counts[3] += 1", "line 23 of small.py: IndexError: index 3 is out of bounds"),
+        ("state.population, row)", "state.population, row + 1)", "line 28 of small.py: IndexError"),
+        ("counts[0] += 1", "counts[0] += len({1: 2, 'a': 3})", "line 23 of small.py: sample cannot be compiled"),
+        ("uniform(stream)", "np.random.random()", "two runs with the same seed differ"),
+        ("* SHRINK", "+ SHRINK", "out of bounds"),
+        ("population, row)", "population, row); state.population.F[row, 0] *= 2", "not those that its X"),
+        ("@tell.of(State)\n", "", "has no step tell"),
+        ("np.zeros(3)", "[0.0]", "counts in the state is a list"),
+        ("self.size(problem))", "random.random())", "size in the state differs between seeds"),
+        ("evaluate(self.sample(problem, random))", "evaluate(self.sample(problem, random) + 1)", "initial population"),
+        ("population: int = 10", "population = 10", "Give it a type"),
+        ("@dataclass(frozen=True)\n", "", "needs @dataclass"),
+        ("def start", "def begin", "needs a method start"),
+        ("    def start", "    def tell(self): pass\n    def start", "only with @kernel"),
+    ],
+)
+def test_a_mistake_is_refused_before_any_run(old, new, message):
+    with pytest.raises(BadInput) as caught:
+        study(small((old, new)))
+    assert message in str(caught.value)
+    assert not Path("out").exists()
+
+
+@pytest.mark.parametrize(
+    ("host", "name"), [("moead import MOEAD", "beat"), ("moead_r import MOEADR as MOEAD", "beats")]
+)
+def test_a_kernel_that_replaces_no_step_is_refused(host, name):
+    body = f"class Mine(MOEAD):\n    @kernel\n    def {name}(state, f, violation, j):\n        return True\n"
+    Path("mine.py").write_text(HEAD.replace("moead import MOEAD", host) + body)
+    with pytest.raises(BadInput, match=f"the kernel {name} in its class replaces no step"):
+        study("mine.py:Mine")
+
+
+def test_an_index_that_goes_out_of_range_late_fails_the_run_and_names_its_line():
+    with pytest.raises(RunsFailed) as caught:
+        study(small(("counts[0] += 1", "counts[clock.generation // 10] += 1")))
+    failures = caught.value.results.failures
+    assert len(failures) == 2
+    assert all('small.py", line 23' in text for text in failures.traceback)
+
+
+def test_the_example_of_dra_is_short_and_spends_unevenly():
+    assert len((ROOT / "examples/dra.py").read_text().splitlines()) <= 80
+    algorithm, _ = read_entry("algorithm", f"{ROOT}/examples/dra.py:DRA", Path()).configured({}, zdt(1, 30), 20_000)
+    batch = begin(algorithm, zdt(1, 30), [0], 20_000, Recording(0))
+    while batch.generation < batch.generations:
+        batch.advance()
+    utility, order = batch.runs.state.utility[0], batch.runs.state.order[0]
+    assert utility.min() < 0.9
+    assert utility[order].mean() > utility.mean()
+    F = batch.outcome(0).F
+    assert np.median(F[:, 1] - (1 - np.sqrt(F[:, 0]))) < 0.1
