@@ -152,7 +152,7 @@ def _function_parts(function: types.FunctionType) -> list[Any]:
         if isinstance(value, types.ModuleType) and value.__name__.partition(".")[0] not in _LIBRARIES:
             found = [getattr(value, name) for name in names if hasattr(value, name)]
             reached += [one for one in found if not any(one is known for known in reached)]
-    constants = [None if constant is function.__doc__ else constant for constant in code.co_consts]
+    constants = [None if type(one) is str and one == function.__doc__ else one for one in code.co_consts]
     # A user's compiled code holds its file and lines, for the message of an exception.
     place = None if is_ours(function) else (code.co_filename, list(code.co_lines()))
     return [function.__name__, code.replace(co_consts=tuple(constants)), place, function.__defaults__, reached]

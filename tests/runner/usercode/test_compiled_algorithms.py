@@ -192,8 +192,8 @@ def test_an_index_that_goes_out_of_range_late_fails_the_run_and_names_its_line()
 
 def test_the_example_of_dra_is_short_and_spends_unevenly():
     assert len((ROOT / "examples/dra.py").read_text().splitlines()) <= 80
-    algorithm, _ = read_entry("algorithm", f"{ROOT}/examples/dra.py:DRA", Path()).configured({}, zdt(1, 30), 20_000)
-    batch = begin(algorithm, zdt(1, 30), [0], 20_000, Recording(0))
+    algorithm, _ = read_entry("algorithm", f"{ROOT}/examples/dra.py:DRA", Path()).configured({}, zdt(1, 30), 100_000)
+    batch = begin(algorithm, zdt(1, 30), [0], 100_000, Recording(0))
     while batch.generation < batch.generations:
         batch.advance()
     utility, order = batch.runs.state.utility[0], batch.runs.state.order[0]
