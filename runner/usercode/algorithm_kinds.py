@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from moealab.algorithms import MOEADVariant
+from moealab.algorithms import MOEADVariant, NSGA2Variant
 from moealab.algorithms.parts import Algorithm
 from moealab.core.errors import BadInput, unknown
 from moealab.core.settings import show
@@ -15,7 +15,7 @@ from .algorithms import PymooAlgorithm, UserAlgorithm
 from .compiled_algorithms import UserCompiled
 from .fingerprint import Fingerprint
 from .loading import ExpectedObject
-from .variants import UserVariant
+from .variants import UserMOEADVariant, UserNSGA2Variant
 
 PYMOO = "pymoo:"
 
@@ -57,7 +57,9 @@ def _kind_of(value: Any) -> type[UserAlgorithm] | None:
     if any(base.__module__ == "pymoo.core.algorithm" for base in (value if is_class else type(value)).__mro__):
         return PymooAlgorithm
     if is_class and issubclass(value, MOEADVariant) and value is not MOEADVariant:
-        return UserVariant
+        return UserMOEADVariant
+    if is_class and issubclass(value, NSGA2Variant) and value is not NSGA2Variant:
+        return UserNSGA2Variant
     if is_class and issubclass(value, Algorithm):
         return None if value is Algorithm else UserCompiled
     return UserAlgorithm if is_class and all(callable(getattr(value, step, 0)) for step in ("ask", "tell")) else None

@@ -9,6 +9,7 @@ from typing import Any
 
 from moealab.algorithms.custom.ask_tell import AskTellAlgorithm
 from moealab.algorithms.custom.moead_variant_batch import VariantAlgorithm
+from moealab.algorithms.custom.nsga2_variant_batch import NSGA2VariantAlgorithm
 from moealab.algorithms.custom.space import InvalidPoint
 from moealab.algorithms.custom.user_class import UserClass, rehearse
 from moealab.algorithms.parts.algorithm import Algorithm
@@ -21,7 +22,7 @@ from .loading import UserCode, describe_error
 from .signatures import Key, constructor_settings, our_settings, settings_class
 
 #: The algorithms of ours that run a user's class.
-Adapter = AskTellAlgorithm | VariantAlgorithm
+Adapter = AskTellAlgorithm | VariantAlgorithm | NSGA2VariantAlgorithm
 #: Keys that mean something else in a study file or in a run's identity.
 RESERVED = ("name", "label", "sweep", "departures", "code", "revision", "pymoo")
 

@@ -21,7 +21,7 @@ def descendants(kind):
 
 
 def test_at_most_two_classes_stand_above_any_algorithm():
-    for name in ("pymoo_adapter", "moead_variant_batch"):
+    for name in ("pymoo_adapter", "moead_variant_batch", "nsga2_variant_batch"):
         importlib.import_module(f"moealab.algorithms.custom.{name}")
     kinds = descendants(Algorithm)
     assert kinds > SHIPPED
