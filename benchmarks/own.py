@@ -1,13 +1,14 @@
 """What a run costs when the algorithm, or a part of it, is the user's or pymoo's."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.optimize import minimize
 from pymoo.problems import get_problem
 
-from moealab.algorithms import Space
+from moealab.algorithms import MOEADVariant, NSGA2Variant, Space
 from .measuring import markdown, ours, theirs
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
@@ -27,6 +28,49 @@ class Idle:
     def tell(self, X: np.ndarray, F: np.ndarray, V: np.ndarray) -> np.ndarray:
         self.rows = self.offspring
         return self.X
+
+
+class Swaying(MOEADVariant):
+    """Moves every weight in every generation, with next to no arithmetic of its own."""
+
+    def adapt_weights(self, state: Any) -> np.ndarray:
+        return state.weights + 0.001 if state.generation % 2 else state.weights - state.weights.min()
+
+
+class Youngest(NSGA2Variant):
+    """Keeps the newest rows, with next to no arithmetic of its own."""
+
+    def survive(self, state: Any, X: np.ndarray, F: np.ndarray, V: np.ndarray) -> np.ndarray:
+        return np.arange(len(F) - len(state.F), len(F))
+
+
+def least_seconds(entries: dict[str, Any], rounds: int = 9) -> dict[str, float]:
+    """Each entry's least CPU time for a run. They take turns, since the machine's speed drifts."""
+    keys: dict[str, Any] = {"problem": "zdt1", "seeds": SEEDS, "evaluations": EVALUATIONS, "batch_size": SEEDS}
+    seconds = [
+        {label: ours("igd", algorithm=[entry], **keys).seconds for label, entry in entries.items()}
+        for _ in range(rounds)
+    ]
+    return {label: min(one[label] for one in seconds) for label in entries}
+
+
+def hooks() -> str:
+    """Variants with a hook once a generation against their hosts, on ZDT1 with N = 100 and 25,000 evaluations."""
+    variants = {
+        "`examples/dra_hooks.py`": (f"{EXAMPLES}/dra_hooks.py:DRA", "moead_de", 8),
+        "`examples/adaptive_weights.py`": (f"{EXAMPLES}/adaptive_weights.py:Adaptive", "moead", 3),
+        "new weights in every generation, without arithmetic": (Swaying, "moead", 3),
+        "`examples/survival.py`": (f"{EXAMPLES}/survival.py:AlphaDominance", "nsga2", 3),
+        "a survival without arithmetic": (Youngest, "nsga2", 3),
+    }
+    hosts = {host: host for _, host, _ in variants.values()}
+    seconds = least_seconds(hosts | {label: entry for label, (entry, _, _) in variants.items()})
+    ms = {label: 1000 * least for label, least in seconds.items()}
+    rows = [
+        [label, f"{ms[label]:.1f}", f"`{host}`", f"{ms[host]:.1f}", f"{ms[label] / ms[host]:.1f}", str(target)]
+        for label, (_, host, target) in variants.items()
+    ]
+    return markdown(["Variant", "ms", "Host", "ms", "Times the host", "Target"], rows)
 
 
 def costs() -> str:
@@ -50,4 +94,4 @@ def costs() -> str:
     return markdown(["Algorithm", "ms"], [[label, f"{1000 * cost.seconds:,.0f}"] for label, cost in found.items()])
 
 
-CASES = {"own": costs}
+CASES = {"own": costs, "hooks": hooks}

@@ -14,5 +14,5 @@ class AlphaDominance(NSGA2Variant):
     alpha: float = 0.01
 
     def survive(self, state, X, F, V):
-        rank = non_dominated_sort(F + self.alpha * (F.sum(axis=1, keepdims=True) - F), V)
+        rank = non_dominated_sort(F + self.alpha * F.sum(axis=1, keepdims=True), V)
         return np.lexsort((-crowding_distance(F, rank), rank))[: len(state.F)]

@@ -180,8 +180,9 @@ class VariantBatch(HookedBatch):
         def with_hooks(pending: int) -> None:
             finished, born = divmod(int(self.runs.counts[0, SPENT]) - self.schedule.initial, self.schedule.generation)
             for index, hooks in enumerate(self._hooks):
-                with self.logging(index, finished + 1):
-                    self._vary(index, hooks, operators, born)
+                if hooks.has("cross") or hooks.has("mutate"):
+                    with self.logging(index, finished + 1):
+                        self._vary(index, hooks, operators, born)
             evaluate(pending)
             for index, hooks in enumerate(self._hooks):
                 if hooks.has("scalarise"):

@@ -64,7 +64,8 @@ class Hooks:
     def shown(self, solutions: Solutions) -> Solutions:
         """A copy as a user's code gets it, with `FAILURE` for the values of a failed evaluation."""
         X, F, V = self._checker.shown(solutions.X), solutions.F.copy(), solutions.V.copy()
-        if np.count_nonzero(failed := np.isinf(V)):
+        if V[V.argmax()] == np.inf:  # the quickest way to ask, and it is asked in every generation
+            failed = np.isinf(V)
             F[failed], V[failed] = FAILURE, FAILURE
         return Solutions(X, F, V)
 
@@ -126,7 +127,7 @@ class HookedBatch(Batch):
 def read_only(*arrays: np.ndarray) -> tuple[np.ndarray, ...]:
     """These copies, locked so that a write raises an error, where it would otherwise do nothing to the run."""
     for array in arrays:
-        array.setflags(False)
+        array.setflags(write=False)
     return arrays
 
 
@@ -169,5 +170,4 @@ def rehearsed_clocks(algorithm: Algorithm, problem: Problem, budget: int) -> Ite
 
 def rehearsed_run(state: Any, stream: np.ndarray, offspring: Solutions) -> Run:
     """A run with the fields that hooks use, and no others."""
-    unused: dict[str, Any] = dict.fromkeys(Run._fields)
-    return Run(**unused | {"state": state, "stream": stream, "offspring": offspring})
+    return Run._make([None] * len(Run._fields))._replace(state=state, stream=stream, offspring=offspring)

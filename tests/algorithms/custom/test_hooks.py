@@ -31,6 +31,10 @@ def runs_of(given, problem, seeds=(0, 1), budget=BUDGET, **settings):
     return search(made(given, problem, budget, **settings), problem, seeds, budget)
 
 
+def runs_of_host(name, problem, seeds=(0, 1), **settings):
+    return search(shipped("algorithm", name, **{"population": 20} | settings), problem, seeds, BUDGET)
+
+
 def variant(base, **hooks):
     return type("Mine", (base,), hooks)
 
@@ -105,7 +109,7 @@ AS_MOEAD = {
 )
 def test_hooks_that_do_what_the_host_does_give_its_bits(host, base, hooks, name, population):
     problem = PROBLEMS[name]
-    expected = search(shipped("algorithm", host, population=population), problem, [0, 1], BUDGET)
+    expected = runs_of_host(host, problem, population=population)
     for chosen in [*({hook: hooks[hook]} for hook in hooks), hooks]:
         found = runs_of(variant(base, **chosen), problem, population=population)
         assert all(map(identical, expected, found)), list(chosen)
@@ -116,14 +120,14 @@ def test_hooks_that_do_what_the_host_does_give_its_bits(host, base, hooks, name,
     [
         *({"ties": ties, "neighbours": 4} for ties in ("higher", "lower", "random", "all")),
         {"scalariser": "pbi", "normalise": True, "crossover": "de", "locality": 0.8, "replacements": 2},
-        {"aspiration": [1, 0.5, 0.5], "external": True},
+        {"aspiration": ((1, 0.5, 0.5),), "external": True},
     ],
     ids=str,
 )
 def test_the_same_weights_give_the_hosts_bits_under_its_settings(settings):
     given = variant(MOEADVariant, **{hook: method for hook, method in AS_MOEAD.items() if hook != "scalarise"})
-    expected, found = (runs_of(one, bowls(3), population=28, **settings) for one in ("moead", given))
-    assert all(map(identical, expected, found))
+    expected = runs_of_host("moead", bowls(3), population=28, **settings)
+    assert all(map(identical, expected, runs_of(given, bowls(3), population=28, **settings)))
 
 
 def test_the_chosen_subproblems_are_cycled_through_and_combine_with_the_hooks_for_each_child():
@@ -231,7 +235,7 @@ class Mating(NSGA2Variant):
 def test_a_run_depends_on_neither_its_batch_nor_its_checkpoints(given, host, name, monkeypatch):
     problem = PROBLEMS[name]
     alone = [runs_of(given, problem, [seed])[0] for seed in (3, 4)]
-    assert not identical(alone[0], runs_of(host, problem, [3])[0])
+    assert not identical(alone[0], runs_of_host(host, problem, [3])[0])
     monkeypatch.setattr("moealab.algorithms.engine.batch.CHUNK_EVALUATIONS", 60)
     batch = begin(made(given, problem), problem, [3, 4], BUDGET, Recording())
     for step in itertools.count():
@@ -403,7 +407,7 @@ def test_an_older_variant_keeps_its_helpers_and_attributes_whatever_they_are_cal
             return state.max(axis=1)
 
     assert made(Older, zdt(), order="shuffled").notes(zdt()) == []
-    assert all(map(identical, runs_of(Older, zdt()), runs_of("moead", zdt())))
+    assert all(map(identical, runs_of(Older, zdt()), runs_of_host("moead", zdt())))
 
 
 @pytest.mark.parametrize("name", ["dra_hooks", "adaptive_weights", "survival"])
