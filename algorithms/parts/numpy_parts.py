@@ -228,9 +228,11 @@ def crowding_distance(F: ArrayLike, rank: ArrayLike | None = None) -> np.ndarray
     """
     objectives = _objectives(F)
     rows = len(objectives)
-    fronts = np.zeros(rows) if rank is None else _vector(rank, "rank", rows)
-    if np.count_nonzero(~(np.abs(fronts) < 2**53) | (fronts != np.floor(fronts))):
-        raise BadInput("rank must hold whole numbers, such as those that non_dominated_sort returns.")
+    fronts = np.zeros(rows, dtype=np.int64) if rank is None else _array(rank, "rank")
+    if fronts.dtype.kind != "i" or fronts.shape != (rows,):
+        fronts = _finite(_vector(fronts, "rank", rows), "rank")
+        if np.count_nonzero(fronts != np.floor(fronts)):
+            raise BadInput("rank must hold whole numbers, such as those that non_dominated_sort returns.")
     fitness = np.empty((rows, 2))
     order_by_crowding(objectives, fronts.astype(np.int64), fitness, np.empty(rows, dtype=np.int64), rows)
     return np.abs(fitness[:, 1])
