@@ -46,6 +46,7 @@ nav:
       - guides/running.md
       - guides/own-problem.md
       - guides/own-algorithm.md
+      - guides/ask-and-tell.md
       - guides/hooks.md
       - guides/logging.md
       - guides/debugging.md

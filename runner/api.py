@@ -33,6 +33,7 @@ def run(
     batch_size: int | None = None,
     overrides: Sequence[str] = (),
     quiet: bool = False,
+    debug: bool = False,
 ) -> Results:
     """Make the runs that a study's results folder lacks, write the report, and return all the folder's results.
 
@@ -53,6 +54,8 @@ def run(
         batch_size: how many seeds one batch holds. No result depends on it.
         overrides: any other keys, as they are typed: `["record.variables=true", "algorithm.neighbours=10,20"]`.
         quiet: print no progress and no summary.
+        debug: make every run anew in this process, with kernels as plain Python, so that `print` and `pdb` work in
+            them. The results folder is neither read nor changed, and the results are deleted when Python exits.
 
     Raises:
         BadInput: an argument, a key or a file cannot be used.
@@ -77,7 +80,7 @@ def run(
                 raise BadInput(f"{key}=[]: must not be empty.")
     arguments = {**swept, **single, "overrides": overrides or None}
     shown = ", ".join(f"{key}={value!r}" for key, value in arguments.items() if value is not None)
-    return run_study(_merged(given, overrides), f"moealab.runner.run({shown})", quiet)
+    return run_study(_merged(given, overrides), f"moealab.runner.run({shown})", quiet, debug)
 
 
 def steer(

@@ -2,13 +2,14 @@
 
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from moealab.algorithms.engine.process_guard import set_warning_filters
+from moealab.core.compiler import interpreted
 from moealab.core.wording import counted
 from moealab.report.cautions.notes import observed_notes
 from moealab.runner.console.progress import showing_progress
@@ -21,6 +22,7 @@ from moealab.runner.study.study import Study, compose_study
 from moealab.runner.usercode.problems import UserProblem
 from moealab.runner.usercode.rehearsal_output import planning
 from moealab.store import writer
+from .debug_run import DebuggedStudy
 
 if TYPE_CHECKING:
     from moealab.store.reader import Results
@@ -37,21 +39,34 @@ class RunsFailed(RuntimeError):
         self.results = results
 
 
-def plan_study(overrides: Mapping[str, Sequence[Any]], command: str) -> Plan:
+def plan_study(overrides: Mapping[str, Sequence[Any]], command: str, debug: bool = False) -> Plan:
     """Make a study's plan without running or writing anything."""
-    study = compose_study(overrides)
-    with planning(study.executor.has_terminal):
+    with _composed(overrides, debug) as study, planning(study.executor.has_terminal):
         cells = check_study(study)
         writer.check_usable(study.output)
         return make_plan(study, cells, writer.read_contents(study.output), command)
 
 
-def run_study(overrides: Mapping[str, Sequence[Any]], command: str, quiet: bool = False) -> "Results":
+def run_study(
+    overrides: Mapping[str, Sequence[Any]], command: str, quiet: bool = False, debug: bool = False
+) -> "Results":
     """Make the runs that the study's folder lacks, write the report and print its summary.
 
     `command` is what the user typed or called. It is recorded in the folder's manifest.
     """
-    study = compose_study(overrides)
+    with _composed(overrides, debug) as study:
+        return _run(study, command, quiet)
+
+
+@contextmanager
+def _composed(overrides: Mapping[str, Sequence[Any]], debug: bool) -> Iterator[Study]:
+    """The study that the overrides ask for. With `debug`, kernels run as plain Python within this context."""
+    with interpreted() if debug else nullcontext():
+        study = compose_study(overrides)
+        yield DebuggedStudy.of(study) if debug else study
+
+
+def _run(study: Study, command: str, quiet: bool) -> "Results":
     with planning(study.executor.has_terminal):
         cells, folder = check_study(study), study.output.absolute()
     log, failure, failed = console(quiet=quiet, stderr=True), None, 0
@@ -75,6 +90,8 @@ def run_study(overrides: Mapping[str, Sequence[Any]], command: str, quiet: bool 
         if not (with_report or quiet) and any(map(_may_have_notes, cells)):
             for line in observed_notes(results):
                 log.print(line)
+    if failure and isinstance(study, DebuggedStudy):
+        raise RunsFailed(f"debugging stopped at the first run that failed.\n{failure.traceback.rstrip()}", results)
     if failure:
         raise RunsFailed(
             f"{counted(failed, 'run')} failed, the first with {failure.error}. "
@@ -119,6 +136,8 @@ def _may_have_notes(cell: Cell) -> bool:
 
 def headline(plan: Plan) -> str:
     """One line that says how many runs the study has, and how many are left."""
+    if isinstance(plan.study, DebuggedStudy):
+        return plan.study.headline(plan.runs)
     size = f"{plan.study.name}: {counted(plan.runs, 'run')}"
     if not plan.to_run:
         return f"{size}, all done already, in {plan.study.output}."

@@ -66,9 +66,71 @@ class Walk:
     ),
 }
 
+#: One algorithm of each kind, on a problem in numpy and on a compiled one. Both compiled files import a neighbour.
+KINDS = ["algorithm=walk.py:Walk,hooked.py:Hooked,backwards.py:Backwards", "problem=slope.py:slope,fast.py:fast"]
+KINDS += ["seeds=2", "evaluations=400"]
+FILES_OF_KINDS = {
+    "hooked.py": """
+import numpy as np
+from moealab.algorithms import NSGA2Variant
 
-def write_project(folder):
-    for name, text in FILES.items():
+class Hooked(NSGA2Variant):
+    def survive(self, state, X, F, V):
+        return np.argsort(F.sum(axis=1), kind="stable")[: len(state.F)]
+""",
+    "backwards.py": """
+from moealab.algorithms.moead import MOEAD, MOEADState, begin_generation
+from moealab.algorithms.parts import kernel
+from kernels import reverse
+
+usual = begin_generation.kernel_of(MOEADState)
+
+class Backwards(MOEAD):
+    @kernel
+    def begin_generation(state, clock, stream):
+        usual(state, clock, stream)
+        reverse(state.order)
+""",
+    "fast.py": """
+from moealab.problems import Problem
+from kernels import squared_distance
+
+def evaluate(x):
+    return squared_distance(x, 0.0), squared_distance(x, 1.0)
+
+fast = Problem(evaluate, [-1] * 3, [2] * 3, 2, compiled=True)
+""",
+    "kernels.py": """
+from moealab.algorithms.parts import kernel
+
+@kernel
+def reverse(order):
+    for place in range(len(order)):
+        order[place] = len(order) - 1 - place
+
+@kernel
+def squared_distance(x, centre):
+    total = 0.0
+    for value in x:
+        total += (value - centre) ** 2
+    return total
+""",
+    "late_fault.py": """
+from walk import Walk
+
+class Faulty(Walk):
+    calls = 0
+
+    def ask(self):
+        self.calls += 1
+        assert self.calls < 4, "too late for the rehearsal"
+        return super().ask()
+""",
+}
+
+
+def write_project(folder, files=FILES):
+    for name, text in files.items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).write_text(text)
 

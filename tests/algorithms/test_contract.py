@@ -6,10 +6,19 @@ import pytest
 from moealab.algorithms.engine.batch import Recording, search
 from moealab.algorithms.preferences.nsga2 import NSGA2WithPreference
 from moealab.analysis import igd
+from moealab.runner.contract.trial import are_identical
+from moealab.runner.study import catalogue
 from moealab.store.lifetimes import LifetimeTable
 from support import bowls, same, slow_front, watched, zdt
 
 BUDGET = 737
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", catalogue.names("algorithm"))
+def test_it_passes_the_checks_of_a_users_algorithm(cli, name):
+    status, out, _ = cli("check", name)
+    assert (status, {line.split()[0] for line in out.splitlines()[:-1]}) == (0, {"passed"}), out
 
 
 def test_a_seed_decides_the_run(make):
@@ -27,8 +36,7 @@ def test_the_batch_does_not_matter(make, problem):
             run for start in range(0, 20, size) for run in search(make(), problem, range(20)[start:][:size], BUDGET)
         ]
         for ours, theirs in zip(whole, parts, strict=True):
-            assert same(ours, theirs)
-            assert all(map(np.array_equal, ours.lifetimes, theirs.lifetimes))
+            assert are_identical(ours, theirs)
 
 
 def test_compiled_and_numpy_problems_take_the_same_course(make):

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 from hosts import HOME, Network
-from projects import GRID, held, hold, other_version, outcome, release, write_project
+from projects import FILES_OF_KINDS, GRID, KINDS, held, hold, other_version, outcome, release, write_project
 
 from moealab.cluster import kuberay
 from moealab.cluster.ray_internals import guard
@@ -130,6 +130,26 @@ def test_workers_that_cannot_see_the_files_share_the_runs_and_give_the_same_bits
     stored = [path.read_bytes() for path in cluster.head.path("project/shared").rglob("*") if path.is_file()]
     commands = [" ".join(process.cmdline()) for host in (cluster.head, *workers) for process in host.processes()]
     assert cluster.token["RAY_AUTH_TOKEN"] not in str([said, stored, commands])
+
+
+def test_each_kind_of_algorithm_and_a_compiled_problem_run_where_their_files_are_not(cluster, workers):
+    write_project(cluster.head.path("project"), FILES_OF_KINDS)
+    for host in workers:
+        assert host.run("test", "-e", f"{HOME}/project").returncode == 1
+    ended(cluster.drive("kinds", *KINDS))
+    ended(cluster.drive("kinds-inline", *KINDS, "executor=inline"))
+    assert outcome(cluster.head.path("project/kinds")) == outcome(cluster.head.path("project/kinds-inline"))
+    runs = load(cluster.head.path("project/kinds")).runs
+    assert len(runs) == 12
+    assert set(runs.host) <= {host.name for host in workers}
+
+
+def test_an_error_on_a_worker_quotes_the_line_of_a_file_that_only_the_driver_has(cluster, workers):
+    write_project(cluster.head.path("project"), FILES_OF_KINDS)
+    said = ended(cluster.drive("fault", "algorithm=late_fault.py:Faulty", "seeds=1", "evaluations=600"), status=1)
+    assert "at line 9 of late_fault.py: assert self.calls < 4" in said
+    (traceback,) = load(cluster.head.path("project/fault")).failures.traceback
+    assert "in ask\n    assert self.calls < 4" in traceback
 
 
 def test_instance_files_reach_the_workers(cluster, workers):

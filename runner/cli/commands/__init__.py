@@ -4,7 +4,7 @@ Each file has `HELP`, its line in `--help`; `add_arguments(command)`; and `act(a
 return an exit status. Heavy imports stay inside `act`, so that help and completion answer at once.
 """
 
-from . import check, completion, download, exporting, importing, listing, report, run, status, steer, submit
+from . import check, completion, download, exporting, importing, listing, new, report, run, status, steer, submit
 
 #: In the order of `--help`.
 COMMANDS = {
@@ -13,6 +13,7 @@ COMMANDS = {
     "status": status,
     "report": report,
     "list": listing,
+    "new": new,
     "check": check,
     "steer": steer,
     "import": importing,

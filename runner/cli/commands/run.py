@@ -28,6 +28,8 @@ def add_arguments(command: argparse.ArgumentParser) -> None:
     command.epilog = EXAMPLES
     command.add_argument("overrides", nargs="*", metavar="KEY=VALUE", help="Hydra overrides; sweep with a,b or range()")
     command.add_argument("--dry-run", action="store_true", help="show the settings and the runs to make, and stop")
+    debug = "run anew in this process with kernels as plain Python, for print and pdb; store nothing"
+    command.add_argument("--debug", action="store_true", help=debug)
     command.add_argument("-m", "--multirun", action="store_true", help="has no effect: sweeps work without it")
 
 
@@ -37,12 +39,12 @@ def act(args: argparse.Namespace) -> int:
 
     overrides = parse(args.overrides)
     if args.dry_run:
-        plan, out = plan_study(overrides, args.command_line), console()
+        plan, out = plan_study(overrides, args.command_line, args.debug), console()
         _print_plan(plan, out)
         out.print("\n".join([*plan.notices, headline(plan)]))
         return DONE
     try:
-        run_study(overrides, args.command_line)
+        run_study(overrides, args.command_line, debug=args.debug)
     except RunsFailed as error:
         print(f"moealab: {error}", file=sys.stderr)
         return FAILED

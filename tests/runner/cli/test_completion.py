@@ -77,6 +77,12 @@ def first_column(table):
         ("report mydata report.base", "report.baseline="),
         ("report mydata see", ""),
         ("list ke", "keys"),
+        ("check my", "my.py: mydata/"),
+        ("check nsga2 algorithm.crossover_i", "algorithm.crossover_index="),
+        ("check nsga2 algorithm.neighbou", ""),
+        ("check nsga2 see", ""),
+        ("new ", "algorithm problem study"),
+        ("new algorithm mine --from nsga", "nsga2 nsga3"),
     ],
 )
 def test_what_is_offered(offered, line, words):

@@ -7,7 +7,6 @@ import pytest
 
 from moealab.runner.contract.checks import CHECKS
 from moealab.runner.contract.findings import findings, read_request
-from moealab.runner.study import catalogue
 
 SOUND = """
 import os
@@ -235,14 +234,37 @@ def test_bad_input_gives_status_2(cli, arguments, words):
     assert words in err
 
 
-@pytest.mark.parametrize(
-    "name",
-    [
-        "moead",
-        *(pytest.param(name, marks=pytest.mark.slow) for name in catalogue.names("algorithm") if name != "moead"),
-        pytest.param("pymoo:NSGA2", marks=pytest.mark.slow),
-    ],
-)
-def test_the_shipped_algorithms_pass(cli, name):
-    status, out, _ = cli("check", name)
-    assert (status, set(verdicts(out).values())) == (0, {"passed"}), out
+@pytest.mark.parametrize(("name", "refused"), [("moead", []), ("pymoo:MOEAD", ["constraints"])])
+def test_a_shipped_algorithm_and_one_of_pymoo_pass(cli, name, refused):
+    status, out, _ = cli("check", name, "algorithm.population=20 evaluations=210")
+    assert (status, [check for check, word in verdicts(out).items() if word != "passed"]) == (0, refused), out
+
+
+COMPILED = """
+import numpy as np
+from moealab.algorithms.nsga2 import NSGA2, NSGA2State, survive
+from moealab.algorithms.parts import ask, kernel
+
+usual = ask.kernel_of(NSGA2State)
+
+class Mine(NSGA2):
+    @kernel
+    def ask(state, clock, stream, offspring):
+        usual(state, clock, stream, offspring)
+        for row in range(len(offspring.X)):  # with no regard for the budget, the bounds or integers
+            offspring.X[row, 0] *= 0.9
+
+    @kernel
+    def tell(state, clock, stream, offspring):
+        survive(state.population, state.fitness, offspring, len(offspring.V))  # and not clock.children
+"""
+
+
+def test_the_faults_that_only_a_kernel_can_have_are_found():
+    Path("mine.py").write_text(COMPILED)
+    (entry,), _ = read_request("mine.py:Mine", {})
+    checks = [check for check in CHECKS if check.name in ("budget", "bounds", "integers")]
+    budget, bounds, integers = (finding.text for finding in findings(entry, checks=checks))
+    assert budget.startswith("With evaluations=")
+    assert "outside the bounds" in bounds
+    assert "a fraction" in integers

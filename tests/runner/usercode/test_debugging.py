@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import select
 import subprocess
 import sys
@@ -11,9 +12,10 @@ import pytest
 
 from moealab.algorithms.engine.batch import Recording, begin
 from moealab.algorithms.engine.snapshots import snapshot
+from moealab.runner import run
 from moealab.runner.execution.retries import BatchError
 from moealab.runner.study.entries import read_entry
-from support import bowls, clean_environment, command, finish
+from support import bowls, clean_environment, command, finish, fronts_of
 
 ALGORITHM = """\
 class Mine:
@@ -174,3 +176,46 @@ def test_quitting_pdb_ends_the_command_and_fails_no_run(step):
     assert status == 130
     assert ("[rehearsal]" in screen) == (step == REHEARSED)
     assert not list(Path("out").glob("failures/*"))
+
+
+def contents(folder):
+    return {path: (path.stat().st_mtime_ns, path.is_file() and path.read_bytes()) for path in Path(folder).rglob("*")}
+
+
+def test_debug_makes_stored_runs_again_and_leaves_their_folder_alone(cli):
+    write("print('step', self.step)")
+    assert cli(RUN, "executor=inline")[1] == "step 6\n"
+    assert cli(RUN, "executor=inline")[1] == ""
+    before = contents(".")
+    status, out, err = cli(RUN.replace("report.write=false", "executor=cluster time_limit=5"), "--debug")
+    assert (status, out) == (0, "step 6\n")
+    assert "out is neither read nor changed" in err
+    assert contents(".") == before
+
+
+def test_debug_stops_at_the_first_failure_with_its_traceback_and_leaves_no_folder():
+    write("1 / 0")
+    Path("temporary").mkdir()
+    arguments = RUN.replace("seeds=1", "seeds=5").split()
+    done = finish(command(*arguments, "--debug"), env=clean_environment(TMPDIR=str(Path("temporary").absolute())))
+    assert (done.returncode, done.stderr.count("Failed:")) == (1, 1)
+    assert 'mine.py", line 8, in ask\n    1 / 0\n' in done.stderr
+    assert sorted(path.name for path in Path().rglob("*")) == ["mine.py", "temporary"]
+
+
+def test_debug_gives_the_results_of_compiled_code():
+    study = {"algorithm": ["moead", "nsga2"], "problem": "zdt1", "seeds": 1, "evaluations": 250, "quiet": True}
+    debugged = fronts_of(run(**study, debug=True))
+    assert not Path("results").exists()
+    assert debugged == fronts_of(run(**study, executor="inline", overrides=["report.write=false"]))
+
+
+def test_with_debug_pdb_stops_inside_a_kernel(cli):
+    cli("new algorithm mine --from nsga2")
+    head, signature, rest = re.split(r"(?m)^(def reproduce\(.*\n)", Path("mine.py").read_text())
+    stop = "    if clock.generation == 7:\n        breakpoint()\n"
+    Path("mine.py").write_text(head + signature + stop + rest)
+    arguments = [*RUN.split(), "algorithm.population=10", "--debug"]
+    status, screen = on_a_terminal(arguments, ["p clock.generation * 111", "continue"])
+    assert status == 0, screen
+    assert "777" in screen
