@@ -1,4 +1,4 @@
-"""MOEA/D that moves the weight of its most crowded member into the widest gap between two neighbours."""
+"""MOEA/D that moves the weight of its most crowded member next to that of its most isolated member."""
 # moealab run algorithm=moead,examples/adaptive_weights.py:Adaptive problem=zdt3 seeds=10
 
 from dataclasses import dataclass
@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from moealab.algorithms import MOEADVariant
-from moealab.algorithms.parts import crowding_distance
 
 
 @dataclass
@@ -14,10 +13,11 @@ class Adaptive(MOEADVariant):
     period: int = 5
 
     def adapt_weights(self, state):
-        if state.generation % self.period or state.generation < state.generations / 4:
-            return None
-        W, near = state.weights.copy(), state.neighbours[:, 1:3]
-        gaps = np.linalg.norm(state.F[:, None] - state.F[near], axis=2) * (state.V == 0)[:, None]
-        member, place = np.unravel_index(gaps.argmax(), gaps.shape)
-        W[crowding_distance(state.F).argmin()] = (W[member] + W[near[member, place]]) / 2
+        if state.generation % self.period or state.generation < state.generations / 2:
+            return None  # the population must be near the front before its gaps mean anything
+        W, others = state.weights.copy(), state.neighbours[:, 1:]
+        distances = np.linalg.norm(state.F[:, None] - state.F[others], axis=2)
+        nearest = distances.min(axis=1)
+        isolated, crowded = nearest.argmax(), np.where(W.min(axis=1) > 0, nearest, np.inf).argmin()  # edges stay
+        W[crowded] = (W[isolated] + W[others[isolated, distances[isolated].argmin()]]) / 2
         return W
