@@ -11,7 +11,7 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from moealab.core.numba_internals.dispatcher import CachedKernel, Shared
+from moealab.core.numba_internals.dispatcher import CachedCallee, CachedKernel, Shared
 from moealab.core.numba_internals.linking import Callee, Switch
 from .kernel_cache import Interpreter, is_ours
 
@@ -103,12 +103,13 @@ class Kernel:
     @functools.cached_property
     def dispatcher(self) -> CachedKernel:
         """The form of it that Python calls."""
-        return CachedKernel(self.__wrapped__, self._options())
+        return CachedKernel(self.__wrapped__, self._options() | {"forceinline": False})
 
     @functools.cached_property
     def callee(self) -> Callee:
         """The form of it that other kernels call."""
-        return Shared(self) if self.is_shared else Callee(self.__wrapped__, self._options())
+        kind = CachedCallee if is_ours(self.__wrapped__) else Callee
+        return Shared(self) if self.is_shared else kind(self.__wrapped__, self._options())
 
     @property
     def _numba_type_(self) -> Any:
@@ -118,7 +119,7 @@ class Kernel:
         return _name_of(self) or (Kernel, (self.__wrapped__, self.allocates))
 
     def _options(self) -> dict[str, Any]:
-        inlined = {"forceinline": not self.is_shared} if self.is_shared or not self.allocates else {}
+        inlined = {} if self.allocates else {"forceinline": True}
         # There is no fastmath, since reordered or fused arithmetic would make results depend on the CPU.
         usual = {"nopython": True, "error_model": "numpy", "no_cfunc_wrapper": True}
         return usual | inlined | {"_nrt": self.allocates, "boundscheck": not is_ours(self.__wrapped__)}
@@ -190,12 +191,13 @@ def _register(owner: type, kernels: Mapping[str, Any]) -> None:
 
 def _rename(owner: type) -> None:
     """numba takes two classes with the same name and fields for one, and would run the steps of the first for both."""
-    owner.__name__ = f"{owner.__qualname__.rpartition('.')[2]}__{uuid.uuid4().hex[:12]}"
+    owner.__name__ = f"{owner.__name__.partition('__')[0]}__{uuid.uuid4().hex[:12]}"
 
 
 @functools.lru_cache(maxsize=256)
 def _derived(base: Any, fields: tuple[str, ...], kernels: tuple[tuple[str, Any], ...]) -> Any:
-    derived: Any = namedtuple(base.__qualname__.rpartition(".")[2], (*base._fields, *fields))  # type: ignore[misc]
+    make_class: Any = namedtuple
+    derived = make_class(base.__name__.partition("__")[0], (*base._fields, *fields))
     _register(derived, steps_of(base) | dict(kernels))
     derived._original_steps = tuple(steps_of(base))
     _rename(derived)

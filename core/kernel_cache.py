@@ -133,7 +133,8 @@ def _parts(value: Any) -> list[Any]:
         return [value.co_code, value.co_consts, value.co_names, value.co_varnames[: value.co_argcount]]
     if isinstance(value, type) and hasattr(value, "_fields"):
         steps = [(name, getattr(value, name)) for name in dir(value) if name.startswith("_step_")]
-        return [value.__qualname__, value._fields, list(getattr(value, "_field_defaults", {}).items()), steps]
+        name = value.__name__.partition("__")[0]  # without the random suffix that tells it from its namesakes
+        return [name, value._fields, list(getattr(value, "_field_defaults", {}).items()), steps]
     if isinstance(value, types.FunctionType) and str(value.__module__).partition(".")[0] not in _LIBRARIES:
         return _function_parts(value)
     if function := getattr(value, "__wrapped__", None):  # a kernel, a step, or a function that numba compiles

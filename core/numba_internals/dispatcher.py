@@ -11,16 +11,16 @@ from contextlib import AbstractContextManager, suppress
 from typing import Any
 
 import numba
-from llvmlite.binding import add_symbol
+from llvmlite.binding import add_symbol, parse_bitcode
 from numba import cloudpickle
 from numba.core import event, types
-from numba.core.compiler import CompileResult
+from numba.core.compiler import CompileResult, compile_result
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher
 from numba.core.sigutils import normalize_signature
 
 from moealab.core.kernel_cache import Overhead, building, cache_folder, code_digest
-from .linking import Callee, Outermost, Unfinished, compile_checked, renamed
+from .linking import Callee, Outermost, Unfinished, compile_checked, hide_linked_functions, renamed
 
 
 class CachedKernel(CPUDispatcher):
@@ -35,12 +35,38 @@ class CachedKernel(CPUDispatcher):
         if arguments in self.overloads:
             return self.overloads[arguments].entry_point
         with global_compiler_lock, Overhead.counting():
-            conditions = numba.__version__, sys.version, self.targetctx.codegen().magic_tuple(), self._given_options
-            digest = code_digest(self.py_func, repr(conditions), list(map(_described, arguments)))
-            self._compiler.py_func = renamed(self.py_func, digest)
-            self._cache = entry = _Entry(f"{self.py_func.__name__}-{digest}", arguments)
+            self._cache = entry = _Entry(self, self._given_options, arguments)
+            self._compiler.py_func = renamed(self.py_func, entry.digest)
             with building(entry.path):
                 return compile_checked(self, super().compile, signature)
+
+
+class CachedCallee(Callee):
+    """A callee of ours whose LLVM code is cached, so that numba need not type it again for each new algorithm."""
+
+    def compile(self, signature: Any) -> Any:
+        arguments = tuple(normalize_signature(signature)[0])
+        if arguments in self.overloads or any("__" in kind.__name__ for kind in _classes(arguments)):  # a user's steps
+            return super().compile(signature)
+        entry = _Entry(self, f"callee {self.targetoptions}", arguments)
+        if saved := entry.read():
+            code, loaders, description, typed = saved
+            library = Unfinished(self.targetctx.codegen(), description.qualname)
+            library._final_module, library._reload_init, library._finalized = parse_bitcode(code), loaders, True
+            for load in loaders:
+                load()
+            self.targetctx.insert_user_function(library, description, [library])
+            self.add_overload(compile_result(entry_point=library, signature=typed, fndesc=description, library=library))
+            return library
+        self._compiler.py_func = renamed(self.py_func, entry.digest)
+        library = super().compile(signature)
+        library._ensure_finalized()  # which links its own callees into it
+        built, module = self.overloads[arguments], library._final_module.clone()
+        hide_linked_functions(module)
+        built.fndesc.typemap = built.fndesc.calltypes = None
+        if not any(value.name.startswith("numba.dynamic.globals") for value in module.global_variables):
+            entry.write((module.as_bitcode(), library._reload_init, built.fndesc, built.signature))
+        return library
 
 
 class Shared(Callee):
@@ -106,37 +132,45 @@ class _Entry:
     that another process could import.
     """
 
-    def __init__(self, name: str, arguments: Sequence[Any]) -> None:
-        self.path, self._classes = cache_folder() / "kernels" / f"{name}.build", list(_classes(arguments))
+    def __init__(self, dispatcher: Any, options: str, arguments: Sequence[Any]) -> None:
+        conditions = numba.__version__, sys.version, dispatcher.targetctx.codegen().magic_tuple(), options
+        self.digest = code_digest(dispatcher.py_func, repr(conditions), list(map(_described, arguments)))
+        self.path = cache_folder() / "kernels" / f"{dispatcher.py_func.__name__.strip('<>')}-{self.digest}.build"
+        self._classes = list(_classes(arguments))
 
-    def load_overload(self, _: Any, context: Any) -> Any:
+    def read(self) -> Any:
+        """The file's content, or None if it is missing or damaged."""
         classes = self._classes
 
         class Unpickler(pickle.Unpickler):
             def persistent_load(self, position: int) -> type:
                 return classes[position]
 
-        context.refresh()
-        try:
-            saved = Unpickler(io.BytesIO(self.path.read_bytes())).load()
-        except (OSError, EOFError, pickle.UnpicklingError):  # it is missing or damaged, and is built again
-            return None
-        return CompileResult._rebuild(context, *saved)
+        with suppress(OSError, EOFError, pickle.UnpicklingError):
+            return Unpickler(io.BytesIO(self.path.read_bytes())).load()
+        return None
 
-    def save_overload(self, _: Any, built: Any) -> None:
+    def write(self, content: Any) -> None:
         positions = {id(kind): position for position, kind in enumerate(self._classes)}
 
         class Pickler(cloudpickle.CloudPickler):
             def persistent_id(self, value: Any) -> int | None:
                 return positions.get(id(value))
 
+        Pickler(packed := io.BytesIO()).dump(content)
+        with suppress(OSError):
+            (partial := self.path.with_suffix(f".{os.urandom(8).hex()}")).write_bytes(packed.getvalue())
+            partial.replace(self.path)
+
+    def load_overload(self, _: Any, context: Any) -> Any:
+        context.refresh()
+        return (saved := self.read()) and CompileResult._rebuild(context, *saved)
+
+    def save_overload(self, _: Any, built: Any) -> None:
         for environment in built._find_referenced_environments():  # a linked kernel needs its own to print an array
             built.library.codegen.set_env(environment.env_name, environment)
         if not built.library.has_dynamic_globals:  # these are addresses, which hold in this process alone
-            Pickler(packed := io.BytesIO()).dump(built._replace(type_annotation="")._reduce())
-            with suppress(OSError):
-                (partial := self.path.with_suffix(f".{os.urandom(8).hex()}")).write_bytes(packed.getvalue())
-                partial.replace(self.path)
+            self.write(built._replace(type_annotation="")._reduce())
 
 
 def _described(kind: Any) -> Any:

@@ -180,12 +180,24 @@ class _ForLinking(_Pipeline):
         return result._replace(entry_point=library)
 
 
+def hide_linked_functions(module: Any) -> None:
+    """A linked function can have one name for unlike code in two builds, and the first one loaded would serve both."""
+    for function in module.functions:
+        if function.name.startswith("_ZN") and function.linkage.name == "linkonce_odr":
+            function.linkage = "internal"
+
+
 class _Whole(JITCodeLibrary):
+    def add_llvm_module(self, module: Any) -> None:
+        # The wrapper that unpacks a state's arrays for Python is long and runs once. Optimising it takes seconds.
+        for function in module.functions:
+            if function.name.startswith("_ZN7cpython"):
+                function.add_function_attribute("noinline")
+                function.add_function_attribute("optnone")
+        super().add_llvm_module(module)
+
     def _optimize_final_module(self) -> None:
-        # A linked function has the same name in builds for different steps, and the first one loaded would serve all.
-        for function in self._final_module.functions:
-            if function.name.startswith("_ZN") and function.linkage.name == "linkonce_odr":
-                function.linkage = "internal"
+        hide_linked_functions(self._final_module)
         super()._optimize_final_module()
 
 

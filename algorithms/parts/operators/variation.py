@@ -130,7 +130,6 @@ def repeats(children: np.ndarray, row: int, X: np.ndarray) -> bool:
     return other < row
 
 
-@shared
 @kernel
 def make_child(operators: Operators, stream: Stream, parents: Parents, child: np.ndarray) -> None:
     """Make one child."""
