@@ -8,6 +8,7 @@ import re
 import traceback
 from importlib.util import decode_source
 from pathlib import Path
+from types import FrameType
 from typing import NamedTuple
 
 from .fingerprint import is_library
@@ -47,7 +48,7 @@ def users_line(error: BaseException) -> SourceLine | None:
     """The innermost line of a user's own code that the error, or else its cause, passed through."""
     for one in filter(None, (error, error.__cause__)):
         for frame, number in reversed(list(traceback.walk_tb(one.__traceback__))):
-            if not is_library(frame.f_globals.get("__name__")) and not _is_generated(frame.f_code.co_filename):
+            if _is_users(frame):
                 return SourceLine(frame.f_code.co_filename, number)
     return None
 
@@ -68,6 +69,13 @@ def with_source_lines(stack: str) -> str:
     return _FRAME.sub(quoted, stack)
 
 
-def _is_generated(file: str) -> bool:
-    """Whether this is the file name of code that Python makes, such as the constructor of a dataclass."""
-    return file == "<string>" or file.startswith("<frozen ")
+def _is_users(frame: FrameType) -> bool:
+    file = frame.f_code.co_filename
+    if file == "<string>" or file.startswith("<frozen "):  # made by Python, as the constructor of a dataclass is
+        return False
+    if "__name__" in frame.f_globals:
+        return not is_library(frame.f_globals["__name__"])
+    # numba gives an error of compiled code a frame with no module, so the module is sought by the end of the path.
+    parts = Path(file).with_suffix("").parts
+    tails = [".".join(parts[start:]) for start in range(len(parts) - 1)]
+    return not any(is_library(name) for tail in tails for name in (tail, f"moealab.{tail}"))

@@ -266,5 +266,6 @@ def test_the_faults_that_only_a_kernel_can_have_are_found():
     checks = [check for check in CHECKS if check.name in ("budget", "bounds", "integers")]
     budget, bounds, integers = (finding.text for finding in findings(entry, checks=checks))
     assert budget.startswith("With evaluations=")
-    assert "outside the bounds" in bounds
-    assert "a fraction" in integers
+    assert "out of bounds" in bounds
+    assert "not whole" in integers
+    assert "loop.py" not in bounds, "our own line was taken for the user's"

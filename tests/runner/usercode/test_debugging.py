@@ -216,6 +216,30 @@ def test_with_debug_pdb_stops_inside_a_kernel(cli):
     stop = "    if clock.generation == 7:\n        breakpoint()\n"
     Path("mine.py").write_text(head + signature + stop + rest)
     arguments = [*RUN.split(), "algorithm.population=10", "--debug"]
+    status, _, err = cli(arguments[:-1])
+    assert (status, "add --debug" in err) == (2, True), err
     status, screen = on_a_terminal(arguments, ["p clock.generation * 111", "continue"])
     assert status == 0, screen
     assert "777" in screen
+
+
+def test_an_error_in_compiled_code_shows_the_kernels_line(cli):
+    Path("bowl.py").write_text(
+        "from moealab.problems import Problem\n\ndef f(x):\n    if x[0] < 0.01:\n        raise ValueError('too thin')\n"
+        "    return x[0], x[1]\n\nmine = Problem(f, [0, 0], [1, 1], 2, compiled=True)\n"
+    )
+    status, _, err = cli("run algorithm=nsga2 problem=bowl.py:mine seeds=1 report.write=false")
+    assert status == 1
+    assert "too thin" in err
+    assert "line 5 of bowl.py: raise ValueError('too thin')" in err
+
+
+def test_with_debug_pdb_stops_inside_a_compiled_problem():
+    Path("bowl.py").write_text(
+        "from moealab.problems import Problem\n\ncalls = []\n\ndef f(x):\n    calls.append(x)\n"
+        "    if len(calls) == 111:\n        breakpoint()\n    return x[0], x[1]\n\n"
+        "mine = Problem(f, [0, 0], [1, 1], 2, compiled=True)\n"
+    )
+    arguments = ["run", "algorithm=nsga2", "problem=bowl.py:mine", "seeds=1", "evaluations=200", "--debug"]
+    status, screen = on_a_terminal(arguments, ["p 5 * len(calls)", "continue"])
+    assert (status, "555" in screen) == (0, True), screen
