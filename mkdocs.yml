@@ -48,6 +48,7 @@ nav:
       - guides/own-algorithm.md
       - guides/ask-and-tell.md
       - guides/hooks.md
+      - guides/compiled-algorithms.md
       - guides/logging.md
       - guides/debugging.md
       - guides/pymoo.md
@@ -68,6 +69,7 @@ nav:
       - reference/commands.md
       - reference/settings.md
       - reference/api.md
+      - reference/parts.md
       - Algorithms:
           - reference/algorithms/README.md
           - reference/algorithms/moead.md

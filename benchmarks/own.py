@@ -1,5 +1,6 @@
 """What a run costs when the algorithm, or a part of it, is the user's or pymoo's."""
 
+import tempfile
 from pathlib import Path
 from typing import Any
 
@@ -8,8 +9,9 @@ from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.optimize import minimize
 from pymoo.problems import get_problem
 
-from moealab.algorithms import MOEADVariant, NSGA2Variant, Space
-from .measuring import markdown, ours, theirs
+from moealab.algorithms import MOEADVariant, NSGA2Variant, Space, moead
+from moealab.problems import Problem
+from .measuring import markdown, ours, theirs, wall_seconds
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
 EVALUATIONS, SEEDS = 25_000, 3
@@ -73,6 +75,48 @@ def hooks() -> str:
     return markdown(["Variant", "ms", "Host", "ms", "Times the host", "Target"], rows)
 
 
+def compiled() -> str:
+    """Users' compiled algorithms against their hosts, on ZDT1 with N = 100 and 25,000 evaluations, and an edit."""
+    with tempfile.TemporaryDirectory() as folder:
+        copy = Path(folder, "mine.py")
+        source = Path(moead.__file__).read_text("utf-8").replace("class MOEAD(", "class Mine(")
+        copy.write_text(source, "utf-8")
+        entries = {"moead": "moead", "copy": f"{copy}:Mine", "moead_de": "moead_de", "dra": f"{EXAMPLES}/dra.py:DRA"}
+        ms = {label: 1000 * least for label, least in least_seconds(entries).items()}
+        copy.write_text(source.replace("value <= state", "value < state"), "utf-8")
+        edit = wall_seconds("run", f"algorithm={copy}:Mine", "problem=zdt1", "seeds=1", "report.write=false")
+    pairs = [("a copy of `moead`", "copy", "moead", 1.3), ("`examples/dra.py`", "dra", "moead_de", 2)]
+    rows = [
+        [label, f"{ms[own]:.1f}", f"`{host}`", f"{ms[host]:.1f}", f"{ms[own] / ms[host]:.2f}", str(target)]
+        for label, own, host, target in pairs
+    ]
+    table = markdown(["Algorithm", "ms", "Host", "ms", "Times the host", "Target"], rows)
+    return f"{table}\n\nAfter an edit of the copy, a command with one run takes {edit:.1f} s; the target is 10."
+
+
+def zdt1(x: np.ndarray) -> tuple[float, float]:
+    g = 1 + 9 * x[1:].mean()
+    return x[0], g * (1 - np.sqrt(x[0] / g))
+
+
+def zdt1_rows(X: np.ndarray) -> np.ndarray:
+    g = 1 + 9 * X[:, 1:].mean(axis=1)
+    return np.column_stack([X[:, 0], g * (1 - np.sqrt(X[:, 0] / g))])
+
+
+def compiled_problem() -> str:
+    """MOEA/D on ZDT1 as it is shipped and as a user writes it, three seeds in a batch: the least CPU time a run."""
+    box: Any = [0] * 30, [1] * 30, 2
+    problems = {
+        "shipped": "zdt1",
+        "`compiled=True`": Problem(zdt1, *box, compiled=True),
+        "numpy": Problem(zdt1_rows, *box),
+    }
+    keys: dict[str, Any] = {"algorithm": "moead", "seeds": SEEDS, "evaluations": EVALUATIONS, "batch_size": SEEDS}
+    rounds = [{label: ours("hv", problem=one, **keys).seconds for label, one in problems.items()} for _ in range(5)]
+    return markdown(["ZDT1", "ms"], [[label, f"{1000 * min(one[label] for one in rounds):.1f}"] for label in problems])
+
+
 def costs() -> str:
     """ZDT1, N = 100, 25,000 evaluations, three seeds in a batch: CPU time a run."""
     entries = {
@@ -94,4 +138,4 @@ def costs() -> str:
     return markdown(["Algorithm", "ms"], [[label, f"{1000 * cost.seconds:,.0f}"] for label, cost in found.items()])
 
 
-CASES = {"own": costs, "hooks": hooks}
+CASES = {"own": costs, "hooks": hooks, "compiled": compiled, "compiled_problem": compiled_problem}

@@ -6,6 +6,7 @@ Python, on the terminal, or on the module in which a public name is defined.
 
 import argparse
 import ast
+import dataclasses
 import functools
 import importlib
 import inspect
@@ -17,6 +18,10 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from moealab.algorithms import parts, preferences
+from moealab.algorithms.parts import numpy_parts
+from moealab.core.compiler import Kernel, Step
+from moealab.core.kernel_cache import is_ours
 from moealab.core.settings import allowed, show
 from moealab.runner import steer
 from moealab.runner.cli import parser
@@ -25,9 +30,15 @@ from moealab.runner.study.keys import CHOICE_KEYS, Key, group_keys, study_keys
 
 FOLDER = Path(__file__).parent / "reference"
 NOTICE = "<!-- Generated from the code by `python docs/generate.py`. Do not edit this page. -->"
+INTERFACE = (
+    *("Algorithm", "setting", "Schedule", "Clock", "Solutions", "ask", "tell", "guide_repair", "log_values"),
+    *("kernel", "allocating_kernel", "step", "extend"),
+)
 PACKAGES = ("moealab.runner", "moealab.problems", "moealab.algorithms", "moealab.analysis")
 #: Members of `Problem` that moealab's other packages use, and that are no part of the public API.
 INTERNAL = {
+    "initial_state",
+    "replaced_steps",
     "can_be_infeasible",
     "constraint_labels",
     "dtype",
@@ -240,7 +251,8 @@ def api_page() -> Blocks:
         """This page lists the public names of moealab's four public packages. The guides show them in use, for
         [running a study](../guides/running.md), [your own problem](../guides/own-problem.md),
         [your own algorithm](../guides/own-algorithm.md), [steering a run](../guides/preferences.md) and
-        [the report](../guides/report.md). A tuple such as `(rows, variables)` gives the shape of an array."""
+        [the report](../guides/report.md). [The parts of algorithms](parts.md) have a page of their own.
+        A tuple such as `(rows, variables)` gives the shape of an array."""
     )
     for package in map(importlib.import_module, PACKAGES):
         yield f"## `{package.__name__}`"
@@ -250,6 +262,47 @@ def api_page() -> Blocks:
             if public[name] is steer:
                 session = typing.get_type_hints(steer)["return"]
                 yield from name_blocks(session.__name__, session, constructed=False)
+
+
+def parts_page() -> Blocks:
+    yield "# Parts of algorithms"
+    yield paragraph(
+        """The names on this page are in `moealab.algorithms.parts`, unless a heading says otherwise. The functions on
+        whole populations are for [ask and tell](../guides/ask-and-tell.md) and for [hooks](../guides/hooks.md). The
+        rest are for [compiled algorithms](../guides/compiled-algorithms.md). Both run the same code."""
+    )
+    public = {name: getattr(parts, name) for name in sorted(parts.__all__, key=str.lower)}
+    yield "## Functions on whole populations"
+    for name in sorted(numpy_parts.__all__):
+        yield from name_blocks(name, public.pop(name))
+    yield "## The compiled interface"
+    for name in INTERFACE:
+        yield from name_blocks(name, inspect.unwrap(public.pop(name)), constructed=name != "Algorithm")
+    yield "## Kernels"
+    yield "A kernel works on one run, and fills the arrays that it is given. Python can call it too."
+    yield summary_table({name: thing for name, thing in public.items() if isinstance(thing, Kernel | Step)})
+    yield "## Settings, named tuples, and functions for `start`"
+    others = {name: thing for name, thing in public.items() if type(thing) in (type, type(table)) and is_ours(thing)}
+    yield summary_table(others)
+    rest = [name for name, thing in public.items() if name not in others and not isinstance(thing, Kernel | Step)]
+    yield paragraph(f"The shipped algorithms also use these constants and types: {code(rest)}.")
+    yield "## `moealab.algorithms.preferences`"
+    yield summary_table({name: thing for name in preferences.__all__ if callable(thing := getattr(preferences, name))})
+    yield "## The shipped algorithms"
+    kinds = dict.fromkeys(catalogue.preset("algorithm", name).kind for name in catalogue.names("algorithm"))
+    states = {kind: typing.get_type_hints(kind.start)["return"] for kind in kinds}
+    rows = [[f"`{k.__module__}.{k.__name__}`", f"`{s.__name__}`", code(s._fields)] for k, s in states.items()]
+    yield table(["Class", "State", "Fields of the state"], rows)
+
+
+def summary_table(things: Mapping[str, Any]) -> str:
+    """Each name with its arguments and the first paragraph of its docstring."""
+    rows = []
+    for name, thing in things.items():
+        is_settings = dataclasses.is_dataclass(thing)
+        arguments = "" if is_settings else f"({', '.join(inspect.signature(inspect.unwrap(thing)).parameters)})"
+        rows.append([f"`{name}{arguments}`", prose(inspect.cleandoc(thing.__doc__ or "").partition("\n\n")[0])])
+    return table(["Name", "Meaning"], rows)
 
 
 def is_error(thing: Any) -> bool:
@@ -266,7 +319,7 @@ def name_blocks(name: str, thing: Any, constructed: bool = True) -> Blocks:
     ours = [kind for kind in reversed(getattr(thing, "__mro__", ())) if kind.__module__.startswith("moealab.")]
     for word, member in {word: member for kind in ours for word, member in vars(kind).items()}.items():
         is_method = inspect.isfunction(member) or isinstance(member, classmethod | staticmethod)
-        is_public = not word.startswith("_") and not (name == "Problem" and word in INTERNAL)
+        is_public = not word.startswith("_") and not (name in ("Problem", "Algorithm") and word in INTERNAL)
         if is_public and (is_method or isinstance(member, property | functools.cached_property)):
             yield f"#### `{name}.{word}`"
             if is_method:
@@ -279,9 +332,9 @@ def signature(name: str, thing: Any) -> str:
     module = inspect.getmodule(thing)
     definition = ast.parse(textwrap.dedent(inspect.getsource(thing))).body[0]
     # A class takes the arguments of its constructor or, as a dataclass, its fields.
-    parts = definition.body if isinstance(definition, ast.ClassDef) else [definition]
-    hints = {ast.unparse(part.target): part.annotation for part in parts if isinstance(part, ast.AnnAssign)}
-    for part in parts:
+    members = definition.body if isinstance(definition, ast.ClassDef) else [definition]
+    hints = {ast.unparse(part.target): part.annotation for part in members if isinstance(part, ast.AnnAssign)}
+    for part in members:
         if isinstance(part, ast.FunctionDef) and (part is definition or part.name == "__init__"):
             arguments = (node for node in ast.walk(part.args) if isinstance(node, ast.arg))
             hints = {argument.arg: argument.annotation for argument in arguments if argument.annotation}
@@ -305,7 +358,7 @@ def spelt_out(annotation: ast.expr, module: Any) -> str:
 
     def meaning(word: str) -> str:
         for node in ast.parse(inspect.getsource(module)).body:
-            if isinstance(node, ast.Assign) and ast.unparse(node.targets[0]) == word:
+            if isinstance(node, ast.Assign) and ast.unparse(node.targets[0]) == word and word != "Function":
                 return spelt_out(node.value, module)
             if isinstance(node, ast.ImportFrom) and word in (alias.name for alias in node.names):
                 source = importlib.import_module("." * node.level + (node.module or ""), module.__package__)
@@ -333,7 +386,12 @@ def docstring(thing: Any) -> Blocks:
 
 def pages() -> dict[Path, str]:
     """The text of each generated page."""
-    made = {"settings.md": settings_page(), "commands.md": commands_page(), "api.md": api_page()}
+    made = {
+        "settings.md": settings_page(),
+        "commands.md": commands_page(),
+        "api.md": api_page(),
+        "parts.md": parts_page(),
+    }
     return {FOLDER / name: "\n\n".join([next(blocks), NOTICE, *blocks]) + "\n" for name, blocks in made.items()}
 
 

@@ -43,7 +43,10 @@ class Schedule(NamedTuple):
 
 
 class Clock(NamedTuple):
-    """How far a run has come at an `ask`, and at the `tell` that follows it."""
+    """How far a run has come at an `ask`, and at the `tell` that follows it.
+
+    `generation` counts from 1 to `generations`. `born` offspring of this generation are done, and `children` are due.
+    """
 
     generation: int  # counted from 1 in the present stage
     generations: int  # how many the stage has

@@ -37,6 +37,7 @@ def initial_ideal(members: Solutions, ideal_of_all: np.ndarray, feasible_first: 
 
 @kernel
 def any_feasible(V: np.ndarray) -> bool:
+    """Whether any of these violations is 0."""
     row = 0
     while row < len(V) and V[row] > 0:
         row += 1

@@ -49,7 +49,7 @@ def order_by_crowding(F: np.ndarray, ranks: np.ndarray, fitness: np.ndarray, ord
 
 @allocating_kernel
 def subtract_crowding(F: np.ndarray, front: np.ndarray, scores: np.ndarray) -> None:
-    """Section III-B: the sides of the box between each member's neighbours, and infinity for the extremes."""
+    """Subtract each member's crowding distance from its entry in `scores`. That of an extreme is infinite."""
     column, places = np.empty((len(front), 1)), np.empty_like(front)
     for i in range(F.shape[1]):
         for place in range(len(front)):

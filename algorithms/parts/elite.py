@@ -18,6 +18,8 @@ WORD = 64
 
 
 class EliteIndex(NamedTuple):
+    """The objectives of MOGLS's current solutions, laid out for `choose_elite`."""
+
     columns: np.ndarray  # (objectives, rows): F transposed, and padded with infinity to whole rounds of the lanes
     infeasible: np.ndarray  # a flag for each row
     infeasible_count: np.ndarray  # its one entry counts those flags. The shortcut knows nothing of violations.
@@ -26,7 +28,7 @@ class EliteIndex(NamedTuple):
 
 
 def elite_index(solutions: Solutions, used: int) -> EliteIndex:
-    """For solutions whose first `used` rows are in use."""
+    """The `EliteIndex` of solutions whose first `used` rows are in use."""
     F = np.pad(solutions.F, [(0, -len(solutions.F) % LANES), (0, 0)], constant_values=np.inf)
     infeasible = ((solutions.V > 0) & (np.arange(len(solutions.V)) < used)).astype(np.int64)
     return EliteIndex(F.T.copy(), infeasible, np.array([infeasible.sum()]), np.zeros(len(F)), np.zeros(LANES))

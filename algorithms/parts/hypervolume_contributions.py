@@ -13,7 +13,7 @@ from .solutions import copy
 
 @allocating_kernel
 def choose_by_contribution(F: np.ndarray, margin: float, slopes: np.ndarray, chosen: np.ndarray) -> None:
-    """Algorithm 3: fill `chosen` with rows of `F`. They enter in order, and each time the least contributor leaves.
+    """Fill `chosen` with rows of `F`. They enter in order, and each time that of least hypervolume leaves.
 
     The reference point lies beyond the worst values by the share `margin` of the ranges. Contributions are estimated
     along rays if `slopes` `(objectives, rays)` holds the inverses of any, and are exact if it holds none.

@@ -15,6 +15,8 @@ ABSENT = -1
 
 
 class Levels(NamedTuple):
+    """The non-domination level of each row, which `insert_row` and `remove_row` keep up to date."""
+
     level: np.ndarray  # of each row, from 0, or ABSENT
     beaten: np.ndarray  # scratch space for row numbers
     movers: np.ndarray

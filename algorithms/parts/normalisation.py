@@ -26,6 +26,8 @@ NORMALISE_HELP = "divide each objective by a running estimate of its range in th
 
 
 class Scale(NamedTuple):
+    """The factors by which the objectives are normalised."""
+
     factors: np.ndarray  # on each objective: 1, or the inverse of its range
     follows: bool  # whether `rescale` is to keep them up to date
 
@@ -79,6 +81,8 @@ SINGULAR = 1e-12
 
 
 class Hyperplane(NamedTuple):
+    """NSGA-III's normalisation: the plane through the extreme points, and where it meets the axes."""
+
     ideal: np.ndarray
     worst: np.ndarray  # of all feasible solutions so far
     extremes: np.ndarray  # (objectives, objectives): a row for each axis, infinite until one is found
@@ -87,7 +91,7 @@ class Hyperplane(NamedTuple):
 
 
 def hyperplane(objectives: int) -> Hyperplane:
-    """One that has seen no solution."""
+    """A `Hyperplane` that has seen no solution."""
     unknown = np.full(objectives, np.inf)
     return Hyperplane(unknown, -unknown, np.full((objectives, objectives), np.inf), np.ones(objectives))
 

@@ -54,13 +54,13 @@ def chance(stream: Stream, probability: float) -> bool:
 
 @kernel
 def below(stream: Stream, count: int) -> int:
-    """One of 0 .. count - 1."""
+    """A random whole number from 0 to count - 1."""
     return int(uniform(stream) * count)
 
 
 @kernel
 def distinct_pair(stream: Stream, count: int) -> tuple[int, int]:
-    """Two different ones of 0 .. count - 1."""
+    """Two different random whole numbers from 0 to count - 1."""
     first, second = below(stream, count), below(stream, count - 1)
     return first, second + (second >= first)
 

@@ -18,6 +18,8 @@ AUGMENTATION = 1e-6
 
 
 class Subproblems(NamedTuple):
+    """A scalarising function with a weight vector for each subproblem, the ideal point, and the scale."""
+
     kind: int
     parameter: float  # p for Lp, theta for PBI
     zero_weight: float

@@ -45,7 +45,7 @@ report:
   indicators: [hv]
   baseline: moead_r
   sections: [ranking, indicators, friedman, targets, sweeps, convergence, boxes, fronts, attainment, sizes, cpu,
-             explorer]
+             logs, explorer]
   # The first four are the paper's Figures 1 to 4.
   front_problems: [maf1, maf5, dtlz6, dtlz7, dtlz1, dtlz2, dtlz3, dtlz4, dtlz5, vnt1, vnt2, vnt3, maf2, maf3, maf4,
                    wfg1, wfg2, wfg3]

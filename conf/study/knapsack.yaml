@@ -37,7 +37,7 @@ record:
 
 report:
   indicators: [igd, igd_plus, hv]
-  sections: [knapsack, indicators, friedman, targets, convergence, boxes, fronts, attainment, sizes, explorer]
+  sections: [knapsack, indicators, friedman, targets, convergence, boxes, fronts, attainment, sizes, logs, explorer]
   front: best
 
 published:

@@ -328,7 +328,7 @@ record: {every: 100, history: 2, indicators: [igd]}
 
 report:
   indicators: [igd, igd_plus, hv]
-  sections: [preference, sizes, explorer]
+  sections: [preference, sizes, logs, explorer]
   region_scale: units
   front: best
 

@@ -37,4 +37,4 @@ record:
 
 report:
   indicators: [offset]
-  sections: [symmetry, explorer]
+  sections: [symmetry, logs, explorer]

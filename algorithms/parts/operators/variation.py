@@ -76,7 +76,7 @@ class Variation(Component):
 
 @dataclass(frozen=True)
 class DEVariation(Variation):
-    """The same settings, with differential evolution as a choice of crossover."""
+    """The settings of `Variation`, with differential evolution as a choice of crossover."""
 
     crossover: Literal["sbx", "de"] = setting("sbx", "simulated binary crossover, or differential evolution")
     scale_factor: float = setting(0.5, "F, the factor on the difference in differential evolution", least=0, most=10)
@@ -132,7 +132,7 @@ def repeats(children: np.ndarray, row: int, X: np.ndarray) -> bool:
 
 @kernel
 def make_child(operators: Operators, stream: Stream, parents: Parents, child: np.ndarray) -> None:
-    """Make one child."""
+    """Fill `child` by crossover and mutation. `parents` are two mates, and the base vector that only DE uses."""
     for left in range(operators.retries, -1, -1):
         recombine(operators, stream, parents, child, child[:0])
         perturb(operators, stream, child)
