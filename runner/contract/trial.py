@@ -116,7 +116,7 @@ def explained(error: BaseException) -> str:
     """An error as one sentence, with the user's line if it has one."""
     # An error of the rehearsal has been described already.
     text = str(error) if isinstance(error, Broken | Refused) or type(error) is BadInput else describe_error(error)
-    parts = (f"`{line.strip()}`" if line.startswith("    ") else line.rstrip(".") for line in text.splitlines() if line)
+    parts = (line.strip().rstrip(".") for line in text.splitlines() if line)
     return f"{'; '.join(parts)}."
 
 

@@ -189,11 +189,11 @@ def _importing(module: types.ModuleType, folder: Path) -> Iterator[list[Path]]:
 
 
 def describe_error(error: BaseException) -> str:
-    """An error's message, after the place of the innermost line that is the user's own code, and above its text."""
+    """An error's message, with the place and the text of the innermost line that is the user's own code."""
     if isinstance(error, KernelError):
         is_stop = any(word in str(error) for word in ("'breakpoint'", "'set_trace'"))
         return str(error) + ". To stop in a kernel, add --debug to `moealab run`." * is_stop
     what = str(error) if isinstance(error, BadInput | AlgorithmError) else f"{type(error).__name__}: {error}"
     place = users_line(error)
-    quoted = [f"    {place.text}"] if place and place.text else []
-    return "\n".join([f"{place}: {what}" if place else what, *quoted, *getattr(error, "__notes__", ())])
+    quoted = f" (in `{place.text}`)" if place and place.text else ""
+    return "\n".join([f"{place}: {what}{quoted}" if place else what, *getattr(error, "__notes__", ())])

@@ -107,7 +107,7 @@ def test_an_error_in_the_rehearsal_shows_the_text_of_its_line(cli):
     status, _, err = cli(RUN)
     assert status == 2
     assert "line 8 of mine.py: AttributeError" in err
-    assert "\n    self.speed += 1" in err
+    assert "(in `self.speed += 1`)" in err
 
 
 def test_what_the_rehearsal_prints_is_marked_and_what_the_runs_print_is_not(cli):
