@@ -4,6 +4,7 @@ import functools
 import operator
 import sys
 import uuid
+import weakref
 from collections import namedtuple
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager
@@ -18,6 +19,7 @@ from .kernel_cache import Interpreter, is_ours
 Function = TypeVar("Function", bound=Callable[..., Any])
 #: A class of named tuple holds its kernel for a step in an attribute with this prefix.
 STEP_PREFIX = "_step_"
+_DEFINED = weakref.WeakSet[Any]()
 
 
 def kernel(function: Function) -> Function:
@@ -84,6 +86,18 @@ def call_interpretable(compiled: Any, *arguments: Any) -> Any:
         return compiled(*arguments)
 
 
+def forget_builds() -> None:
+    """Have every kernel look up its build again, if any kernel of a user's exists.
+
+    numba reads a kernel's globals once, and a notebook may since have changed them or defined a callee anew.
+    """
+    defined = list(_DEFINED)
+    if not all(map(is_ours, defined)):
+        for one in defined:
+            for name in ("dispatcher", "callee", "_switch"):
+                vars(one).pop(name, None)
+
+
 class Kernel:
     """A function that Python and other kernels can both call. Nothing is compiled before its first call."""
 
@@ -91,6 +105,7 @@ class Kernel:
         self.__wrapped__, self.allocates, self.is_shared = function, allocates, False
         self.__doc__, self.__module__ = function.__doc__, function.__module__
         self.__name__, self.__qualname__ = function.__name__, function.__qualname__
+        _DEFINED.add(self)
 
     def __call__(self, *arguments: Any, **keywords: Any) -> Any:
         if Interpreter.active:
@@ -137,6 +152,7 @@ class Step:
         self.__doc__, self.__module__ = declaration.__doc__, declaration.__module__
         self.__name__, self.__qualname__ = declaration.__name__, declaration.__qualname__
         self.default.__qualname__ += ".default"
+        _DEFINED.add(self)
 
     def of(self, owner: type) -> Callable[[Function], Function]:
         """Decorator: make a function a `kernel`, and this step's kernel for the class `owner`."""

@@ -33,9 +33,9 @@ class Routines(NamedTuple):
 
 
 @functools.lru_cache(maxsize=256)
-def _address(point: Any, dtype: np.dtype, repairs: bool = False) -> int:
+def _address(dispatcher: Any, dtype: np.dtype, repairs: bool = False) -> int:
     vector = np.empty(1)
-    return address_of(point, np.empty(1, dtype), vector, *((vector, True) if repairs else ()), vector)
+    return address_of(dispatcher, np.empty(1, dtype), vector, *((vector, True) if repairs else ()), vector)
 
 
 class CompiledObjectives:
@@ -54,7 +54,7 @@ class CompiledObjectives:
 
     def routine(self) -> Routine:
         """The kernel, compiled for this process."""
-        return Routine(_address(self.point, np.dtype(self.dtype)), self.parameters)
+        return Routine(_address(self.point.dispatcher, np.dtype(self.dtype)), self.parameters)
 
     def __call__(self, X: np.ndarray) -> np.ndarray:
         """The objectives `(rows, objectives)` of the points `(rows, variables)`."""
@@ -71,11 +71,12 @@ class CompiledRepair:
     """
 
     def __init__(self, point: Callable[..., None], parameters: ArrayLike, dtype: DTypeLike) -> None:
-        self.point, self.parameters, self.dtype = point, np.array(parameters, dtype=np.float64), dtype
+        self.point: Any = point
+        self.parameters, self.dtype = np.array(parameters, dtype=np.float64), dtype
 
     def routine(self) -> Routine:
         """The kernel, compiled for this process."""
-        return Routine(_address(self.point, np.dtype(self.dtype), repairs=True), self.parameters)
+        return Routine(_address(self.point.dispatcher, np.dtype(self.dtype), repairs=True), self.parameters)
 
     def __call__(self, X: np.ndarray, guide: RepairGuide) -> np.ndarray:
         """The repaired points `(rows, variables)`."""

@@ -104,11 +104,11 @@ class _Reference(Unfinished):
         return self._final_module
 
 
-def address_of(kernel: Any, *arguments: Any) -> int:
+def address_of(dispatcher: CachedKernel, *arguments: Any) -> int:
     """The address of a kernel's machine code for arguments of the same types as these."""
     signature = tuple(map(numba.typeof, arguments))
-    kernel.dispatcher.compile(signature)
-    built = kernel.dispatcher.overloads[signature]
+    dispatcher.compile(signature)
+    built = dispatcher.overloads[signature]
     return int(built.library.get_pointer_to_function(built.fndesc.llvm_func_name))
 
 

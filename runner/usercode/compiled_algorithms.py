@@ -20,6 +20,8 @@ from .signatures import Key, constructor_settings, our_settings, settings_class
 class UserCompiled(UserAlgorithm):
     """An algorithm that is written as ours are, or a subclass of one of ours."""
 
+    is_kept = True
+
     @property
     def paths(self) -> tuple[str, ...]:  # type: ignore[override]
         return tuple(self.content.paths)

@@ -3,16 +3,18 @@
 import hashlib
 import sys
 import types
+import uuid
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Generic, NamedTuple, Self, TypeVar
+from typing import Any, ClassVar, Generic, NamedTuple, Self, TypeVar
 
 import cloudpickle
 
 from moealab.algorithms.custom.space import AlgorithmError
 from moealab.cluster.remote_paths import original_path
+from moealab.core.compiler import forget_builds
 from moealab.core.errors import BadInput, KernelError, unknown
 from moealab.core.pickling import dumps
 from .attachments import Attachments, CodeLocation, WithAttachments, imported_siblings
@@ -22,6 +24,8 @@ from .rehearsal_output import marked_if_rehearsed
 from .tracebacks import forget_source, remember_source, users_line
 
 T = TypeVar("T")
+#: The token of all code that this process has unpickled, with the object if that is kept.
+_UNPACKED: dict[str, Any] = {}
 
 
 class ExpectedObject(NamedTuple):
@@ -49,6 +53,10 @@ class UserCode(Generic[T]):
     attachments: Attachments | None = None  # set only in the process that loaded it
     location: CodeLocation | None = None  # set only in a process that has unpickled it
     isolation: Isolation = field(default_factory=Isolation)
+    token: str = field(default_factory=lambda: uuid.uuid4().hex)  # new each time that the code is loaded
+
+    #: Whether a worker keeps the object from one batch to the next, since each copy would load its kernels anew.
+    is_kept: ClassVar[bool] = False
 
     def build(self) -> T:
         """The object, ready for use in this process."""
@@ -91,12 +99,18 @@ class UserCode(Generic[T]):
                     f"the {self.key} {self.label} cannot be sent to the workers: {error}. Open files and connections "
                     "inside its function, or use executor=inline."
                 ) from None
-        fields = {name: getattr(self, name) for name in ("key", "reference", "label", "code", "files", "isolation")}
-        return _unpack, (type(self), fields, packed, self.attachments is not None)
+        names = "key", "reference", "label", "code", "files", "isolation", "token"
+        return _unpack, (
+            type(self),
+            {name: getattr(self, name) for name in names},
+            packed,
+            self.attachments is not None,
+        )
 
     @classmethod
     def of(cls, expected: ExpectedObject, content: T, label: str) -> Self:
         """Wrap an object that was passed from Python."""
+        forget_builds()
         with (isolation := Isolation()).entered():  # a problem's front may be a function
             fingerprint = expected.fingerprint(content)
         reference, modules = f"<python>:{label}:{fingerprint.digest}", frozenset(fingerprint.modules)
@@ -162,9 +176,15 @@ def running(algorithm: object, source: object) -> Iterator[None]:
 
 
 def _unpack(kind: type[UserCode[Any]], fields: dict[str, Any], packed: bytes, has_attachments: bool) -> UserCode[Any]:
+    if kept := _UNPACKED.get(token := fields["token"]):
+        return kept
     with fields["isolation"].entered():  # the libraries that it imports may need its environment and paths
         content, location = cloudpickle.loads(packed) if has_attachments else (cloudpickle.loads(packed), None)
-    return kind(content, **fields, modules=frozenset(), location=location)
+    if token not in _UNPACKED:  # cloudpickle gives a class that it has met before the attributes that it has now
+        forget_builds()
+    code = kind(content, **fields, modules=frozenset(), location=location)
+    _UNPACKED[token] = code if kind.is_kept else None
+    return code
 
 
 @contextmanager

@@ -107,3 +107,13 @@ def test_an_exception_inside_the_loop_fails_the_run():
     with pytest.raises(RunsFailed) as caught:
         study(Problem(fragile, [0, 0], [1, 1], 2, compiled=True))
     assert "too small" in caught.value.results.failures.error[0]
+
+
+def test_a_global_that_changes_between_studies_is_read_again():
+    notebook = {"__name__": "__main__"}
+    exec("SHIFT = 1.0\ndef line(x): return x[0], SHIFT - x[0]", notebook)
+    problem = Problem(notebook["line"], [0], [1], 2, compiled=True)
+    for shift in (1.0, 5.0):
+        notebook["SHIFT"] = shift
+        results = study(problem)
+    assert sorted(results.front(one).sum(axis=1).mean().round(6) for one in results.runs.run_id) == [1, 5]

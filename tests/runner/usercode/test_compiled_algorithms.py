@@ -201,3 +201,14 @@ def test_the_example_of_dra_is_short_and_spends_unevenly():
     assert utility[order].mean() > utility.mean()
     F = batch.outcome(0).F
     assert np.median(F[:, 1] - (1 - np.sqrt(F[:, 0]))) < 0.1
+
+
+@pytest.mark.parametrize("executor", ["inline", "local"])
+def test_a_notebook_that_changes_a_global_between_studies_runs_the_new_code(executor, shared_ray):
+    notebook = {"__name__": "__main__", "SHRINK": 0.5}
+    exec(SMALL.replace("from helpers import SHRINK", ""), notebook)
+    for shrink in (0.5, 0.25, 0.5):
+        notebook["SHRINK"] = shrink
+        results = study(notebook["Small"], executor=executor, output=f"{shrink}", seeds=2 + Path("0.25").exists())
+        assert all(0.8 * shrink < results.variables(one).max() <= shrink for one in results.runs.run_id)
+    assert len(results.runs) == 3
