@@ -15,7 +15,7 @@ from typing import Any
 from moealab.core.errors import BadInput
 from . import release
 from .local import environment, handler_kept
-from .ray_internals import KEEPALIVE, auto_address, heads_of_this_machine
+from .ray_internals import BREAKPOINT_VARIABLE, KEEPALIVE, auto_address, heads_of_this_machine
 
 HOST_AND_PORT = re.compile(r"(?:\[(?P<ipv6>[\da-fA-F:.]+)\]|(?P<host>[\w.-]+)):(?P<port>\d{1,5})")
 SECONDS_TO_ANSWER = 10
@@ -52,7 +52,7 @@ def joined(address: str) -> Iterator[Any]:
         address = _reachable(address)
         try:
             try:
-                with handler_kept(signal.SIGTERM):
+                with handler_kept(signal.SIGTERM), environment({BREAKPOINT_VARIABLE: None}):
                     ray.init(address=address, logging_level=logging.ERROR)
             except ray.exceptions.AuthenticationError:
                 raise BadInput(f"no valid token for the Ray cluster at {address}. {TOKEN_ADVICE}") from None

@@ -17,7 +17,15 @@ from typing import Any
 
 import psutil
 
-from .ray_internals import FOREIGN_VARIABLES, MARK, guard, minimal_processes, private_init_options, reread_environment
+from .ray_internals import (
+    BREAKPOINT_VARIABLE,
+    FOREIGN_VARIABLES,
+    MARK,
+    guard,
+    minimal_processes,
+    private_init_options,
+    reread_environment,
+)
 
 #: The path of a Unix socket has about 100 characters, of which Ray's own part takes about 70.
 LONGEST_TEMPORARY_ROOT = 14
@@ -42,7 +50,8 @@ def local_ray(cpus: int, variables: Mapping[str, str]) -> Iterator[Any]:
         stack.enter_context(minimal_processes(ray))
         stack.callback(_shut_down, ray)
         reread_environment()
-        with environment({**variables, **guarded, **dict.fromkeys(FOREIGN_VARIABLES)}), signals_deferred():
+        unset = dict.fromkeys((*FOREIGN_VARIABLES, BREAKPOINT_VARIABLE))
+        with environment({**variables, **guarded, **unset}), signals_deferred():
             ray.init(
                 address="local",
                 num_cpus=cpus,

@@ -24,6 +24,8 @@ HOME_VARIABLES = ("HOME", "USERPROFILE")
 MARK = "MOEALAB_RAY_FOLDER"
 #: Set on the nodes of another Ray, these would give ours a runtime environment that only that one can build.
 FOREIGN_VARIABLES = ("RAY_JOB_CONFIG_JSON_ENV_VAR", "RAY_RUNTIME_ENV_HOOK")
+#: Ray points this at a debugger of its own, in the driver and in every worker, and leaves it so.
+BREAKPOINT_VARIABLE = "PYTHONBREAKPOINT"
 #: A task on a node that has fallen silent is lost only when its connection is given up, by default after seven minutes.
 KEEPALIVE = {"RAY_grpc_client_keepalive_time_ms": "61000", "RAY_grpc_client_keepalive_timeout_ms": "60000"}
 #: Arguments for Python that run the `ray` command of the same installation, whatever is on the PATH.

@@ -18,7 +18,7 @@ from moealab.runner.study import catalogue
 from support import ROOT, finish
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-GENERATED = {name: ROOT / f"docs/reference/{name}.md" for name in ("settings", "commands", "api")}
+GENERATED = {name: ROOT / f"docs/reference/{name}.md" for name in ("settings", "commands", "api", "parts")}
 #: What people wrote. The generated pages name everything, and so would satisfy any search for a name.
 MANUAL = "\n".join(page.read_text() for page in PAGES if page not in GENERATED.values())
 

@@ -2,6 +2,7 @@
 
 import importlib
 import math
+import os
 import pickle
 import time
 from abc import ABC, abstractmethod
@@ -9,6 +10,7 @@ from collections.abc import Callable, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import Any
 
+from moealab.cluster.ray_internals import BREAKPOINT_VARIABLE
 from moealab.core.errors import BadInput
 from moealab.runner.study.options import Options
 from . import supervisor
@@ -102,7 +104,8 @@ class RayPool(WorkerPool):
     ) -> None:
         self._ray, self._packer, self._say, self._options = ray, packer, say, options
         self._needs = {"CPU": options.cpus} | ({"memory": int(options.memory * GB)} if options.memory else {})
-        environment, module = {**thread_limits(options), **variables}, supervisor.__name__
+        environment = {**thread_limits(options), BREAKPOINT_VARIABLE: os.environ.get(BREAKPOINT_VARIABLE), **variables}
+        module = supervisor.__name__
 
         # This function is nested, so it is pickled by value, and a worker with another moealab or none can still
         # reply. For the same reason `check_worker` must be a nested function too.

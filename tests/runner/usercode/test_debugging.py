@@ -65,7 +65,8 @@ def test_an_error_in_an_algorithm_shows_its_line(cli, executor):
 def test_the_driver_quotes_a_line_that_the_worker_cannot_read(cli, files):
     Path("bowl.py").write_text(PROBLEM.format(files=files))
     Path("model.py").write_text(
-        "import os\n\ndef simulate(X):\n    os.path.exists('model.py') and os.remove('model.py')\n    return X[:, 7]\n"
+        "import pathlib\n\ndef simulate(X):\n"
+        f"    pathlib.Path({bytes(Path('model.py').absolute())}.decode()).unlink(True)\n    return X[:, 7]\n"
     )
     status, _, err = cli("run algorithm=nsga2 problem=bowl.py:mine seeds=1 report.write=false output=out")
     assert (status, Path("model.py").exists()) == (1, False)
@@ -243,3 +244,10 @@ def test_with_debug_pdb_stops_inside_a_compiled_problem():
     arguments = ["run", "algorithm=nsga2", "problem=bowl.py:mine", "seeds=1", "evaluations=200", "--debug"]
     status, screen = on_a_terminal(arguments, ["p 5 * len(calls)", "continue"])
     assert (status, "555" in screen) == (0, True), screen
+
+
+def test_a_breakpoint_on_ray_does_not_open_rays_debugger_and_the_driver_keeps_its_own(cli, shared_ray):
+    assert "ray" not in os.environ.get("PYTHONBREAKPOINT", "")
+    write("breakpoint()")
+    assert cli(RUN)[0] == 1
+    assert "executor=inline" in failure()["error"]
