@@ -152,7 +152,8 @@ class Algorithm(metaclass=ABCMeta):
 
     def notes(self, problem: Problem) -> list[str]:
         """Sentences on how these settings were read, which are shown before the run and in the report."""
-        return [note for part in groups_of(self).values() for note in part.notes()]
+        code = vars(self).get("code")  # of a user's subclass
+        return [note for part in [*groups_of(self).values(), *filter(None, [code])] for note in part.notes()]
 
     def size(self, problem: Problem) -> int:
         """The population size on this problem."""

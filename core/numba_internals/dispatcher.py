@@ -44,10 +44,19 @@ class CachedKernel(CPUDispatcher):
 class CachedCallee(Callee):
     """A callee of ours whose LLVM code is cached, so that numba need not type it again for each new algorithm."""
 
+    @functools.cached_property
+    def _checking(self) -> Callee:
+        return Callee(self.py_func, self.targetoptions | {"boundscheck": True})
+
     def compile(self, signature: Any) -> Any:
         arguments = tuple(normalize_signature(signature)[0])
-        if arguments in self.overloads or any("__" in kind.__name__ for kind in _classes(arguments)):  # a user's steps
-            return super().compile(signature)
+        if arguments in self.overloads:
+            return self.overloads[arguments].entry_point
+        if any("__" in kind.__name__ for kind in _classes(arguments)):
+            # A user's steps may have put any index into this state, so our kernels check those that they read from it.
+            library = self._checking.compile(arguments)
+            self.add_overload(self._checking.overloads[arguments])
+            return library
         entry = _Entry(self, f"callee {self.targetoptions}", arguments)
         if saved := entry.read():
             code, loaders, description, typed = saved

@@ -73,13 +73,18 @@ def renamed(function: Any, digest: str) -> Any:
     return copy
 
 
+def _is_users(function: Any) -> bool:
+    """Whether a function is a user's, also after it has been `renamed`."""
+    return not str(function.__globals__.get("__name__")).startswith("moealab.")
+
+
 def compile_checked(dispatcher: Any, build: Callable[[Any], Any], signature: Any) -> Any:
     """`build(signature)`. The fault of a user's kernel is a `KernelError`, and that of ours names the call first."""
     code = dispatcher.py_func.__code__
     try:
         return _counting_references_if_needed(dispatcher, build, signature)
     except (errors.NumbaError, errors.UnsupportedBytecodeError) as error:
-        if not dispatcher.targetoptions.get("boundscheck"):
+        if not _is_users(dispatcher.py_func):
             given = ", ".join(map(str, normalize_signature(signature)[0]))
             raise errors.TypingError(
                 f"{code.co_name}({given}) has an argument of a wrong type.\nDuring: {error}"
@@ -95,8 +100,8 @@ def _counting_references_if_needed(dispatcher: Any, build: Callable[[Any], Any],
     options = dispatcher.targetoptions
     try:
         return build(signature)
-    except (errors.NumbaError, RuntimeError, TypeError) as error:
-        if options["_nrt"] or not options["boundscheck"] or not re.search(r"NRT|returning of array", str(error)):
+    except (errors.NumbaError, RuntimeError, TypeError):
+        if options["_nrt"] or not _is_users(dispatcher.py_func):
             raise
     options.update(_nrt=True, forceinline=False)
     dispatcher._compiler._failed_cache.clear()
@@ -137,7 +142,7 @@ class _CheckedLower(Lower):
         self.context.__class__, self.context.lowering = _LocatedContext, self  # the context is this lowering's own copy
 
     def lower_call(self, result: Any, call: Any) -> Any:
-        is_kernel = isinstance(self.typeof(call.func.name), types.Dispatcher)
+        is_kernel = isinstance(self.typeof(call.func.name), types.Dispatcher) and _is_users(self.func_ir.func_id.func)
         if is_kernel and not self.context.enable_nrt and self.context.data_model_manager[result].contains_nrt_meminfo():
             raise errors.NumbaRuntimeError("NRT is needed, or the array that this call returns would never be freed")
         return super().lower_call(result, call)

@@ -1,6 +1,7 @@
 """A user's compiled algorithm, which is a subclass of `Algorithm`: its settings, and the checks of its class."""
 
 import dataclasses
+import difflib
 import functools
 import inspect
 from collections.abc import Mapping
@@ -11,9 +12,10 @@ from moealab.algorithms.parts import Algorithm
 from moealab.core.compiler import Kernel, Step
 from moealab.core.errors import BadInput
 from moealab.core.kernel_cache import is_ours
-from moealab.core.settings import Group, plain, values_of
+from moealab.core.settings import Group, fields_of, groups_of, plain, values_of
 from moealab.problems import Problem
 from .algorithms import RESERVED, UserAlgorithm
+from .method_references import References, unreferenced_methods
 from .signatures import Key, constructor_settings, our_settings, settings_class
 
 
@@ -73,6 +75,30 @@ class UserCompiled(UserAlgorithm):
         resolved = algorithm.resolved(problem)
         fields = {name: getattr(resolved, name) for name in our_settings(self.kind) if name in vars(resolved)}
         return self.origin | {name: plain(value) for name, value in fields.items()} | values_of(resolved)
+
+    def notes(self) -> list[str]:
+        """A warning for each method and each new setting that nothing uses."""
+        return self._unused
+
+    @functools.cached_property
+    def _unused(self) -> list[str]:
+        inherited = {name for base in self.content.__mro__[:-1] if is_ours(base) for name in dir(base)}
+        methods = set(unreferenced_methods(self.content, self.files)) - inherited - self.content.replaced_steps().keys()
+        keys = {name for base in self.content.__mro__[:-1] if is_ours(base) for name in fields_of(base)}
+        keys |= {name for group in groups_of(self.content).values() for name in fields_of(group)}
+        # The methods that dataclass writes name every field, so only the user's own are read.
+        own = [v for base in self._own_classes() for k, v in vars(base).items() if not k.startswith("__")]
+        functions = [getattr(member, "fget", member) for member in own]
+        read = References(*(getattr(function, "__code__", None) for function in functions)).names
+        notes = [
+            f"Nothing calls the method {name} of {self.label}. To replace a step, write a @kernel; for hooks in numpy, "
+            "subclass MOEADVariant or NSGA2Variant."
+            for name in sorted(methods)
+        ]
+        for name in sorted(our_settings(self.kind).keys() - keys - read):
+            hint = "".join(f" Did you mean '{near}'?" for near in difflib.get_close_matches(name, keys, 1))
+            notes.append(f"No method of {self.label} reads its setting {name}.{hint}")
+        return notes
 
     @functools.cached_property
     def _interpreted_on(self) -> set[tuple[str, int]]:

@@ -107,6 +107,8 @@ class Fingerprint:
             )
         if isinstance(value, type):
             members = {key: member for key, member in vars(value).items() if key not in _BOOKKEEPING}
+            if members.get("__annotations__") == {}:  # Python adds that to a class when something first asks for it
+                del members["__annotations__"]
             return [
                 value.__qualname__,
                 *self._content_or_name(value.__module__, [value.__bases__, members], value.__qualname__),

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any, ClassVar, Generic, NamedTuple, Self, TypeVar
 
 import cloudpickle
+import psutil
 
 from moealab.algorithms.custom.space import AlgorithmError
 from moealab.cluster.remote_paths import original_path
@@ -190,6 +191,7 @@ def _unpack(kind: type[UserCode[Any]], fields: dict[str, Any], packed: bytes, ha
 @contextmanager
 def _importing(module: types.ModuleType, folder: Path) -> Iterator[list[Path]]:
     """Let a file import its siblings, and list them. They leave `sys.modules` afterwards, so the next load is fresh."""
+    hidden = {name: sys.modules.pop(name) for name in _edited_siblings(Path(str(module.__file__)))}
     before, siblings = set(sys.modules), list[Path]()
     sys.modules[module.__name__] = module
     sys.path.insert(0, str(folder))
@@ -206,6 +208,19 @@ def _importing(module: types.ModuleType, folder: Path) -> Iterator[list[Path]]:
             if not is_library(name) and (path := Path(str(sys.modules[name].__file__))).is_relative_to(folder):
                 siblings.append(path)
                 del sys.modules[name]
+        sys.modules.update(hidden)
+
+
+def _edited_siblings(file: Path) -> list[str]:
+    """The imported modules that a file needs and that were written since this process began, so may be out of date."""
+    began = psutil.Process().create_time()
+    edited = {str(path) for path in imported_siblings(file) if path.stat().st_mtime > began}
+    modules = list(sys.modules.items()) if edited else []
+    return [
+        name
+        for name, module in modules
+        if name != "__main__" and getattr(module, "__dict__", {}).get("__file__") in edited
+    ]
 
 
 def describe_error(error: BaseException) -> str:

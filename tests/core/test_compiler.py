@@ -155,6 +155,7 @@ def dropping_arrays(population):
 
 
 def test_a_users_kernel_may_make_arrays_and_leaks_none():
+    assert kernel(lambda a, b: (a * (a - b)).max() + (a == 0).sum())(np.arange(3.0), np.ones(3)) == 3
     assert allocating(np.array([3.0, 1.0, 2.0])).tolist() == [4, 2]
     population = solutions([[0, 1], [1, 0]])
     assert dropping_arrays(population) == 3

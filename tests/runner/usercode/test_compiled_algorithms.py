@@ -1,6 +1,7 @@
 """A user's compiled algorithm, from its file to the results folder."""
 
 import pickle
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -212,3 +213,53 @@ def test_a_notebook_that_changes_a_global_between_studies_runs_the_new_code(exec
         results = study(notebook["Small"], executor=executor, output=f"{shrink}", seeds=2 + Path("0.25").exists())
         assert all(0.8 * shrink < results.variables(one).max() <= shrink for one in results.runs.run_id)
     assert len(results.runs) == 3
+
+
+def test_a_neighbour_that_this_process_has_imported_is_read_again_after_an_edit(monkeypatch):
+    small()
+    monkeypatch.syspath_prepend(".")
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
+    monkeypatch.setitem(sys.modules, "helpers", imported := type(sys)("helpers"))
+    vars(imported).update(__file__=str(Path("helpers.py").resolve()), SHRINK=0.5)
+    results = study(small(shrink=0.25))
+    assert all(0.2 < results.variables(one).max() <= 0.25 for one in results.runs.run_id)
+    assert sys.modules["helpers"] is imported
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        "class Mine(MOEAD):\n    @kernel\n    def beats(state, f, violation, j): return f[0] < state.values[j]",
+        "from moealab.algorithms import NSGA2Variant\nclass Mine(NSGA2Variant):\n    def observe(self, state): pass",
+    ],
+    ids=["compiled", "hooks"],
+)
+def test_the_same_class_again_repeats_no_run(source):
+    exec(HEAD + source, notebook := {"__name__": "__main__"})
+    assert [len(study(notebook["Mine"]).runs) for _ in range(2)] == [2, 2]
+
+
+def test_a_method_that_nothing_calls_and_a_setting_that_nothing_reads_get_a_warning():
+    body = """
+@dataclass(frozen=True)
+class Mine(MOEAD):
+    neighbors: int = 5
+    used: int = 1
+    locality: float = 0.5
+    def survive(self, F): pass
+    def helper(self): return self.used
+    def check(self, problem): self.helper()
+"""
+    Path("mine.py").write_text(HEAD + body)
+    method, setting = read_entry("algorithm", "mine.py:Mine", Path()).configured({}, zdt(), 500)[0].notes(zdt())
+    assert method.startswith("Nothing calls the method survive of Mine.")
+    assert setting == "No method of Mine reads its setting neighbors. Did you mean 'neighbours'?"
+    Path("copy_.py").write_text((ROOT / "algorithms/moead.py").read_text())
+    assert read_entry("algorithm", "copy_.py:MOEAD", Path()).configured({}, zdt(), 500)[0].notes(zdt()) == []
+
+
+def test_a_bad_index_that_a_step_leaves_for_the_host_fails_the_run():
+    step = "def begin_generation(state, clock, stream):\n        state.order[0] = 100 * (clock.generation > 3)\n"
+    Path("mine.py").write_text(HEAD + f"class Mine(MOEAD):\n    @kernel\n    {step}")
+    with pytest.raises(RunsFailed, match="IndexError"):
+        study("mine.py:Mine", evaluations=600)
