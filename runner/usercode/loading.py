@@ -132,9 +132,10 @@ class UserCode(Generic[T]):
             raise BadInput(f"{given}: cannot read {path}: {error.strerror}.") from None
         module = types.ModuleType(f"moealab_user_{path.stem}")
         module.__file__ = str(path)
-        for loaded in (path, *imported_siblings(path)):
+        needed = imported_siblings(path)
+        for loaded in (path, *needed):
             forget_source(loaded)
-        with (isolation := Isolation()).entered(), _importing(module, path.parent) as siblings:
+        with (isolation := Isolation()).entered(), _importing(module, path.parent, needed) as siblings:
             try:
                 exec(compile(source, path, "exec"), vars(module))
                 found = {key: value for key, value in vars(module).items() if expected.fits(value)}
@@ -189,9 +190,9 @@ def _unpack(kind: type[UserCode[Any]], fields: dict[str, Any], packed: bytes, ha
 
 
 @contextmanager
-def _importing(module: types.ModuleType, folder: Path) -> Iterator[list[Path]]:
+def _importing(module: types.ModuleType, folder: Path, needed: list[Path]) -> Iterator[list[Path]]:
     """Let a file import its siblings, and list them. They leave `sys.modules` afterwards, so the next load is fresh."""
-    hidden = {name: sys.modules.pop(name) for name in _edited_siblings(Path(str(module.__file__)))}
+    hidden = {name: sys.modules.pop(name) for name in _edited_modules(needed)}
     before, siblings = set(sys.modules), list[Path]()
     sys.modules[module.__name__] = module
     sys.path.insert(0, str(folder))
@@ -211,10 +212,10 @@ def _importing(module: types.ModuleType, folder: Path) -> Iterator[list[Path]]:
         sys.modules.update(hidden)
 
 
-def _edited_siblings(file: Path) -> list[str]:
-    """The imported modules that a file needs and that were written since this process began, so may be out of date."""
+def _edited_modules(files: list[Path]) -> list[str]:
+    """The imported modules among these files that were written since this process began, so may be out of date."""
     began = psutil.Process().create_time()
-    edited = {str(path) for path in imported_siblings(file) if path.stat().st_mtime > began}
+    edited = {str(path) for path in files if path.stat().st_mtime > began}
     modules = list(sys.modules.items()) if edited else []
     return [
         name
