@@ -104,7 +104,9 @@ def _counting_references_if_needed(dispatcher: Any, build: Callable[[Any], Any],
         if options["_nrt"] or not _is_users(dispatcher.py_func):
             raise
     options.update(_nrt=True, forceinline=False)
+    # numba remembers the failure twice: for this kernel, and for each call in it until the outermost build ends.
     dispatcher._compiler._failed_cache.clear()
+    dispatcher.typingctx.callstack._fail_cache.clear()
     return build(signature)
 
 

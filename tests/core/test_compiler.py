@@ -2,6 +2,8 @@
 
 import inspect
 import pickle
+import subprocess
+import sys
 from typing import NamedTuple
 
 import cloudpickle
@@ -192,3 +194,25 @@ def test_an_interpreted_kernel_is_plain_python_and_so_is_what_it_calls():
     with interpreted(), pytest.raises(IndexError):
         noting(np.zeros((2, 1)), np.array([0, 2]))
     assert seen == ["noting"]
+
+
+def test_a_called_kernel_can_be_the_first_in_its_process_to_make_an_array(tmp_path):
+    """That is the usual case once our own kernels come from the cache, so the test needs a process of its own."""
+    (script := tmp_path / "first.py").write_text(
+        """
+import numpy as np
+from moealab.core.compiler import kernel
+
+@kernel
+def dot(a, b):
+    return np.sum(a * b)
+
+@kernel
+def twice(a, b):
+    return 2 * dot(a, b)
+
+print(twice(np.array([1.0, -2.0]), np.array([3.0, 4.0])))
+"""
+    )
+    done = subprocess.run([sys.executable, script], capture_output=True, text=True, check=False)
+    assert done.stdout == "-10.0\n", done.stderr
